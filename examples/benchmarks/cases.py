@@ -1,0 +1,151 @@
+"""Featureless signals for the level benchmark: every trend and noise that the null must cover.
+
+A case maps a generator and a length to a signal. Its shape varies from signal to signal.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+from skhff.datasets import make_lennard_jones
+
+Signal = NDArray[np.float64]
+Case = Callable[[Generator, int], Signal]
+
+
+def flat(rng: Generator, n: int) -> Signal:
+    return np.zeros(n)
+
+
+def decay(rng: Generator, n: int) -> Signal:
+    return rng.uniform(10, 60) * np.exp(-rng.uniform(2, 8) * np.linspace(0, 1, n))
+
+
+def sigmoid(rng: Generator, n: int) -> Signal:
+    t = np.linspace(0, 1, n) - rng.uniform(0.3, 0.7)
+    return rng.uniform(10, 60) / (1 + np.exp(-rng.uniform(10, 40) * t))
+
+
+def lennard_jones(rng: Generator, n: int) -> Signal:
+    return rng.uniform(10, 40) * make_lennard_jones(n, sigma=0).trend
+
+
+def jumps(rng: Generator, n: int) -> Signal:
+    steps = np.zeros(n)
+    count = rng.integers(1, 6)
+    steps[rng.integers(1, n, count)] = rng.choice([-1, 1], count) * rng.uniform(1, 20, count)
+    return decay(rng, n) / 4 + steps.cumsum()
+
+
+def kinks(rng: Generator, n: int) -> Signal:
+    return np.interp(np.arange(n), np.sort([0, *rng.uniform(0, n, 3), n]), rng.uniform(0, 40, 5))
+
+
+def white(rng: Generator, n: int) -> Signal:
+    return rng.standard_normal(n)
+
+
+def ar1(rng: Generator, n: int) -> Signal:
+    return lfilter([1], [1, -rng.uniform(0.3, 0.95)], white(rng, n + 200))[200:]
+
+
+def pink(rng: Generator, n: int) -> Signal:
+    spectrum = np.fft.rfft(white(rng, 4 * n))
+    noise = np.fft.irfft(spectrum / np.sqrt(np.arange(1, spectrum.size + 1)))[:n]
+    return noise / noise.std()
+
+
+def random_walk(rng: Generator, n: int) -> Signal:
+    return white(rng, n).cumsum()
+
+
+def heavy_tails(rng: Generator, n: int) -> Signal:
+    return rng.standard_t(rng.uniform(2, 4), n)
+
+
+def outliers(rng: Generator, n: int) -> Signal:
+    noise = white(rng, n)
+    count = rng.integers(1, 6)
+    noise[rng.integers(0, n, count)] += rng.choice([-1, 1], count) * rng.uniform(8, 60, count)
+    return noise
+
+
+def noisy_stretch(rng: Generator, n: int) -> Signal:
+    noise = white(rng, n)
+    start = rng.integers(0, n - n // 20)
+    noise[start : start + int(n * rng.uniform(0.03, 0.3))] *= rng.uniform(2, 10)
+    return noise
+
+
+def almost_none(rng: Generator, n: int) -> Signal:
+    return 10 ** rng.uniform(-8, -2) * white(rng, n)
+
+
+def any_trend(rng: Generator, n: int) -> Signal:
+    trends = [flat, decay, sigmoid, lennard_jones, jumps, kinks]
+    return trends[rng.integers(len(trends))](rng, n)
+
+
+def ramp(rng: Generator, n: int) -> Signal:
+    return np.linspace(0, rng.uniform(5, 100), n)
+
+
+def rounded(rng: Generator, n: int) -> Signal:
+    trend = ramp if rng.random() < 0.3 else any_trend
+    return np.round(trend(rng, n) + rng.random() + rng.uniform(0.05, 0.6) * white(rng, n))
+
+
+def growing(noise: Case) -> Case:
+    def case(rng: Generator, n: int) -> Signal:
+        trend = (decay if rng.random() < 0.5 else sigmoid)(rng, n)
+        return trend + (trend / trend.max() + 10 ** rng.uniform(-2, -0.7)) * noise(rng, n)
+
+    return case
+
+
+def gappy(noise: Case) -> Case:
+    """A tenth missing: scattered, in a few runs, or every tenth sample."""
+
+    def case(rng: Generator, n: int) -> Signal:
+        y = any_trend(rng, n) + noise(rng, n)
+        kind = rng.integers(3)
+        if kind == 0:
+            y[rng.choice(n, n // 10, replace=False)] = np.nan
+        elif kind == 1:
+            runs = rng.integers(1, 6)
+            for start in rng.integers(0, n - n // 10, runs):
+                y[start : start + n // (10 * runs)] = np.nan
+        else:
+            y[5::10] = np.nan
+        return y
+
+    return case
+
+
+def plus(trend: Case, noise: Case) -> Case:
+    return lambda rng, n: trend(rng, n) + noise(rng, n)
+
+
+CASES: dict[str, Case] = {
+    "flat, white": plus(flat, white),
+    "decay, white": plus(decay, white),
+    "sigmoid, white": plus(sigmoid, white),
+    "Lennard-Jones, white": plus(lennard_jones, white),
+    "jumps, white": plus(jumps, white),
+    "kinks, white": plus(kinks, white),
+    "AR(1)": plus(any_trend, ar1),
+    "1/f": plus(any_trend, pink),
+    "random walk": plus(any_trend, random_walk),
+    "heavy tails": plus(any_trend, heavy_tails),
+    "outliers": plus(any_trend, outliers),
+    "noisy stretch": plus(any_trend, noisy_stretch),
+    "coarse rounding": rounded,
+    "growing white": growing(white),
+    "growing AR(1)": growing(ar1),
+    "almost no noise": plus(any_trend, almost_none),
+    "10% gaps, white": gappy(white),
+    "10% gaps, AR(1)": gappy(ar1),
+}

@@ -1,0 +1,30 @@
+"""What every layer uses: array types, the warning class and the kernel decorator."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Array = NDArray[Any]
+
+EPS = float(np.finfo(np.float64).eps)
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+class AssumptionWarning(UserWarning):
+    """The data visibly break an assumption of the test; the text says which, and what to do."""
+
+
+def kernel(function: _F) -> _F:
+    """Compile on first use, release the GIL, and cache on disk where a folder can be written."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(_F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # a read-only install and no writable home: compile in memory
+        return cast(_F, numba.njit(**options)(function))

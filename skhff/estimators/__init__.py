@@ -1,0 +1,1 @@
+"""scikit-learn estimators, each a thin layer over a function."""

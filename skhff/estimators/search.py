@@ -1,0 +1,125 @@
+"""A search over settings that pays for itself in the p-value."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.model_selection import ParameterGrid
+
+from skhff._base import Floats
+from skhff.estimators.testing import HFFeatureTest, RowTest, gather
+from skhff.inference.multiple import Searched, run_search, with_search
+from skhff.inference.options import Options
+
+_SEARCHABLE = ("m", "lam", "trend", "noise", "min_frequency", "band")
+
+
+class HFFeatureSearch(RowTest):
+    """Try a grid of settings, and repeat the search inside the null.
+
+    The best candidate has the most evidence, on average over the rows. Its p-value for a row is
+    the chance that *any* candidate finds as much evidence in that row's trend and noise alone.
+    One row is enough: nothing is cross-validated. `transform`, `predict`, `decision_function` and
+    `score` are those of the best candidate, with that corrected p-value.
+
+    Parameters
+    ----------
+    estimator : HFFeatureTest
+        The test, with the settings that are not searched.
+    param_grid : dict or list of dict
+        As in :class:`~sklearn.model_selection.GridSearchCV`, over any of `m`, `lam`, `trend`,
+        `noise`, `min_frequency` and `band`.
+
+    Attributes
+    ----------
+    best_params_ : dict
+        The settings of the best candidate.
+    best_index_ : int
+        Its place in `candidates_`.
+    results_ : list of HFFResult
+        Its result for each row, with the corrected p-value.
+    pvalue_, G_, D_ : ndarray of shape (n_signals,)
+        From those results.
+    candidates_ : dict
+        A table for ``pandas.DataFrame``, with an entry a candidate: ``params``, ``param_<name>``,
+        ``mean_statistic``, and for each row ``statistic``, ``pvalue`` (corrected) and
+        ``uncorrected_pvalue``.
+    """
+
+    _function = "hff_test"
+    _columns = HFFeatureTest._columns
+
+    def __init__(self, estimator: HFFeatureTest, param_grid: Any) -> None:
+        self.estimator = estimator
+        self.param_grid = param_grid
+
+    def _prepare(self) -> Options:
+        if not isinstance(self.estimator, HFFeatureTest):
+            raise ValueError(
+                "estimator must be an HFFeatureTest, so that the search can be "
+                "repeated inside the null. Put the search at the end of a pipeline, not around it."
+            )
+        base = self.estimator._prepare()
+        if base.method == "paper":
+            raise ValueError('The published proxy cannot be corrected. Use method="calibrated".')
+        self._grid = list(ParameterGrid(self.param_grid))
+        fixed = {name for params in self._grid for name in params}
+        fixed = {name for name in fixed if name.split("__")[0] not in _SEARCHABLE}
+        if fixed or not self._grid:
+            raise ValueError(
+                f"param_grid must vary some of {', '.join(_SEARCHABLE)}; got {sorted(fixed)}. "
+                "Set other parameters on the estimator."
+            )
+        # A candidate that keeps the estimator's trend shares the one object, and so the one fit.
+        self._candidates = [
+            replace(
+                options,
+                plan=base.plan,
+                trend=options.trend if any("trend" in name for name in params) else base.trend,
+            )
+            for params in self._grid
+            for options in [clone(self.estimator).set_params(**params)._prepare()]
+        ]
+        return base
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Search, and simulate the search under the null of each row; `y` is ignored."""
+        rows = self._fit_rows(X)
+        searched = self._search(rows)
+        statistic = np.array([row.statistic for row in searched]).T
+        self.best_index_ = int(np.argmax(statistic.mean(axis=1)))
+        self.best_params_ = self._grid[self.best_index_]
+        names = sorted({name for params in self._grid for name in params})
+        self.candidates_: dict[str, Any] = {
+            "params": self._grid,
+            **{f"param_{name}": [params.get(name) for params in self._grid] for name in names},
+            "mean_statistic": statistic.mean(axis=1),
+            "statistic": list(statistic),
+            "pvalue": list(gather(searched, "corrected").T),
+            "uncorrected_pvalue": list(gather(searched, "alone").T),
+        }
+        self._remember(rows, self._best_results(rows, searched))
+        self.G_, self.D_ = gather(self.results_, "G"), gather(self.results_, "D")
+        return self
+
+    def _search(self, rows: Floats) -> list[Searched]:
+        search = partial(run_search, self._candidates)
+        return self._each(search, rows, self.estimator)
+
+    def _best_results(self, rows: Floats, searched: list[Searched]) -> list[Any]:
+        best = clone(self.estimator)
+        best._options = self._candidates[self.best_index_]
+        return [
+            with_search(result, row, self.best_index_)
+            for result, row in zip(best._test(rows), searched, strict=True)
+        ]
+
+    def _test(self, rows: Floats) -> list[Any]:
+        return self._best_results(rows, self._search(rows))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = getattr(self.estimator, "missing", None) == "interpolate"
+        return tags

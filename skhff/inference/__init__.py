@@ -1,0 +1,1 @@
+"""The tests: options in, results out."""

@@ -1,0 +1,73 @@
+"""Say in words what a test assumed, and where the data visibly break it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skhff.inference.options import Options
+from skhff.inference.parts import Parts
+from skhff.noise.spectrum import fast_level, power_of
+from skhff.null.model import NullModel
+from skhff.signal.checks import warn_assumption
+from skhff.trend.l1 import SLOWEST_CYCLES
+
+
+def describe_noise(parts: Parts) -> str:
+    if parts.obstacle:
+        return "none fitted"
+    if parts.white is None:
+        return "never-rising spectrum, own envelope"
+    return "white, " + ("sigma known" if np.isinf(parts.white.dof) else "sigma estimated")
+
+
+def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> list[str]:
+    """What could fake an oscillation is always said; what could hide one, if none was found."""
+    notes = []
+    power = power_of(model.plain.spectrum)
+    fast = fast_level(power)
+    above_hole = min(model.hole, power.size // 4)
+    coloured = model.hole and power[above_hole : 2 * above_hole + 8].mean() > 2 * fast
+    if coloured or model.hole > power.size // 2 or (model.hole and not model.detrended):
+        notes.append(
+            "The signal looks high-passed or detrended: its spectrum rises out of a hole at low "
+            "frequencies. Filtered noise can then pass for an oscillation. Test the raw signal."
+        )
+    if model.white:
+        middle = float(np.median(power[power.size // 8 : power.size // 4 + 1]) / np.log(2))
+        slack = 1.5 + 12 / np.sqrt(power.size)
+        if max(middle, fast) > slack * model.white:
+            notes.append(
+                "The noise is not white at the level assumed: the residual has "
+                f"{max(middle, fast) / model.white:.3g} times that power. The p-value may be too "
+                'small. Use noise="auto".'
+            )
+    if pvalue > options.alpha and model.spikes.size:
+        notes.append(
+            f"Spikes or jumps at sample(s) {', '.join(map(str, model.spikes))} hold most of the "
+            "noise and can hide an oscillation. If they are faults, make them gaps and interpolate."
+        )
+    coarse = model.step > 1e-3 and model.sawtooth(np.zeros(1))[0] > 0.25 * np.sqrt(fast)
+    if pvalue > options.alpha and coarse:
+        notes.append(
+            f"The values are rounded to steps of {model.step * model.scale:.3g}, coarser than the "
+            "noise. An oscillation smaller than half a step may be put down to rounding."
+        )
+    if options.span(model.n)[0] < SLOWEST_CYCLES - 1:
+        notes.append(
+            f"min_frequency asks for fewer than {SLOWEST_CYCLES:g} cycles a record. There the "
+            "verdict rests on your word that the trend is slower still: a bend in it can pass "
+            "for an oscillation."
+        )
+    return notes
+
+
+def emit(notes_by_row: Sequence[Sequence[str]], *, name_rows: bool) -> None:
+    """Warn once for each distinct note, with the rows that it concerns."""
+    rows_by_note: dict[str, list[int]] = {}
+    for row, notes in enumerate(notes_by_row):
+        for note in notes:
+            rows_by_note.setdefault(note, []).append(row)
+    for note, rows in rows_by_note.items():
+        listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8} more" * (len(rows) > 8))
+        prefix = f"X, row {listed}: " if name_rows else ""
+        warn_assumption(prefix + note)

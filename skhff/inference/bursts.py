@@ -1,0 +1,127 @@
+"""The test for bursts: oscillations that last for part of the record."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from skhff._base import Floats
+from skhff.inference.assumptions import broken_assumptions, emit
+from skhff.inference.common import shared_fields, untested_fields
+from skhff.inference.options import Options, check_options
+from skhff.inference.parts import Parts, split
+from skhff.inference.results import Burst, BurstResult
+from skhff.null.runner import Runner
+from skhff.signal.checks import check_signal
+from skhff.statistic.calibrated import Single
+from skhff.statistic.pursuit import MAX_BURSTS, Found, pursue
+from skhff.statistic.scan import ScanStatistic, make_scales
+
+
+def find_bursts(
+    y: ArrayLike,
+    *,
+    alpha: float = 0.05,
+    lam: float | str = "auto",
+    trend: Any = "l1",
+    noise: Any = "auto",
+    n_simulations: int = 1999,
+    fs: float = 1.0,
+    missing: str = "raise",
+    min_frequency: float | None = None,
+    band: tuple[float | None, float | None] | None = None,
+    sequential: bool = False,
+    random_state: Any = None,
+    n_jobs: int | None = None,
+    verbose: int = 0,
+) -> BurstResult:
+    """Find when one signal oscillates, against the null hypothesis of :func:`hff_test`.
+
+    Parameters
+    ----------
+    y : array-like of shape (n_times,)
+        Evenly spaced samples, raw: neither detrended nor smoothed.
+    alpha : float, default=0.05
+        The chance that a featureless signal gets any burst at all.
+    lam, trend, noise, n_simulations, fs, missing, min_frequency, band : optional
+        As in :func:`hff_test`.
+    sequential, random_state, n_jobs, verbose : optional
+        As in :func:`hff_test`.
+
+    Returns
+    -------
+    BurstResult
+        A p-value for the signal, its bursts, and its split into trend, oscillation and noise.
+
+    Examples
+    --------
+    >>> from skhff import datasets, find_bursts
+    >>> data = datasets.make_lennard_jones(n=2048, sigma=0.02, random_state=0)
+    >>> (burst,) = find_bursts(data.y, fs=data.fs, random_state=0).bursts
+    >>> round(burst.frequency), 1 < burst.start < burst.stop < 3.6
+    (10, True)
+    """
+    options = check_options(
+        alpha=alpha, lam=lam, trend=trend, noise=noise, n_simulations=n_simulations, fs=fs,
+        missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,
+        random_state=random_state, n_jobs=n_jobs, verbose=verbose,
+    )  # fmt: skip
+    values = check_signal(y, "BurstTest", missing)
+    with Runner(n_jobs, verbose, n_simulations) as runner:
+        result = run_bursts(options, values, runner)
+    emit([result.warnings], name_rows=False)
+    return result
+
+
+def _scan_statistic(parts: Parts, options: Options) -> ScanStatistic:
+    n = parts.filled.size
+    scales = make_scales(n, *options.span(n))
+    if not scales:
+        raise options.nothing_to_search(n)
+    return ScanStatistic(parts.model, scales)
+
+
+def run_bursts(options: Options, y: Floats, runner: Runner) -> BurstResult:
+    """The test of a checked signal."""
+    parts = split(y, options)
+    wave = np.zeros(y.size)
+    if parts.obstacle:
+        runner.skip(options.plan)
+        fields = untested_fields(y, parts, options)
+        return BurstResult(**fields, bursts=(), alpha=options.alpha, oscillation=wave)
+    statistic, model = _scan_statistic(parts, options), parts.model
+    _, null = runner.simulate(Single(statistic), options.plan)
+    pvalue = null.pvalue(statistic.observed)
+    notes = broken_assumptions(model, options, pvalue)
+    if options.alpha * (options.plan.n_simulations + 1) < 1:
+        notes.append(f"No p-value can reach alpha={options.alpha:g}. Raise n_simulations.")
+    found: list[Found] = []
+    if pvalue <= options.alpha:
+        found, wave, complete = pursue(
+            statistic, null.threshold(options.alpha), parts.model_without
+        )
+        if not complete:
+            notes.append(f"The search ended after {MAX_BURSTS} bursts. Test the record in parts.")
+    bursts = tuple(
+        Burst(
+            start=item.track.start / options.fs,
+            stop=item.track.stop / options.fs,
+            frequency=item.track.frequency * options.fs,
+            amplitude=item.track.amplitude * model.scale,
+            cycles=(item.track.stop - item.track.start) * item.track.frequency,
+            pvalue=max(pvalue, null.pvalue(item.evidence)),
+            harmonics=tuple(item.harmonics),
+        )
+        for item in found
+    )
+    return BurstResult(
+        **shared_fields(y, parts, options, statistic.span),
+        pvalue=pvalue,
+        statistic=statistic.observed,
+        sigma=parts.model_without(wave * model.scale).sigma if bursts else model.sigma,
+        warnings=tuple(notes),
+        null=null,
+        bursts=bursts,
+        alpha=options.alpha,
+        oscillation=wave * model.scale,
+    )

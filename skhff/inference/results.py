@@ -1,0 +1,274 @@
+"""What the tests return."""
+
+import math
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from skhff._base import Array, Floats
+from skhff.null.runner import NullSample
+from skhff.signal.checks import check_alpha
+from skhff.statistic.features import HFFeatures
+from skhff.statistic.paper import cloud_levels, rejection_corners
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """What both tests report. See `HFFResult` for the fields."""
+
+    pvalue: float
+    statistic: float
+    lam: float | None
+    sigma: float
+    noise_model: str
+    slowest_period: float
+    fastest_period: float
+    pvalue_floor: float
+    fs: float
+    seed: int
+    warnings: tuple[str, ...]
+    signal: Floats
+    trend: Floats
+    null: NullSample
+
+    @property
+    def n_simulations(self) -> int:
+        """The number of replicates that the p-value rests on."""
+        return self.null.statistic.size
+
+    @property
+    def n_missing(self) -> int:
+        """The number of samples that were interpolated."""
+        return int(np.isnan(self.signal).sum())
+
+    @property
+    def evidence(self) -> float:
+        """``-log10(pvalue)``, plus a term that orders results whose p-value is at its floor."""
+        null = self.null.statistic
+        beyond = 0.0
+        if null.size and self.pvalue <= self.pvalue_floor:
+            beyond = max(0.0, float((self.statistic - null.mean()) / (null.std() or 1.0)))
+        return math.log10((1 + beyond) / self.pvalue)
+
+    def _describe(self, lines: list[str]) -> str:
+        lam = "given" if self.lam is None else f"l1, lam={self.lam:.4g}"
+        if self.n_simulations:
+            lines = [
+                *lines,
+                f"trend: {lam}; noise: {self.noise_model}, sigma={self.sigma:.4g}",
+                f"periods tested: {self.fastest_period:.4g} to {self.slowest_period:.4g}; "
+                f"{self.n_simulations} replicates, p-value floor {self.pvalue_floor:.2g}",
+            ]
+        if self.n_missing:
+            lines.append(f"{self.n_missing} missing samples interpolated")
+        lines += [f"warning: {note}" for note in self.warnings]
+        return "\n  ".join([f"{type(self).__name__}(", *lines]) + "\n)"
+
+
+@dataclass(frozen=True, eq=False)
+class Thresholds:
+    """Where a test rejects at a level.
+
+    Attributes
+    ----------
+    alpha : float
+        The level.
+    statistic : float or None
+        The calibrated test rejects where its statistic exceeds this. None for the paper's.
+    G, D : ndarray or None
+        The paper's test rejects where G and D both reach one of these pairs. None for the
+        calibrated test.
+    """
+
+    alpha: float
+    statistic: float | None = None
+    G: Array | None = None
+    D: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class HFFResult(Result):
+    """The outcome of :func:`hff_test`. Frequencies and periods are in the units of `fs`.
+
+    Attributes
+    ----------
+    pvalue : float
+        The chance that trend and noise alone make so clear a peak. With ``method="paper"`` it
+        is the published proxy, which is not a probability.
+    G : int
+        Bins between the peak and the first point of the spectrum that is as low.
+    D : float
+        The peak's rise over the lowest point before it, in the signal's units.
+    frequency, period : float
+        Of the peak; NaN if there is none. They mean little unless the peak is significant.
+    G_frequency : float
+        G in the units of `fs`.
+    statistic : float
+        The peak's evidence, or D with ``method="paper"``.
+    features : HFFeatures
+        G and D with the bins that they are measured between.
+    method : str
+        "calibrated" or "paper".
+    m : int
+        The smoothing at which G and D are measured.
+    lam : float or None
+        The penalty of the l1 trend; None for another trend.
+    sigma : float
+        The noise's standard deviation.
+    noise_model : str
+        The noise assumed, in words.
+    slowest_period, fastest_period : float
+        The range searched.
+    pvalue_floor : float
+        The smallest p-value that so many replicates can give.
+    fs : float
+        The sampling rate.
+    seed : int
+        Repeats the result when passed as `random_state`.
+    warnings : tuple of str
+        Where the data visibly break the assumptions.
+    signal, trend : ndarray of shape (n_times,)
+        The signal, NaN in its gaps, and its trend.
+    spectrum, background : ndarray
+        The smoothed amplitude spectrum from bin `m` on, and its level under the null.
+    null : NullSample
+        Its `statistic` holds the statistic of each replicate.
+    null_G, null_D : ndarray of shape (n_simulations,)
+        The null cloud: G and D of each replicate's peak.
+    """
+
+    G: int
+    D: float
+    frequency: float
+    period: float
+    G_frequency: float
+    features: HFFeatures
+    method: str
+    m: int
+    spectrum: Floats
+    background: Floats
+    null_G: Array
+    null_D: Floats
+
+    @property
+    def alpha_star(self) -> float:
+        """The paper's significance level: the lowest P of any point of the null cloud."""
+        return float(cloud_levels(self.null_G, self.null_D).min(initial=1.0))
+
+    def exceedance(self, G: float, D: float) -> float:
+        """The paper's P(g, d): the share of replicates with at least this G and this D."""
+        beyond = (self.null_G >= G) & (self.null_D >= D)
+        return float(beyond.mean()) if beyond.size else 1.0
+
+    def thresholds(self, alpha: float = 0.05) -> Thresholds:
+        """Where the test rejects at level `alpha`."""
+        alpha = check_alpha(alpha)
+        if self.method == "paper":
+            return Thresholds(alpha, None, *rejection_corners(self.null_G, self.null_D, alpha))
+        return Thresholds(alpha, self.null.threshold(alpha))
+
+    def plot(self, *, alpha: float = 0.05, **labels: Any) -> Any:
+        """A figure of the signal, its spectrum and the null cloud.
+
+        Takes the `name`, `time_unit`, `unit` and `start` of :class:`SignalDisplay`.
+        """
+        from skhff.plots.figures import plot_result
+
+        return plot_result(self, alpha=alpha, **labels)
+
+    def __repr__(self) -> str:
+        name = "p-value proxy" if self.method == "paper" else "pvalue"
+        return self._describe(
+            [
+                f"{name}={self.pvalue:.4g}, G={self.G}, D={self.D:.4g}, m={self.m}",
+                f"frequency={self.frequency:.5g}, period={self.period:.5g}",
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Burst:
+    """One burst. Times count from the first sample, in the units of `fs`.
+
+    Attributes
+    ----------
+    start, stop : float
+        Where its envelope passes a quarter of its peak, or emerges from the noise.
+    frequency : float
+        Its mean frequency, weighted by power.
+    amplitude : float
+        The peak of its smoothed envelope, in the signal's units.
+    cycles : float
+        The number of cycles from `start` to `stop`.
+    pvalue : float
+        Corrected for the search over all times, frequencies and durations.
+    harmonics : tuple of int
+        Multiples of `frequency` that were found with it and are counted as part of it.
+    """
+
+    start: float
+    stop: float
+    frequency: float
+    amplitude: float
+    cycles: float
+    pvalue: float
+    harmonics: tuple[int, ...] = ()
+
+    @property
+    def period(self) -> float:
+        """One over `frequency`."""
+        return 1 / self.frequency
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BurstResult(Result):
+    """The outcome of :func:`find_bursts`.
+
+    It also has `statistic`, `lam`, `sigma`, `noise_model`, `slowest_period`, `fastest_period`,
+    `pvalue_floor`, `fs`, `seed`, `warnings`, `signal` and `trend`, as in :class:`HFFResult`.
+
+    Attributes
+    ----------
+    pvalue : float
+        The chance that trend and noise alone make so clear a burst anywhere.
+    bursts : tuple of Burst
+        Those with a p-value of at most `alpha`, in order of time.
+    alpha : float
+        The level.
+    oscillation : ndarray of shape (n_times,)
+        The sum of their waveforms.
+    """
+
+    bursts: tuple[Burst, ...]
+    alpha: float
+    oscillation: Floats
+
+    @property
+    def noise(self) -> Floats:
+        """The signal less `trend` and `oscillation`; NaN in its gaps."""
+        return self.signal - self.trend - self.oscillation
+
+    def to_frame(self) -> Any:
+        """The bursts as a pandas DataFrame."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.bursts), columns=[f.name for f in fields(Burst)])
+
+    def plot(self, **labels: Any) -> Any:
+        """A figure of the signal with its bursts, and its time-frequency map.
+
+        Takes the `name`, `time_unit`, `unit` and `start` of :class:`SignalDisplay`.
+        """
+        from skhff.plots.figures import plot_result
+
+        return plot_result(self, alpha=self.alpha, **labels)
+
+    def __repr__(self) -> str:
+        rows = [
+            f"{b.start:.5g} to {b.stop:.5g}: frequency={b.frequency:.5g}, "
+            f"amplitude={b.amplitude:.3g}, cycles={b.cycles:.1f}, pvalue={b.pvalue:.4g}"
+            for b in self.bursts
+        ]
+        head = f"pvalue={self.pvalue:.4g}, {len(rows)} burst(s) at alpha={self.alpha:g}"
+        return self._describe([head, *rows])

@@ -1,0 +1,1 @@
+"""What is left when the trend is removed: its level, spectrum and envelope."""

@@ -1,0 +1,65 @@
+"""The noise's envelope in time, estimated so that a burst does not pass for a noisy stretch."""
+
+import numpy as np
+from scipy import fft
+
+from skhff._base import Array, Floats, Ints, Mask
+from skhff.noise.spectrum import power_of
+
+_MAX_ORDER = 12
+_SMOOTHER = np.bartlett(27) / np.bartlett(27).sum()
+_LOUD = 4.0  # times the median local variance
+_LEAST_WEIGHT = 0.1
+
+
+def innovations(spectrum: Array, gaps: Mask) -> Floats:
+    """What an autoregression cannot predict of the residual.
+
+    Spikes, jumps and noisy stretches stay large in it; an oscillation is predictable and drops
+    out. The order minimises the BIC, counting only the samples that carry the noise: a longer
+    model would fit a short noisy stretch and understate it. A filled gap holds no noise.
+    """
+    n = gaps.size
+    covariance = fft.irfft(power_of(spectrum), n)[: min(_MAX_ORDER, n // 16) + 1]
+    filters, variances = _levinson(covariance)
+    series = fft.irfft(spectrum, n)
+
+    def errors(order: int) -> Floats:
+        predicted = np.convolve(series, filters[order], "valid")
+        return np.append(predicted[:order][::-1], predicted)  # the first samples have no past
+
+    energy = errors(len(filters) - 1) ** 2
+    neighbours = np.convolve(energy, np.ones(_MAX_ORDER) / _MAX_ORDER)[: n - 1]
+    samples = np.clip(energy.sum() ** 2 / ((energy[1:] * neighbours).sum() + 1e-300), 8, n)
+    bic = samples * np.log(variances) + np.arange(len(filters)) * np.log(samples)
+    return np.where(gaps, 0.0, errors(int(np.argmin(bic))))
+
+
+def _levinson(covariance: Floats) -> tuple[list[Floats], list[float]]:
+    """The prediction-error filter and its error variance at every order."""
+    filters, variances = [np.ones(1)], [covariance[0] * (1 + 1e-12) + 1e-300]
+    for order in range(1, covariance.size):
+        reflection = -(filters[-1] @ covariance[order:0:-1]) / variances[-1]
+        if abs(reflection) >= 1:  # rounding errors: the residual is wholly predictable
+            break
+        longer = np.append(filters[-1], 0.0)
+        filters.append(longer + reflection * longer[::-1])
+        variances.append(variances[-1] * (1 - reflection**2))
+    return filters, variances
+
+
+def dominant_spikes(errors: Floats) -> Ints:
+    """The samples, at most five and at most 2% of all, that hold over half of the noise's power."""
+    energy = errors**2
+    count = min(5, errors.size // 50)
+    top = np.argpartition(-energy, count)[:count]
+    if energy[top].sum() <= 0.5 * energy.sum():
+        return top[:0]
+    return np.sort(top[energy[top] > 0.05 * energy.sum()])
+
+
+def quieting_weights(errors: Floats) -> Floats:
+    """Weights that turn loud stretches down, so that they do not drown the rest of the record."""
+    half = _SMOOTHER.size // 2
+    local = np.convolve(errors**2, _SMOOTHER)[half:-half]
+    return np.clip(np.sqrt(_LOUD * np.median(local) / (local + 1e-300)), _LEAST_WEIGHT, 1.0)

@@ -1,0 +1,41 @@
+"""Recognise input that was detrended or high-passed before it reached the test.
+
+Such input has a hole at low frequencies, and a hole followed by noise is a rise in the spectrum.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import gammainc
+
+from skhff._base import Floats
+
+
+def was_detrended(y: Floats) -> bool:
+    """Whether the slope vanishes, as in the residual of any least-squares trend."""
+    centred = y - y.mean()
+    moment = (np.linspace(-1, 1, y.size) * centred).sum()
+    return bool(abs(moment) < 1e-6 * np.abs(centred).sum() / y.size**0.5)
+
+
+def hole_reach(power: Floats) -> int:
+    """The bin where a hole under the bulk of the spectrum surely ends; 0 without a hole."""
+    level = np.median(power[1:]) / np.log(2)
+    counts = 2 ** np.arange(2, max(3, int(np.log2(power.size))))
+    sums = np.cumsum(power[1 : counts[-1] + 1])[counts - 1] / (level + 1e-300)
+    deep = (sums < 0.5 * counts) & (gammainc(counts, sums) < 1e-4)
+    return 4 * int(counts[deep].max()) if deep.any() else 0
+
+
+def fill_hole(power: Floats, reach: int) -> Floats:
+    """Raise each bin below `reach` to the highest broad level at any higher frequency."""
+    edges = [1]
+    while edges[-1] < min(1.5 * reach, power.size):
+        edges.append(edges[-1] + max(8, edges[-1] // 3))
+    bands = [power[start:stop] for start, stop in pairwise(edges)]
+    levels = np.array([np.median(band) / np.log(2) for band in bands])
+    envelope = np.repeat(np.maximum.accumulate(levels[::-1])[::-1], np.diff(edges))
+    stop = min(reach, power.size)
+    filled = power.copy()
+    filled[1:stop] = np.maximum(power[1:stop], envelope[: stop - 1])
+    return filled

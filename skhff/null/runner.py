@@ -1,0 +1,151 @@
+"""Simulate a null in blocks, on as many workers as joblib is given.
+
+A block's seed depends on its number alone, so that neither the workers nor a signal's place in a
+batch can change a result.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+
+from skhff._base import Floats
+
+MAX_SIMULATIONS = 10_000_000
+EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
+_TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
+_ROW_WORK = 2e8  # a row that draws fewer goes to one worker whole
+
+_T = TypeVar("_T")
+
+
+class Experiment(Protocol):
+    """A statistic observed on a signal of `n` samples, which can be measured on replicates."""
+
+    n: int
+    cost: float  # of a replicate, roughly, in draws of n normal numbers
+    observed: float
+
+    def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
+        """One row a replicate, with the statistic in the first column."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What decides the outcome of a simulation."""
+
+    n_simulations: int
+    seed: int
+    sequential: bool
+
+
+@dataclass(frozen=True, eq=False)
+class NullSample:
+    """The replicates' statistics, and whether sequential stopping cut them short."""
+
+    statistic: Floats
+    stopped: bool
+
+    def pvalue(self, observed: float) -> float:
+        """The Monte Carlo p-value; that of Besag and Clifford after an early stop."""
+        count, size = int(np.count_nonzero(self.statistic >= observed)), self.statistic.size
+        return max(count, 1) / size if self.stopped else (count + 1) / (size + 1)
+
+    def threshold(self, alpha: float) -> float:
+        """The value that a statistic must exceed for a p-value of at most `alpha`."""
+        extra = 0 if self.stopped else 1
+        allowed = math.floor(alpha * (self.statistic.size + extra) + 1e-9)
+        return float(np.sort(self.statistic)[-1 - allowed + extra]) if allowed else math.inf
+
+
+class Runner:
+    """Runs simulations; as a context manager it shows their progress if `verbose`."""
+
+    def __init__(self, n_jobs: int | None = 1, verbose: int = 0, total: int = 0) -> None:
+        self.n_jobs = n_jobs
+        self._workers = 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
+        self._bar: Any = None
+        if verbose:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=total, unit=" replicates", unit_scale=True, desc="skhff")
+
+    def __enter__(self) -> "Runner":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _advance(self, count: int) -> None:
+        if self._bar is not None:
+            self._bar.update(count)
+
+    def _map(self, function: Callable[..., _T], calls: Sequence[tuple[Any, ...]]) -> Iterator[_T]:
+        if self._workers == 1:
+            return (function(*call) for call in calls)
+        parallel = Parallel(self.n_jobs, prefer="threads", return_as="generator")
+        results: Iterator[_T] = parallel(delayed(function)(*call) for call in calls)
+        return results
+
+    def map_rows(
+        self,
+        test: Callable[[Floats, "Runner"], _T],
+        rows: Sequence[Floats],
+        count: int,
+        cost: float,
+    ) -> list[_T]:
+        """`test` of each row: many short rows share the workers, and long ones take turns."""
+        if len(rows) < 2 * self._workers or rows[0].size * count * cost > _ROW_WORK:
+            return [test(row, self) for row in rows]
+        results = []
+        for result in self._map(test, [(row, Runner()) for row in rows]):
+            results.append(result)
+            self._advance(count)
+        return results
+
+    def skip(self, plan: Plan) -> None:
+        """Count a signal that needs no simulation as done."""
+        self._advance(plan.n_simulations)
+
+    def simulate(self, experiment: Experiment, plan: Plan) -> tuple[Floats, NullSample]:
+        """The table of replicates, and its first column as a sample of the null."""
+        size = min(max(65_536 // experiment.n, 4), 128)
+        blocks = math.ceil(plan.n_simulations / size)
+        per_task = max(1, int(_TASK_WORK / (size * experiment.n * experiment.cost)))
+        per_task = min(per_task, math.ceil(blocks / (4 * self._workers)))
+        parts: list[Floats] = []
+        done = extreme = 0
+        while done < blocks and extreme < EXCEEDANCES:
+            stop = blocks
+            if plan.sequential:  # rounds that grow by a quarter waste little beyond the stop
+                stop = min(blocks, done + max(self._workers, done // 4))
+            step = min(per_task, math.ceil((stop - done) / self._workers))
+            spans = [range(i, min(i + step, stop)) for i in range(done, stop, step)]
+            for part in self._map(_run_blocks, [(experiment, plan, size, s) for s in spans]):
+                parts.append(part)
+                self._advance(len(part))
+                if plan.sequential:
+                    extreme += int(np.count_nonzero(part[:, 0] >= experiment.observed))
+            done = stop
+        table = np.concatenate(parts)
+        self._advance(plan.n_simulations - len(table))
+        stopped = extreme >= EXCEEDANCES
+        if stopped:
+            table = table[: np.flatnonzero(table[:, 0] >= experiment.observed)[EXCEEDANCES - 1] + 1]
+        return table, NullSample(table[:, 0].copy(), stopped)
+
+
+def _run_blocks(experiment: Experiment, plan: Plan, size: int, blocks: range) -> Floats:
+    return np.concatenate(
+        [
+            experiment.run(
+                np.random.SeedSequence(plan.seed, spawn_key=(block,)),
+                min(size, plan.n_simulations - block * size),
+            )
+            for block in blocks
+        ]
+    )

@@ -1,0 +1,1 @@
+"""One signal as it arrives: checks, gaps, rounding."""

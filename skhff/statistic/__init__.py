@@ -1,0 +1,1 @@
+"""What is measured on the signal and on every replicate."""

@@ -1,0 +1,239 @@
+"""The calibrated statistic: how far the smoothed spectrum rises above its lower frequencies.
+
+For each smoothing m and each window of 2m + 1 bins, the evidence is the log likelihood ratio of
+"this window has a higher mean than the reference band below it", discounted where uneven noise
+links neighbouring bins, less a penalty that grows with the number of such windows in the octave.
+The statistic is the largest evidence.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from skhff._base import Array, Floats, Ints, kernel
+from skhff.noise.spectrum import power_of
+from skhff.null.model import MARGIN, Draws, NullModel, View
+from skhff.statistic.evidence import (
+    TOLERANCE,
+    WHITE_GUARD,
+    group_edges,
+    reference_start,
+    tail_sums,
+)
+from skhff.statistic.features import HFFeatures, noisy_power, rise_near, smooth, window_means
+from skhff.trend.l1 import SLOWEST_CYCLES
+
+# The columns of a table of windows. A row is a group of neighbours that share a reference band.
+_M, _FIRST, _STOP, _REF_START, _REF_STOP = range(5)
+_CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """The windows to search, with each group's penalty and the factor on its reference."""
+
+    table: Ints
+    penalty: Floats
+    factor: Floats
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest bin that a window is centred on."""
+        return self.table[:, _FIRST].min(), self.table[:, _STOP].max() - 1
+
+
+def smoothing_ladder(n: int) -> tuple[int, ...]:
+    """0, 1, 2, 4, ... up to sqrt(n)."""
+    return (0, *(2**j for j in range(math.isqrt(n).bit_length())))
+
+
+@lru_cache(maxsize=64)
+def make_windows(n: int, ladder: tuple[int, ...], low: int, high: int) -> Windows:
+    """The windows centred on bins `low` to `high`, for each m of the ladder."""
+    tables, penalties, factors = [np.empty((0, 5), np.int64)], [np.empty(0)], [np.empty(0)]
+    last = (n - 1) // 2  # the Nyquist bin is real, and follows another law
+    for m in ladder:
+        margin = m + max(1, m // 2)
+        first, stop = max(low, 2 * m + 2 if m else 2), min(high, last - m) + 1
+        if first >= stop:
+            continue
+        edges = group_edges(first, stop)
+        k = edges[:-1]
+        start, end, factor = reference_start(k - m), k - margin, np.ones(k.size)
+        start = np.minimum(start, end - 1)
+        # Too few bins lie below a very slow window. It is compared with the faster bins instead,
+        # scaled up as for a random walk, the steepest noise that is usual.
+        for i in np.flatnonzero(k < SLOWEST_CYCLES):
+            start[i] = min(k[i] + m + 2, last)
+            end[i] = min(4 * start[i], last + 1)
+            factor[i] = 1 / np.mean(((k[i] - m) / np.arange(start[i], end[i])) ** 2)
+        tables.append(np.column_stack([np.full(k.size, m), k, edges[1:], start, end]))
+        penalties.append(0.5 * np.log(k / (2 * m + 1)))
+        factors.append(factor)
+    return Windows(np.concatenate(tables), np.concatenate(penalties), np.concatenate(factors))
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The peak that a test reports; `position` is in bins, and need not be whole."""
+
+    m: int
+    position: float
+    features: HFFeatures
+
+
+class RiseStatistic:
+    """The statistic of one signal, and the means to measure it on replicates."""
+
+    cost = 1.0
+
+    def __init__(self, model: NullModel, windows: Windows) -> None:
+        self.model, self.windows = model, windows
+        table = windows.table
+        self._weight = np.ones(len(table))
+        if not model.white:
+            self._weight /= model.redundancy(2 * table[:, _M] + 1)
+        self._evidence, self._sums = self._weigh(model.plain)
+        if model.quiet is not model.plain:
+            self._evidence = np.minimum(self._evidence, self._weigh(model.quiet)[0])
+        self.observed = float(self._evidence.max())
+        self._null_penalty = windows.penalty + model.handicap(
+            table[:, _REF_START], table[:, _REF_STOP], table[:, _FIRST]
+        )
+
+    def _weigh(self, view: View) -> tuple[Floats, Floats]:
+        model, windows = self.model, self.windows
+        sawtooth = model.sawtooth(windows.table[:, _FIRST] / model.n) * math.sqrt(model.n) / 2
+        evidence, sums = np.empty((2, len(windows.table)))
+        _weigh(
+            tail_sums(view.tested), tail_sums(view.reference), windows.table, self._weight,
+            windows.penalty + MARGIN, windows.factor, sawtooth, model.white, evidence, sums,
+        )  # fmt: skip
+        return evidence, sums
+
+    def peak(self) -> Peak:
+        """The winning peak; of several beyond doubt, the tallest (a tone before its harmonic)."""
+        model, table = self.model, self.windows.table
+        m = int(table[np.argmax(self._evidence), _M])
+        strong = (self._evidence >= min(self.observed, _CERTAIN)) & (table[:, _M] == m)
+        excess = self._sums / (2 * m + 1) - model.background[table[:, _FIRST]]
+        group = table[np.argmax(np.where(strong, excess, -np.inf))]
+        centre = int(_best_centre(tail_sums(model.plain.tested), group))
+        smoothed = smooth(model.amplitude, m)
+        features = HFFeatures.at(smoothed, rise_near(smoothed, centre - m, m), m)
+        return Peak(m, self._refine(centre, m), features)
+
+    def _refine(self, centre: int, m: int) -> float:
+        """The centre of mass of the peak, on a spectrum four times as fine."""
+        model = self.model
+        fine = power_of(fft.rfft(model.residual, 4 * model.n))
+        index = np.arange(4 * (centre - m) - 3, min(4 * (centre + m) + 4, fine.size))
+        weights = np.maximum(fine[index] - np.median(fine[index]), 0) ** 2
+        return float(np.average(index, weights=weights) / 4) if weights.any() else float(centre)
+
+    def measure(self, draws: Draws, cloud: bool = True) -> Floats:
+        """For each replicate: the statistic, then G and D of its peak.
+
+        G and D are those of the trend plus the replicate in the background's colour.
+        """
+        model, windows = self.model, self.windows
+        found = _measure(
+            draws.spectra, windows.table, self._weight, self._null_penalty, windows.factor,
+            float(model.white > 0), model.trend_spectrum, model.colour, cloud,
+        )  # fmt: skip
+        found[:, 0] = np.maximum(found[:, 0], draws.least - windows.penalty.min())
+        found[:, 2] *= model.amplitude_unit
+        return found
+
+
+@kernel
+def _weigh(
+    tested: Floats,
+    reference: Floats,
+    table: Ints,
+    weight: Floats,
+    penalty: Floats,
+    factor: Floats,
+    sawtooth: Floats,
+    white: float,
+    evidence: Floats,
+    sums: Floats,
+) -> None:
+    """Write each group's evidence and highest window sum, from tail sums of the power."""
+    for g in range(table.shape[0]):
+        m = table[g, _M]
+        width, stride = 2 * m + 1, max(1, m // 2)
+        lower = tested[table[g, _FIRST] - m : table[g, _STOP] - m]
+        upper = tested[table[g, _FIRST] + m + 1 : table[g, _STOP] + m + 1]
+        top = 0.0
+        for i in range(0, lower.size, stride):
+            top = max(top, lower[i] - upper[i])
+        sums[g] = top
+        if sawtooth[g] > 0:
+            top = max(0.0, math.sqrt(top) - sawtooth[g]) ** 2
+        bins = table[g, _REF_STOP] - table[g, _REF_START]
+        level = reference[table[g, _REF_START]] - reference[table[g, _REF_STOP]]
+        level *= factor[g] / bins
+        if white > 0:
+            level = max(white, WHITE_GUARD * level)
+        ratio = top / (width * level + 1e-300) - TOLERANCE
+        gain = 0.0
+        if ratio > 1:
+            if white > 0:
+                gain = width * (ratio - 1)
+            else:
+                gain = (width + bins) * math.log((width * ratio + bins) / (width + bins))
+            gain -= width * math.log(ratio)
+        evidence[g] = weight[g] * gain - penalty[g]
+
+
+@kernel
+def _best_centre(tail: Floats, group: Ints) -> int:
+    m = group[_M]
+    best, top = group[_FIRST], -1.0
+    for k in range(group[_FIRST], group[_STOP], max(1, m // 2)):
+        if tail[k - m] - tail[k + m + 1] > top:
+            best, top = k, tail[k - m] - tail[k + m + 1]
+    return best
+
+
+@kernel
+def _measure(
+    spectra: Array,
+    table: Ints,
+    weight: Floats,
+    penalty: Floats,
+    factor: Floats,
+    white: float,
+    trend: Array,
+    colour: Floats,
+    cloud: bool,
+) -> Floats:
+    count, size = spectra.shape
+    found = np.zeros((count, 3))
+    power = np.empty(size)
+    evidence, sums = np.empty(penalty.size), np.empty(penalty.size)
+    no_sawtooth = np.zeros(penalty.size)
+    for row in range(count):
+        noise = spectra[row]
+        for k in range(size):
+            power[k] = noise[k].real * noise[k].real + noise[k].imag * noise[k].imag
+        tail = tail_sums(power)
+        _weigh(tail, tail, table, weight, penalty, factor, no_sawtooth, white, evidence, sums)
+        best = 0
+        for g in range(penalty.size):
+            if evidence[g] > evidence[best]:
+                best = g
+        found[row, 0] = evidence[best]
+        if cloud:
+            m, centre = table[best, _M], _best_centre(tail, table[best])
+            values = window_means(
+                noisy_power(trend, colour, noise, min(size, centre + 2 * m + 1)), m
+            )
+            a, b, trough = rise_near(values, centre - m, m)
+            found[row, 1] = b - a
+            found[row, 2] = math.sqrt(values[b]) - math.sqrt(values[trough])
+    return found

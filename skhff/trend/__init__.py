@@ -1,0 +1,1 @@
+"""The slow part of a signal."""

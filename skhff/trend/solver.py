@@ -1,0 +1,170 @@
+"""An active-set solver for l1 trend filtering.
+
+    minimise  0.5 * sum((y - x)**2) + lam * sum(abs(diff(x, 2)))
+
+The solution is piecewise linear. Given its knots and the sign of each bend, its values at the
+knots solve a tridiagonal system that is well conditioned at any length, where the pentadiagonal
+system of an interior-point method has condition n**4. The dual variable is the double cumulative
+sum of the residual; it is +-lam at the knots and must not pass lam between them. Each O(n) round
+adds a knot where it does, then drops the knots that bend the wrong way.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import EPS, Floats, Ints, kernel
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The trend, its relative duality gap and the number of rounds it took."""
+
+    trend: Floats
+    gap: float
+    n_iter: int
+
+
+def solve(y: Floats, lam: float, tol: float, max_iter: int) -> Solution:
+    """Solve for `y` of order one, with no straight-line part, and ``lam > 0``."""
+    knots, signs, bends = np.array([0, y.size - 1]), np.zeros(2), np.zeros(2)
+    trend = np.empty_like(y)
+    reach, lowest, gap, n_iter = 1, np.inf, np.inf, 0
+    while gap > tol and n_iter < max_iter:
+        n_iter += 1
+        count, values = _fit_knots(y, lam, knots, signs, bends, reach)
+        penalty = lam * np.abs(bends[:count]).sum()
+        knots, signs, bends, loss, excess = _add_knots(
+            y, lam, knots[:count], signs[:count], bends[:count], values, trend
+        )
+        # The dual variable, shrunk until it is feasible, bounds the optimum from below.
+        shrink = excess / (lam + excess)
+        gap = (penalty * shrink + loss * shrink**2) / (loss + penalty) if excess else 0.0
+        if loss + penalty >= lowest:  # dropping many knots at once overshot: drop fewer
+            reach = min(2 * reach, y.size)
+        lowest = min(lowest, loss + penalty)
+    return Solution(trend, gap, n_iter)
+
+
+@kernel
+def _fit_knots(
+    y: Floats, lam: float, knots: Ints, signs: Floats, bends: Floats, reach: int
+) -> tuple[int, Floats]:
+    """Fit on the knots, dropping in place those that bend against their sign.
+
+    On the way from the present bends to the new ones, a knot goes if it is the first within
+    `reach` knots to change sign. With `reach` covering all knots the objective must fall.
+    """
+    count = knots.size
+    total, moment = np.zeros(count), np.zeros(count)
+    for j in range(count - 1):
+        sum0, sum1 = 0.0, 0.0
+        for i in range(knots[j], knots[j + 1]):
+            sum0 += y[i]
+            sum1 += y[i] * (i - knots[j])
+        total[j], moment[j] = sum0, sum1
+    values, work = np.empty(count), np.empty(count)
+    target, when = np.zeros(count), np.empty(count)
+    while True:
+        _solve_tridiagonal(y[-1], lam, knots, signs, total, moment, count, values, work)
+        step = 2.0
+        when[0] = when[count - 1] = 2.0
+        for j in range(1, count - 1):
+            after = (values[j + 1] - values[j]) / (knots[j + 1] - knots[j])
+            target[j] = after - (values[j] - values[j - 1]) / (knots[j] - knots[j - 1])
+            when[j] = 2.0
+            if target[j] * signs[j] < 0:
+                when[j] = abs(bends[j]) / (abs(bends[j]) + abs(target[j]))
+                step = min(step, when[j])
+        if step > 1:
+            for j in range(1, count - 1):
+                bends[j] = target[j]
+            return count, values
+        kept = 1
+        for j in range(1, count):
+            drop = when[j] <= 1
+            if drop:
+                for i in range(max(0, j - reach), min(count, j + reach + 1)):
+                    if when[i] < when[j]:
+                        drop = False
+                        break
+            if drop:
+                moment[kept - 1] += moment[j] + total[j] * (knots[j] - knots[kept - 1])
+                total[kept - 1] += total[j]
+            else:
+                knots[kept], signs[kept] = knots[j], signs[j]
+                total[kept], moment[kept] = total[j], moment[j]
+                bends[kept] = bends[j] + step * (target[j] - bends[j]) if j < count - 1 else 0.0
+                kept += 1
+        count = kept
+
+
+@kernel
+def _solve_tridiagonal(
+    last: float,
+    lam: float,
+    knots: Ints,
+    signs: Floats,
+    total: Floats,
+    moment: Floats,
+    count: int,
+    values: Floats,
+    work: Floats,
+) -> None:
+    """The normal equations in the basis of hat functions, by the Thomas algorithm."""
+    diagonal, right = 0.0, 0.0
+    for j in range(count - 1):
+        h = float(knots[j + 1] - knots[j])
+        pull = (moment[j] + lam * (signs[j + 1] - signs[j])) / h
+        diagonal += (h + 1) * (2 * h + 1) / (6 * h)
+        right += total[j] - pull
+        off = (h * h - 1) / (6 * h)
+        work[j], values[j] = off / diagonal, right / diagonal
+        diagonal = (h - 1) * (2 * h - 1) / (6 * h) - off * work[j]
+        right = pull - off * values[j]
+    values[count - 1] = (right + last) / (diagonal + 1)
+    for j in range(count - 2, -1, -1):
+        values[j] -= work[j] * values[j + 1]
+
+
+@kernel
+def _add_knots(
+    y: Floats, lam: float, knots: Ints, signs: Floats, bends: Floats, values: Floats, trend: Floats
+) -> tuple[Ints, Floats, Floats, float, float]:
+    """Write the trend, and add to each segment a knot where the dual passes lam the most.
+
+    Returns the new knots, signs and bends, the squared-error term, and the largest excess.
+    """
+    size = 2 * knots.size
+    new_knots, new_signs, new_bends = np.empty(size, np.int64), np.zeros(size), np.zeros(size)
+    dual = np.empty(y.size)
+    count, loss, excess = 0, 0.0, 0.0
+    for j in range(knots.size - 1):
+        new_knots[count], new_signs[count], new_bends[count] = knots[j], signs[j], bends[j]
+        count += 1
+        start, h = knots[j], knots[j + 1] - knots[j]
+        slope = (values[j + 1] - values[j]) / h
+        first, second = 0.0, 0.0
+        for i in range(h):
+            trend[start + i] = values[j] + slope * i
+            residual = y[start + i] - trend[start + i]
+            loss += 0.5 * residual * residual
+            dual[i] = second
+            first += residual
+            second += first
+        # Pinning the dual at both knots keeps rounding errors from adding up along the record.
+        tilt = (lam * (signs[j + 1] - signs[j]) - second) / h
+        worst, where = 0.0, 0
+        for i in range(1, h):
+            u = dual[i] + lam * signs[j] + tilt * i
+            if abs(u) > abs(worst):
+                worst, where = u, i
+        if abs(worst) - lam > EPS * (h * h + 16 * lam):  # more than the sums' own rounding
+            excess = max(excess, abs(worst) - lam)
+            new_knots[count], new_signs[count] = start + where, 1.0 if worst > 0 else -1.0
+            count += 1
+    trend[-1] = values[knots.size - 1]
+    loss += 0.5 * (y[-1] - trend[-1]) ** 2
+    new_knots[count] = y.size - 1
+    count += 1
+    return new_knots[:count], new_signs[:count], new_bends[:count], loss, excess
