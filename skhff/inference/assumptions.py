@@ -6,7 +6,7 @@ import numpy as np
 
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts
-from skhff.noise.spectrum import fast_level, power_of
+from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
 from skhff.trend.l1 import SLOWEST_CYCLES
@@ -33,7 +33,7 @@ def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> lis
             "frequencies. Filtered noise can then pass for an oscillation. Test the raw signal."
         )
     if model.white:
-        middle = float(np.median(power[power.size // 8 : power.size // 4 + 1]) / np.log(2))
+        middle = typical(power[power.size // 8 : power.size // 4 + 1])
         slack = 1.5 + 12 / np.sqrt(power.size)
         if max(middle, fast) > slack * model.white:
             notes.append(

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Array, Floats, Ints, Mask
-from skhff.noise.spectrum import power_of
+from skhff.noise.spectrum import median, power_of
 
 _MAX_ORDER = 12
 _SMOOTHER = np.bartlett(27) / np.bartlett(27).sum()
@@ -62,4 +62,4 @@ def quieting_weights(errors: Floats) -> Floats:
     """Weights that turn loud stretches down, so that they do not drown the rest of the record."""
     half = _SMOOTHER.size // 2
     local = np.convolve(errors**2, _SMOOTHER)[half:-half]
-    return np.clip(np.sqrt(_LOUD * np.median(local) / (local + 1e-300)), _LEAST_WEIGHT, 1.0)
+    return np.clip(np.sqrt(_LOUD * median(local) / (local + 1e-300)), _LEAST_WEIGHT, 1.0)

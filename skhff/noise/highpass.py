@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from skhff._base import Floats
+from skhff.noise.spectrum import typical
 
 
 def was_detrended(y: Floats) -> bool:
@@ -20,7 +21,7 @@ def was_detrended(y: Floats) -> bool:
 
 def hole_reach(power: Floats) -> int:
     """The bin where a hole under the bulk of the spectrum surely ends; 0 without a hole."""
-    level = np.median(power[1:]) / np.log(2)
+    level = typical(power[1:])
     counts = 2 ** np.arange(2, max(3, int(np.log2(power.size))))
     sums = np.cumsum(power[1 : counts[-1] + 1])[counts - 1] / (level + 1e-300)
     deep = (sums < 0.5 * counts) & (gammainc(counts, sums) < 1e-4)
@@ -33,7 +34,7 @@ def fill_hole(power: Floats, reach: int) -> Floats:
     while edges[-1] < min(1.5 * reach, power.size):
         edges.append(edges[-1] + max(8, edges[-1] // 3))
     bands = [power[start:stop] for start, stop in pairwise(edges)]
-    levels = np.array([np.median(band) / np.log(2) for band in bands])
+    levels = np.array([typical(band) for band in bands])
     envelope = np.repeat(np.maximum.accumulate(levels[::-1])[::-1], np.diff(edges))
     stop = min(reach, power.size)
     filled = power.copy()

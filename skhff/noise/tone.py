@@ -5,7 +5,6 @@ reference band, and the leak would cap the evidence however clean the tone is.
 """
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from skhff._base import Array, Floats
 from skhff.noise.spectrum import end_shapes, power_of, transform
@@ -20,10 +19,12 @@ def slow_tone(whole: Array, residual_power: Floats, n: int) -> Array | None:
     bins = np.arange(5, min(_LAST_BIN, whole.size - 7))
     if bins.size == 0:
         return None
-    above = np.mean([residual_power[bins + j] for j in range(2, 7)], axis=0) + 1e-300
+    above = residual_power[bins[:, None] + np.arange(2, 7)].mean(axis=1) + 1e-300
     k = int(bins[np.argmax(residual_power[bins] * (residual_power[bins] > _PROMINENCE * above))])
     if residual_power[k] <= _PROMINENCE * above[k - 5]:
         return None
+    from scipy.optimize import minimize_scalar
+
     near = np.arange(max(3, k - 4), k + 7)
     ends = end_shapes(n)[:, near]
 

@@ -7,6 +7,7 @@ batch can change a result.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -139,7 +140,18 @@ class Runner:
         return table, NullSample(table[:, 0].copy(), stopped)
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing every block's arrays back to the system, to fault them in again.
+
+    It keeps freed memory up to twice the largest mapping freed so far (see mallopt(3)). This one
+    is never touched, so it costs nothing; without it, page faults can double a replicate's time.
+    """
+    np.empty(30 * 2**20, np.uint8)
+
+
 def _run_blocks(experiment: Experiment, plan: Plan, size: int, blocks: range) -> Floats:
+    _keep_freed_memory()
     return np.concatenate(
         [
             experiment.run(

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Array, Floats, Ints, kernel
-from skhff.noise.spectrum import power_of
+from skhff.noise.spectrum import median, power_of
 from skhff.null.model import MARGIN, Draws, NullModel, View
 from skhff.statistic.evidence import (
     TOLERANCE,
@@ -131,7 +131,7 @@ class RiseStatistic:
         model = self.model
         fine = power_of(fft.rfft(model.residual, 4 * model.n))
         index = np.arange(4 * (centre - m) - 3, min(4 * (centre + m) + 4, fine.size))
-        weights = np.maximum(fine[index] - np.median(fine[index]), 0) ** 2
+        weights = np.maximum(fine[index] - median(fine[index]), 0) ** 2
         return float(np.average(index, weights=weights) / 4) if weights.any() else float(centre)
 
     def measure(self, draws: Draws, cloud: bool = True) -> Floats:

@@ -1,6 +1,6 @@
 """The burst statistic: the strongest cell of short-time spectra at every scale.
 
-Frames are sine windows of 16, 32, 64, ... samples, a quarter of a window apart, read at whole and
+Frames are sine windows of 16, 32, 64, ... samples, a third of a window apart, read at whole and
 half bins. A cell's power is compared with the larger of two backgrounds:
 
 - the whole record's power at lower frequencies, scaled up where the frame is noisier than average;
@@ -25,9 +25,9 @@ from skhff.statistic.evidence import WHITE_GUARD, group_edges, reference_start, 
 
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 4
+_OVERLAP = 3
 _LOCAL_GUARD = 0.5
 _SINGLE_PRECISION = 1e-12  # power, relative to the residual's, that float32 cannot resolve
-_CACHED_SAMPLES = 32_768  # replicates are scanned this many samples at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,10 @@ def sine_window(length: int) -> Array:
     return window.astype(np.float32)
 
 
-def frame_starts(n: int, length: int) -> Ints:
-    """Frames that overhang both ends of the record by a quarter of their length."""
-    hop = length // 4
-    return np.linspace(-hop, n - length + hop, (n - length) // hop + 3).round().astype(np.int64)
+def frame_starts(n: int, length: int, overlap: int) -> Ints:
+    """`overlap` frames to a window's length; they overhang both ends of the record by a quarter."""
+    count = 1 + math.ceil(overlap * (n - length / 2) / length)
+    return np.linspace(-length / 4, n - 0.75 * length, count).round().astype(np.int64)
 
 
 @lru_cache(maxsize=8)
@@ -71,9 +71,9 @@ def make_scales(n: int, low: float, high: float) -> tuple[Scale, ...]:
         k = edges[:-1]
         end = np.maximum(((k - 1) * n / length).astype(np.int64), 3)
         start = np.minimum(reference_start(k * n / length), end - 2)
-        starts = frame_starts(n, length)
+        starts = frame_starts(n, length, _OVERLAP)
         window = sine_window(length)
-        penalty = np.log(k * starts.size / 4.0)
+        penalty = np.log(k * starts.size / _OVERLAP)
         scales.append(Scale(length, window, starts, edges, np.column_stack([start, end]), penalty))
     return tuple(scales)
 
@@ -132,14 +132,11 @@ class ScanStatistic:
         white = float(self.model.white > 0)
         best = np.maximum(0.0, draws.least - min(scale.penalty[0] for scale in self.scales))
         tails = np.array([tail_sums(row) for row in power_of(draws.spectra).astype(np.float64)])
-        step = max(1, _CACHED_SAMPLES // self.model.n)
-        for rows in (slice(i, i + step) for i in range(0, best.size, step)):
-            for scale, loudness in zip(self.scales[::-1], self._loudness[::-1], strict=True):
-                spectra = fft.rfft(_cut_frames(draws.series[rows], scale.starts, scale.window))
-                _scan_replicates(
-                    spectra, tails[rows], loudness, scale.edges, scale.bands, scale.penalty, white,
-                    best[rows],
-                )  # fmt: skip
+        for scale, loudness in zip(self.scales[::-1], self._loudness[::-1], strict=True):
+            spectra = fft.rfft(_cut_frames(draws.series, scale.starts, scale.window))
+            _scan_replicates(
+                spectra, tails, loudness, scale.edges, scale.bands, scale.penalty, white, best
+            )
         return best[:, None]
 
 

@@ -102,7 +102,7 @@ class _View(NamedTuple):
 
 
 def _view(series: Floats, length: int, time: float, reach: float, frequency: float) -> _View:
-    starts = frame_starts(series.size, length)
+    starts = frame_starts(series.size, length, 4)
     spectra = short_time_spectra(series, starts, sine_window(length), _PADDING)
     power = power_of(spectra).astype(np.float64)
     near = np.flatnonzero(np.abs(starts + (length - 1) / 2 - time) <= reach)
