@@ -1,6 +1,6 @@
-"""What every layer uses: array types, the warning class and the kernel decorator."""
+"""What every layer uses: array types, the warning class, the kernel decorator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,3 +28,10 @@ def kernel(function: _F) -> _F:
         return cast(_F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # a read-only install and no writable home: compile in memory
         return cast(_F, numba.njit(**options)(function))
+
+
+def list_some(items: Sequence[object], most: int = 8) -> str:
+    """The first few items for a message, and how many are left."""
+    return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (
+        len(items) > most
+    )

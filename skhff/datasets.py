@@ -46,7 +46,7 @@ class Synthetic:
 
 
 def _clock(n: int, duration: float) -> Floats:
-    return np.arange(check_integer(n, "n", 16)) * (duration / n)
+    return np.linspace(0, duration, check_integer(n, "n", 16), endpoint=False)
 
 
 def _noise(n: int, sigma: float, random_state: Any) -> Floats:

@@ -133,6 +133,7 @@ def variants(args: argparse.Namespace) -> None:
         "`min_frequency` of 3 cycles, sigmoid, white": (CASES["sigmoid, white"], p_slow),
         '`method="paper"`, any trend, white': (trend, p_paper),
         "outside the null: 5-point moving average": (_smoothed, p_spectral),
+        "outside the null: the same, `find_bursts`": (_smoothed, p_bursts),
         "outside the null: band-passed noise": (_band_passed, p_spectral),
     }
     level_table(cases, args.lengths[:2], args.signals)
@@ -150,9 +151,10 @@ def _band_passed(rng: np.random.Generator, n: int) -> Signal:
 def lomb_scargle(y: Signal) -> tuple[float, float]:
     """The top of the periodogram after l1 detrending, in cycles a record, and its usual p-value.
 
-    On even samples at the Fourier frequencies, Lomb-Scargle is the periodogram.
+    lam is the paper's 31: it takes out the trend's kink and leaves the burst, which suits this
+    method best. On even samples at the Fourier frequencies, Lomb-Scargle is the periodogram.
     """
-    residual = y - skhff.l1_trend(y, "auto")
+    residual = y - skhff.l1_trend(y, 31)
     k = 6 + np.argmax(np.abs(np.fft.rfft(residual)[6:]))
     top = lombscargle(np.arange(y.size), residual, np.array([2 * np.pi * k / y.size])).item()
     return k, 1 - (1 - np.exp(-top / residual.var())) ** (y.size // 2)

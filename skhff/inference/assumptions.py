@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from skhff._base import list_some
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts
 from skhff.noise.spectrum import fast_level, power_of, typical
@@ -68,6 +69,5 @@ def emit(notes_by_row: Sequence[Sequence[str]], *, name_rows: bool) -> None:
         for note in notes:
             rows_by_note.setdefault(note, []).append(row)
     for note, rows in rows_by_note.items():
-        listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8} more" * (len(rows) > 8))
-        prefix = f"X, row {listed}: " if name_rows else ""
+        prefix = f"X, row {list_some(rows)}: " if name_rows else ""
         warn_assumption(prefix + note)

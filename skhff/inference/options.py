@@ -88,7 +88,7 @@ def check_options(
         raise ValueError(f"sequential must be True or False; got {sequential!r}.")
     if method == "paper" and (sequential or band is not None):
         raise ValueError(
-            'The published procedure has no band and no sequential stopping. Use method="calibrated".'
+            'The published procedure has no band or sequential stopping. Use method="calibrated".'
         )
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(

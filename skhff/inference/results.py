@@ -171,7 +171,8 @@ class HFFResult(Result):
     def plot(self, *, alpha: float = 0.05, **labels: Any) -> Any:
         """A figure of the signal, its spectrum and the null cloud.
 
-        Takes the `name`, `time_unit`, `unit` and `start` of :class:`SignalDisplay`.
+        Takes the `name`, `unit`, `time_unit` and `start` of :class:`SignalDisplay`, and a
+        Matplotlib `figure` to draw in. Returns the figure.
         """
         from skhff.plots.figures import plot_result
 
@@ -258,11 +259,13 @@ class BurstResult(Result):
     def plot(self, **labels: Any) -> Any:
         """A figure of the signal with its bursts, and its time-frequency map.
 
-        Takes the `name`, `time_unit`, `unit` and `start` of :class:`SignalDisplay`.
+        Takes the `name`, `unit`, `time_unit` and `start` of :class:`SignalDisplay`, and a
+        Matplotlib `figure` to draw in. Returns the figure.
         """
         from skhff.plots.figures import plot_result
 
-        return plot_result(self, alpha=self.alpha, **labels)
+        labels.setdefault("alpha", self.alpha)
+        return plot_result(self, **labels)
 
     def __repr__(self) -> str:
         rows = [

@@ -9,14 +9,15 @@ from skhff._base import Floats, Ints, kernel
 # A rise of less than this share counts for nothing, however many bins show it. Real backgrounds
 # ripple that much, and a narrow peak must be several times higher anyway.
 TOLERANCE = 0.3
-# Noise declared white is compared with its own level, unless the lower frequencies hold more than
-# twice as much: that is what a jump or a misfit of the trend looks like.
-WHITE_GUARD = 0.5
+# Noise declared white is compared with its own level, unless this share of the power at lower
+# frequencies is more: that is what a jump or a misfit of the trend looks like.
+WHITE_GUARD = 0.7
+FAR_SHARE = 2 / 3
 
 
-def group_edges(first: int, stop: int) -> Ints:
-    """Cut the bins from `first` to before `stop` into sixths of an octave, or single bins."""
-    steps = first * 2.0 ** (np.arange(6 * math.log2(stop / first)) / 6)
+def group_edges(first: int, stop: int, per_octave: int) -> Ints:
+    """Cut the bins from `first` to before `stop` into parts of an octave, or single bins."""
+    steps = first * 2.0 ** (np.arange(per_octave * math.log2(stop / first)) / per_octave)
     return np.unique(np.append(np.minimum(steps.astype(np.int64), stop), stop))
 
 
@@ -27,6 +28,19 @@ def reference_start(low: Floats | Ints) -> Ints:
     ripples of a few jumps do not pass for the background. Where bins are few it starts at a half.
     """
     return np.maximum(np.maximum(low / 2, 0.6 * low - 4), 1).astype(np.int64)
+
+
+def far_start(low: Floats | Ints, start: Ints) -> Ints:
+    """Where a second, wider band begins, of which `FAR_SHARE` counts; it stays clear of the trend.
+
+    It keeps the sidelobes of smoothed noise, which rise out of a notch, from passing for peaks.
+    """
+    return np.minimum(np.maximum(low / 3, 48).astype(np.int64), start)
+
+
+@kernel
+def band_mean(tail: Floats, start: int, stop: int) -> float:
+    return (tail[start] - tail[stop]) / (stop - start)
 
 
 @kernel

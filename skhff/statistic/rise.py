@@ -8,7 +8,6 @@ The statistic is the largest evidence.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy import fft
@@ -19,61 +18,22 @@ from skhff.null.model import MARGIN, Draws, NullModel, View
 from skhff.statistic.evidence import (
     TOLERANCE,
     WHITE_GUARD,
-    group_edges,
-    reference_start,
+    band_mean,
     tail_sums,
 )
 from skhff.statistic.features import HFFeatures, noisy_power, rise_near, smooth, window_means
-from skhff.trend.l1 import SLOWEST_CYCLES
+from skhff.statistic.windows import (
+    FIRST,
+    OTHER_START,
+    OTHER_STOP,
+    REF_START,
+    REF_STOP,
+    STOP,
+    M,
+    Windows,
+)
 
-# The columns of a table of windows. A row is a group of neighbours that share a reference band.
-_M, _FIRST, _STOP, _REF_START, _REF_STOP = range(5)
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
-
-
-@dataclass(frozen=True, eq=False)
-class Windows:
-    """The windows to search, with each group's penalty and the factor on its reference."""
-
-    table: Ints
-    penalty: Floats
-    factor: Floats
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The lowest and the highest bin that a window is centred on."""
-        return self.table[:, _FIRST].min(), self.table[:, _STOP].max() - 1
-
-
-def smoothing_ladder(n: int) -> tuple[int, ...]:
-    """0, 1, 2, 4, ... up to sqrt(n)."""
-    return (0, *(2**j for j in range(math.isqrt(n).bit_length())))
-
-
-@lru_cache(maxsize=64)
-def make_windows(n: int, ladder: tuple[int, ...], low: int, high: int) -> Windows:
-    """The windows centred on bins `low` to `high`, for each m of the ladder."""
-    tables, penalties, factors = [np.empty((0, 5), np.int64)], [np.empty(0)], [np.empty(0)]
-    last = (n - 1) // 2  # the Nyquist bin is real, and follows another law
-    for m in ladder:
-        margin = m + max(1, m // 2)
-        first, stop = max(low, 2 * m + 2 if m else 2), min(high, last - m) + 1
-        if first >= stop:
-            continue
-        edges = group_edges(first, stop)
-        k = edges[:-1]
-        start, end, factor = reference_start(k - m), k - margin, np.ones(k.size)
-        start = np.minimum(start, end - 1)
-        # Too few bins lie below a very slow window. It is compared with the faster bins instead,
-        # scaled up as for a random walk, the steepest noise that is usual.
-        for i in np.flatnonzero(k < SLOWEST_CYCLES):
-            start[i] = min(k[i] + m + 2, last)
-            end[i] = min(4 * start[i], last + 1)
-            factor[i] = 1 / np.mean(((k[i] - m) / np.arange(start[i], end[i])) ** 2)
-        tables.append(np.column_stack([np.full(k.size, m), k, edges[1:], start, end]))
-        penalties.append(0.5 * np.log(k / (2 * m + 1)))
-        factors.append(factor)
-    return Windows(np.concatenate(tables), np.concatenate(penalties), np.concatenate(factors))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,31 +55,31 @@ class RiseStatistic:
         table = windows.table
         self._weight = np.ones(len(table))
         if not model.white:
-            self._weight /= model.redundancy(2 * table[:, _M] + 1)
+            self._weight /= model.redundancy(2 * table[:, M] + 1)
         self._evidence, self._sums = self._weigh(model.plain)
         if model.quiet is not model.plain:
             self._evidence = np.minimum(self._evidence, self._weigh(model.quiet)[0])
         self.observed = float(self._evidence.max())
         self._null_penalty = windows.penalty + model.handicap(
-            table[:, _REF_START], table[:, _REF_STOP], table[:, _FIRST]
+            table[:, REF_START], table[:, REF_STOP], table[:, FIRST]
         )
 
     def _weigh(self, view: View) -> tuple[Floats, Floats]:
         model, windows = self.model, self.windows
-        sawtooth = model.sawtooth(windows.table[:, _FIRST] / model.n) * math.sqrt(model.n) / 2
+        sawtooth = model.sawtooth(windows.table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
         evidence, sums = np.empty((2, len(windows.table)))
         _weigh(
             tail_sums(view.tested), tail_sums(view.reference), windows.table, self._weight,
-            windows.penalty + MARGIN, windows.factor, sawtooth, model.white, evidence, sums,
+            windows.penalty + MARGIN, windows.factors, sawtooth, model.white, evidence, sums,
         )  # fmt: skip
         return evidence, sums
 
     def peak(self) -> Peak:
         """The winning peak; of several beyond doubt, the tallest (a tone before its harmonic)."""
         model, table = self.model, self.windows.table
-        m = int(table[np.argmax(self._evidence), _M])
-        strong = (self._evidence >= min(self.observed, _CERTAIN)) & (table[:, _M] == m)
-        excess = self._sums / (2 * m + 1) - model.background[table[:, _FIRST]]
+        m = int(table[np.argmax(self._evidence), M])
+        strong = (self._evidence >= min(self.observed, _CERTAIN)) & (table[:, M] == m)
+        excess = self._sums / (2 * m + 1) - model.background[table[:, FIRST]]
         group = table[np.argmax(np.where(strong, excess, -np.inf))]
         centre = int(_best_centre(tail_sums(model.plain.tested), group))
         smoothed = smooth(model.amplitude, m)
@@ -141,7 +101,7 @@ class RiseStatistic:
         """
         model, windows = self.model, self.windows
         found = _measure(
-            draws.spectra, windows.table, self._weight, self._null_penalty, windows.factor,
+            draws.spectra, windows.table, self._weight, self._null_penalty, windows.factors,
             float(model.white > 0), model.trend_spectrum, model.colour, cloud,
         )  # fmt: skip
         found[:, 0] = np.maximum(found[:, 0], draws.least - windows.penalty.min())
@@ -156,7 +116,7 @@ def _weigh(
     table: Ints,
     weight: Floats,
     penalty: Floats,
-    factor: Floats,
+    factors: Floats,
     sawtooth: Floats,
     white: float,
     evidence: Floats,
@@ -164,25 +124,28 @@ def _weigh(
 ) -> None:
     """Write each group's evidence and highest window sum, from tail sums of the power."""
     for g in range(table.shape[0]):
-        m = table[g, _M]
+        m = table[g, M]
         width, stride = 2 * m + 1, max(1, m // 2)
-        lower = tested[table[g, _FIRST] - m : table[g, _STOP] - m]
-        upper = tested[table[g, _FIRST] + m + 1 : table[g, _STOP] + m + 1]
+        lower = tested[table[g, FIRST] - m : table[g, STOP] - m]
+        upper = tested[table[g, FIRST] + m + 1 : table[g, STOP] + m + 1]
         top = 0.0
         for i in range(0, lower.size, stride):
             top = max(top, lower[i] - upper[i])
         sums[g] = top
         if sawtooth[g] > 0:
             top = max(0.0, math.sqrt(top) - sawtooth[g]) ** 2
-        bins = table[g, _REF_STOP] - table[g, _REF_START]
-        level = reference[table[g, _REF_START]] - reference[table[g, _REF_STOP]]
-        level *= factor[g] / bins
+        bins = table[g, REF_STOP] - table[g, REF_START]
+        level = max(
+            factors[g, 0] * band_mean(reference, table[g, REF_START], table[g, REF_STOP]),
+            factors[g, 1] * band_mean(reference, table[g, OTHER_START], table[g, OTHER_STOP]),
+        )
+        known = white >= WHITE_GUARD * level and white > 0
         if white > 0:
             level = max(white, WHITE_GUARD * level)
         ratio = top / (width * level + 1e-300) - TOLERANCE
         gain = 0.0
         if ratio > 1:
-            if white > 0:
+            if known:
                 gain = width * (ratio - 1)
             else:
                 gain = (width + bins) * math.log((width * ratio + bins) / (width + bins))
@@ -192,9 +155,9 @@ def _weigh(
 
 @kernel
 def _best_centre(tail: Floats, group: Ints) -> int:
-    m = group[_M]
-    best, top = group[_FIRST], -1.0
-    for k in range(group[_FIRST], group[_STOP], max(1, m // 2)):
+    m = group[M]
+    best, top = group[FIRST], -1.0
+    for k in range(group[FIRST], group[STOP], max(1, m // 2)):
         if tail[k - m] - tail[k + m + 1] > top:
             best, top = k, tail[k - m] - tail[k + m + 1]
     return best
@@ -206,7 +169,7 @@ def _measure(
     table: Ints,
     weight: Floats,
     penalty: Floats,
-    factor: Floats,
+    factors: Floats,
     white: float,
     trend: Array,
     colour: Floats,
@@ -222,14 +185,14 @@ def _measure(
         for k in range(size):
             power[k] = noise[k].real * noise[k].real + noise[k].imag * noise[k].imag
         tail = tail_sums(power)
-        _weigh(tail, tail, table, weight, penalty, factor, no_sawtooth, white, evidence, sums)
+        _weigh(tail, tail, table, weight, penalty, factors, no_sawtooth, white, evidence, sums)
         best = 0
         for g in range(penalty.size):
             if evidence[g] > evidence[best]:
                 best = g
         found[row, 0] = evidence[best]
         if cloud:
-            m, centre = table[best, _M], _best_centre(tail, table[best])
+            m, centre = table[best, M], _best_centre(tail, table[best])
             values = window_means(
                 noisy_power(trend, colour, noise, min(size, centre + 2 * m + 1)), m
             )

@@ -21,7 +21,15 @@ from scipy import fft
 from skhff._base import Array, Floats, Ints, kernel
 from skhff.noise.spectrum import power_of
 from skhff.null.model import MARGIN, Draws, NullModel
-from skhff.statistic.evidence import WHITE_GUARD, group_edges, reference_start, tail_sums
+from skhff.statistic.evidence import (
+    FAR_SHARE,
+    WHITE_GUARD,
+    band_mean,
+    far_start,
+    group_edges,
+    reference_start,
+    tail_sums,
+)
 
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 4
@@ -42,7 +50,7 @@ class Scale:
     penalty: Floats
 
     @property
-    def centres(self) -> Floats:
+    def centres(self) -> Array:
         return self.starts + (self.length - 1) / 2
 
 
@@ -67,14 +75,15 @@ def make_scales(n: int, low: float, high: float) -> tuple[Scale, ...]:
         stop = min(length // 2, math.floor(high * length / n) + 1)
         if first >= stop:
             continue
-        edges = group_edges(first, stop)
+        edges = group_edges(first, stop, 6)
         k = edges[:-1]
         end = np.maximum(((k - 1) * n / length).astype(np.int64), 3)
         start = np.minimum(reference_start(k * n / length), end - 2)
         starts = frame_starts(n, length, _OVERLAP)
         window = sine_window(length)
         penalty = np.log(k * starts.size / _OVERLAP)
-        scales.append(Scale(length, window, starts, edges, np.column_stack([start, end]), penalty))
+        bands = np.column_stack([start, end, far_start(k * n / length, start)])
+        scales.append(Scale(length, window, starts, edges, bands, penalty))
     return tuple(scales)
 
 
@@ -225,9 +234,12 @@ def _scan(
     turn = complex(math.cos(math.pi / (2 * size - 2)), -math.sin(math.pi / (2 * size - 2)))
     for g in range(penalty.size):
         dof = float(bands[g, 1] - bands[g, 0])
-        level = (tail[bands[g, 0]] - tail[bands[g, 1]]) / dof + _SINGLE_PRECISION
+        far = FAR_SHARE * band_mean(tail, bands[g, 2], bands[g, 1])
+        level = max(band_mean(tail, bands[g, 0], bands[g, 1]), far, _SINGLE_PRECISION)
         if white > 0:
-            level, dof = max(white, WHITE_GUARD * level), 1e9
+            level, dof = (
+                (white, 1e9) if white >= WHITE_GUARD * level else (WHITE_GUARD * level, dof)
+            )
         needed = dof * math.expm1((best + penalty[g]) / dof)
         first, stop = np.uint64(edges[g]), np.uint64(edges[g + 1])  # unsigned indices vectorise
         for f in range(frames):

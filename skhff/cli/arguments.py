@@ -1,0 +1,85 @@
+"""The command line's grammar. It imports nothing heavy, so that --help is instant."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from skhff._version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}. See '{self.prog} --help'.")
+
+
+def _or_words(convert: Callable[[str], Any], *words: str) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return text if text in words else convert(text)
+        except ValueError:
+            kind = "an integer" if convert is int else "a number"
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not {kind} or {'/'.join(words)}"
+            ) from None
+
+    return parse
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="skhff", description="Is that wiggle a real oscillation?")
+    parser.add_argument("--version", action="version", version=f"skhff {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, text in [
+        ("test", "test each signal for an oscillation"),
+        ("bursts", "find when each signal oscillates"),
+        ("demo", "test a real electrocardiogram, which PyWavelets ships"),
+    ]:
+        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        if name != "demo":
+            command.add_argument("files", nargs="+", metavar="FILE", help="CSV, text, xlsx or npy")
+            _add_reading(command.add_argument_group("reading").add_argument)
+        _add_testing(command.add_argument_group("testing").add_argument, spectral=name != "bursts")
+        _add_output(command.add_argument_group("output").add_argument)
+    return parser
+
+
+def _add_reading(add: Callable[..., Any]) -> None:
+    add("--columns", action="append", help="signals by name or number (from 1), with commas")
+    add("--time", help="the time column by name or number, or 'none'")
+    add("--time-range", nargs=2, type=float, metavar=("START", "STOP"), help="in the file's time")
+    add("--fs", type=float, help="samples a unit of time, in place of the time column's")
+    add("--time-unit", help="a name for the unit of time")
+    add("--time-format", help="m:ss, h:mm, or a date format such as %%d/%%m/%%Y")
+    add("--resample", action="store_true", help="interpolate uneven time onto even steps")
+    add("--signals-in", choices=["columns", "rows"], help="the layout (default: columns)")
+    add("--sep", help="the separator; 'tab' and 'space' are understood")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", help="the text encoding")
+    add("--na-values", action="append", default=[], metavar="MARK", help="a missing-value mark")
+    add("--sheet", help="the sheet of a workbook")
+    add("--table", type=int, help="which table (from 1) of a file with several")
+
+
+def _add_testing(add: Callable[..., Any], *, spectral: bool) -> None:
+    add("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
+    if spectral:
+        add("--method", choices=["calibrated", "paper"], default="calibrated")
+        add("--m", type=_or_words(int, "auto"), default="auto", help="the spectrum's smoothing")
+    add("--lam", type=_or_words(float, "auto"), default="auto", help="the trend's penalty")
+    add(
+        "--noise", type=_or_words(float, "auto", "white"), default="auto", help="auto, white, sigma"
+    )
+    add("--min-frequency", type=float, help="the lowest of interest (default: 6 cycles a record)")
+    add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="search these frequencies")
+    add("--missing", choices=["interpolate", "raise"], default="interpolate", help="for gaps")
+    add("--n-simulations", type=int, default=1999, help="replicates of the null (default: 1999)")
+    add("--sequential", action="store_true", help="stop early on plainly featureless signals")
+    add("--seed", type=int, default=0, help="seeds the null (default: 0)")
+    add("--jobs", type=int, default=1, help="cores to use; -1 for all (default: 1)")
+
+
+def _add_output(add: Callable[..., Any]) -> None:
+    add("--format", choices=["table", "csv", "json"], default="table")
+    add("-o", "--output", metavar="FILE", help="write the results here, not to the screen")
+    add("--plot", metavar="FILE", help="a figure: png, pdf or svg")
+    add("--report", metavar="FILE.html", help="one self-contained page")

@@ -1,0 +1,79 @@
+"""The ``skhff`` command: exit status 0, 1 if some signals could not be tested, 2 if none could."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from skhff.cli.arguments import make_parser
+from skhff.cli.files import check_targets, write_atomically
+
+_FIGURES = ("png", "pdf", "svg")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _tell("warning", str(message))
+            return _run(make_parser().parse_args(argv))
+    except KeyboardInterrupt:
+        _tell("error", "Interrupted.")
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except MemoryError:
+        _tell("error", "Out of memory. Test fewer columns or a shorter time range.")
+    except (ValueError, OSError) as error:
+        _tell("error", str(error))
+    except Exception as error:
+        _tell(
+            "error", f"Unexpected {type(error).__name__}: {error}. This is a bug; please report it."
+        )
+    return 2
+
+
+def _tell(kind: str, message: str) -> None:
+    """One line, in which the library's options are spelt as the command's."""
+    message = re.sub(r"the (\w+) option\b", lambda m: "--" + m[1].replace("_", "-"), message)
+    line = "".join(c if c.isprintable() else " " for c in message)
+    print(f"skhff: {kind}: {line}", file=sys.stderr)
+
+
+def _run(args: argparse.Namespace) -> int:
+    kind = Path(args.plot or "").suffix.lower().lstrip(".")
+    if args.plot and kind not in _FIGURES:
+        raise ValueError(f"--plot needs a name ending in .png, .pdf or .svg; got {args.plot!r}.")
+    targets = [target for target in (args.output, args.plot, args.report) if target]
+    check_targets(targets, getattr(args, "files", []))
+
+    from skhff.cli import tables
+    from skhff.cli.analysis import analyse
+
+    analysis = analyse(args)
+    for _, _, message in analysis.errors:
+        _tell("error", message)
+    if not analysis.entries:
+        return 2
+    text = {"table": tables.as_table, "csv": tables.as_csv, "json": tables.as_json}[args.format](
+        analysis
+    )
+    if args.format == "csv":
+        for line in [f"{file}: {how}" for file, how in analysis.files] + analysis.notes:
+            _tell("note", line)
+    if args.output:
+        write_atomically(args.output, text.encode("utf-8", "replace"))
+    else:
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+    if args.plot or args.report:
+        from skhff.cli import report
+
+        if args.plot:
+            write_atomically(args.plot, report.as_figure(analysis, kind))
+        if args.report:
+            write_atomically(args.report, report.as_html(analysis))
+    return 1 if analysis.errors else 0

@@ -1,0 +1,73 @@
+"""What the text of one cell is: a value, a missing-value mark, or words."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+VALUE, MISSING, TEXT = "v", "m", "t"
+Row = list[str]
+
+MISSING_MARKS = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "\u2013",
+        "\u2014",
+        ".",
+        "?",
+        "?????",
+        "na",
+        "n/a",
+        "n.a.",
+        "<na>",
+        "nan",
+    ]
+    + ["-nan", "nat", "nd", "n.d.", "null", "none", "missing", "overflow", "ovrflw", "over", "#sat"]
+    + ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"]
+)
+GROUPING = " '\u00a0\u202f\u2009"
+_DIGITS = rf"\d+(?:[.,{GROUPING}]\d{{3}})*[.,]?\d*|[.,]\d+"
+_NUMBER = rf"[-+\u2212]?(?:(?:{_DIGITS})(?:[ed][-+\u2212]?\d+)?|inf|infinity)"
+CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+DATE = (
+    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d{{4}}-\d\d|(?:\d\d?[- ])?{_MONTH}[- ]\d{{2,4}}"
+    rf"|{_MONTH} \d\d?,? \d{{4}})"
+)
+_DAYTIME = rf"{CLOCK} ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?"
+_VALUE = re.compile(rf"{_NUMBER}|{_DAYTIME}|{DATE}(?:[t ]+{_DAYTIME})?", re.IGNORECASE)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING_MARKS
+
+
+def kind(cell: str) -> str:
+    if len(cell) < 60 and _VALUE.fullmatch(cell) and not cell.endswith(","):
+        return VALUE
+    return MISSING if is_missing(cell) else TEXT
+
+
+def signature(row: Row) -> str:
+    """The kinds of a row's cells, without the empty ones at its end."""
+    stop = len(row)
+    while stop and not row[stop - 1]:
+        stop -= 1
+    return "".join(map(kind, row[:stop]))
+
+
+def commonest(signatures: Iterable[str]) -> tuple[str, int]:
+    """The layout that most values stand in, with gaps counted as values, and its number of rows.
+
+    Lone values count only where there is little else: they pad the ends of aborted runs.
+    """
+    counts = Counter(s.replace(MISSING, VALUE) for s in signatures if VALUE in s)
+
+    def weight(layout: str) -> tuple[bool, int]:
+        values = layout.count(VALUE)
+        return values > 1 and counts[layout] >= 8, values * counts[layout] * min(counts[layout], 8)
+
+    best = max(counts, key=weight, default="")
+    return best, counts[best]

@@ -1,0 +1,1 @@
+"""Displays: each holds its data and draws on the axes that you give it."""
