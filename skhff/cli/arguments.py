@@ -32,7 +32,7 @@ def make_parser() -> argparse.ArgumentParser:
     for name, text in [
         ("test", "test each signal for an oscillation"),
         ("bursts", "find when each signal oscillates"),
-        ("demo", "test a real electrocardiogram, which PyWavelets ships"),
+        ("demo", "test a real record of sea temperature, which PyWavelets ships"),
     ]:
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         if name != "demo":

@@ -59,7 +59,7 @@ def read(file: str, args: argparse.Namespace) -> Source:
 def demo() -> Source:
     import pywt.data
 
-    values = np.array(pywt.data.ecg(), dtype=np.float64)[None]
-    time = np.arange(values.size, dtype=np.float64)
-    note = f"a real electrocardiogram of {values.size} samples, from PyWavelets"
-    return Source("demo", Signals(values, ["ECG"], [""], time, 1.0, "sample", note, {}))
+    time, values = pywt.data.nino()
+    note = f"standardised sea temperature, Nino 3 region (NOAA), {values.size} quarters, via PyWavelets"
+    signals = Signals(np.array([values]), ["Nino 3"], [""], time, 4.0, "year", note, {})
+    return Source("demo", signals)

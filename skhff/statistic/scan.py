@@ -34,6 +34,7 @@ from skhff.statistic.evidence import (
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 4
 _OVERLAP = 3
+_FEWEST_TO_POOL = 24  # fewer bins cannot tell a flat background from a falling one
 _LOCAL_GUARD = 0.5
 _SINGLE_PRECISION = 1e-12  # power, relative to the residual's, that float32 cannot resolve
 
@@ -82,7 +83,9 @@ def make_scales(n: int, low: float, high: float) -> tuple[Scale, ...]:
         starts = frame_starts(n, length, _OVERLAP)
         window = sine_window(length)
         penalty = np.log(k * starts.size / _OVERLAP)
-        bands = np.column_stack([start, end, far_start(k * n / length, start)])
+        above = np.minimum((edges[1:] + 2) * n // length, n // 2)
+        far = far_start(k * n / length, start)
+        bands = np.column_stack([start, end, far, above, np.minimum(2 * above, n // 2)])
         scales.append(Scale(length, window, starts, edges, bands, penalty))
     return tuple(scales)
 
@@ -198,6 +201,25 @@ def _loudness(energy: Array, starts: Ints, window: Array) -> Floats:
 
 
 @kernel
+def _background(tail: Floats, bands: Ints, white: float) -> tuple[float, float]:
+    """The record's power around a group of cells, and the number of bins that it rests on.
+
+    The band above the cells is pooled with the band below where the two agree.
+    """
+    start, end, far, above, top = bands[0], bands[1], bands[2], bands[3], bands[4]
+    level, dof = band_mean(tail, start, end), float(end - start)
+    if dof >= _FEWEST_TO_POOL and top > above:
+        upper = band_mean(tail, above, top)
+        if abs(level - upper) < 2 * upper * math.sqrt(1 / dof + 1 / (top - above)):
+            level = (dof * level + (top - above) * upper) / (dof + top - above)
+            dof += top - above
+    level = max(level, FAR_SHARE * band_mean(tail, far, end), _SINGLE_PRECISION)
+    if white > 0:
+        return (white, 1e9) if white >= WHITE_GUARD * level else (WHITE_GUARD * level, dof)
+    return level, dof
+
+
+@kernel
 def _cell_power(row: Array, k: int, turn: complex) -> float:
     """The highest power of bin k and the half bins beside it, which is at most 4/3 of a bin's.
 
@@ -233,13 +255,7 @@ def _scan(
     record = evidence.size > 0
     turn = complex(math.cos(math.pi / (2 * size - 2)), -math.sin(math.pi / (2 * size - 2)))
     for g in range(penalty.size):
-        dof = float(bands[g, 1] - bands[g, 0])
-        far = FAR_SHARE * band_mean(tail, bands[g, 2], bands[g, 1])
-        level = max(band_mean(tail, bands[g, 0], bands[g, 1]), far, _SINGLE_PRECISION)
-        if white > 0:
-            level, dof = (
-                (white, 1e9) if white >= WHITE_GUARD * level else (WHITE_GUARD * level, dof)
-            )
+        level, dof = _background(tail, bands[g], white)
         needed = dof * math.expm1((best + penalty[g]) / dof)
         first, stop = np.uint64(edges[g]), np.uint64(edges[g + 1])  # unsigned indices vectorise
         for f in range(frames):
