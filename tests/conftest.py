@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def real_data():
+    """The folder of public measurements named by SKHFF_DATA, which is not part of the project."""
+    folder = Path(os.environ.get("SKHFF_DATA", ""))
+    if not (folder / "MANIFEST.json").exists():
+        pytest.skip("SKHFF_DATA does not name the folder of real measurements")
+    return folder
+
+
+@pytest.fixture
+def wavy(rng):
+    """A decay with a tone of period 12.5, and noise."""
+    t = np.arange(500)
+    return (
+        5 * np.exp(-t / 150) + 0.1 * np.sin(2 * np.pi * t / 12.5) + 0.1 * rng.standard_normal(500)
+    )

@@ -1,0 +1,138 @@
+import csv
+import io
+import json
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import skhff
+from skhff.cli.main import main
+
+
+@pytest.fixture
+def table(wavy, rng, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    columns = {"time (min)": 100 + 2.0 * np.arange(500), "wavy": wavy, "flat": rng.normal(size=500)}
+    frame = pd.DataFrame(columns)
+    frame.to_csv("in.csv", index=False)
+    return frame
+
+
+@pytest.fixture
+def run(capsys):
+    def command(line, *more):
+        status = main([*line.split(), *more])
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_table(table, run):
+    status, out, err = run("test in.csv")
+    assert (status, err) == (0, "")
+    assert "2 signal(s) of 500 samples, step 2 min" in out
+    wavy, flat = out.splitlines()[3:5]
+    assert wavy.split()[:4] == ["wavy", "oscillation", "0.0005", "0.001"]
+    assert (float(wavy.split()[4]), wavy.split()[5]) == (pytest.approx(25, rel=0.01), "min")
+    assert "none found" in flat
+    assert run("test in.csv --jobs 2")[1] == out
+
+
+def test_json_holds_what_a_rerun_needs(table, run):
+    document = json.loads(run("test in.csv --format json --seed 5 --m 2 --columns flat")[1])
+    (found,) = document["results"]
+    settings = {name: document["settings"][name] for name in ("m", "lam", "n_simulations")}
+    again = skhff.hff_test(table["flat"], fs=found["fs"], random_state=document["seed"], **settings)
+    assert (document["schema_version"], found["name"], found["G"]) == (1, "flat", again.G)
+    assert [found[k] for k in ("D", "pvalue", "period")] == pytest.approx(
+        [again.D, again.pvalue, again.period]
+    )
+
+
+def test_bursts_are_in_the_files_time(table, run):
+    line = "bursts in.csv --columns 2 --time-range 300 1000 --n-simulations 99 --format"
+    (found,) = json.loads(run(line, "json")[1])["results"]
+    assert found["n_samples"] == 351
+    assert 300 <= found["bursts"][0]["start"] < found["bursts"][0]["stop"] <= 1000
+    (row,) = csv.DictReader(io.StringIO(run(line, "csv")[1]))
+    assert float(row["burst_start"]) == found["bursts"][0]["start"]
+    assert "amplitude" in run(line, "table")[1]
+
+
+def test_bad_columns_and_files_do_not_stop_the_others(table, run):
+    table["dirty"] = [*table["flat"][:-1], "oops"]
+    table["infinite"] = np.where(np.arange(500) == 9, np.inf, 1.0)
+    table["constant"] = 3
+    table["short"] = np.where(np.arange(500) < 200, table["flat"], np.nan)
+    table.to_csv("in.csv", index=False)
+    status, out, err = run("test absent.csv in.csv --format json")
+    assert (status, len(err.splitlines())) == (1, 3)
+    document = json.loads(out, parse_constant=pytest.fail)
+    assert [error["name"] for error in document["errors"]] == [None, "dirty", "infinite"]
+    verdicts = [found["verdict"] for found in document["results"]]
+    assert verdicts == ["oscillation", "none found", "not tested", "none found"]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("", "required"),
+        ("test absent.csv", "No such file"),
+        ("test .", "not a regular file"),
+        ("test in.csv --m big", "not an integer"),
+        ("test in.csv --alpha 5", "alpha"),
+        ("test in.csv --columns nope", "no column 'nope'"),
+        ("test in.csv --table 3", "no table 3"),
+        ("test in.csv --encoding nope", "Set --encoding"),
+        ("test in.csv --time-range 0 1", "holds no sample"),
+        ("test in.csv --plot a.doc", ".png"),
+        ("test in.csv --report no/a.html", "folder is missing"),
+        ("test in.csv --report a -o a", "two outputs"),
+    ],
+)
+def test_an_error_is_one_line(table, run, line, words):
+    status, out, err = run(line)
+    assert (status, out, len(err.splitlines())) == (2, "", 1)
+    assert words in err
+
+
+def test_an_input_is_never_overwritten(table, run, tmp_path):
+    before = (tmp_path / "in.csv").read_bytes()
+    os.symlink("in.csv", "soft.png")
+    os.link("in.csv", "hard.html")
+    for option in ("-o ./in.csv", "--plot soft.png", "--report hard.html"):
+        assert "is an input" in run(f"test in.csv {option}")[2]
+    assert (tmp_path / "in.csv").read_bytes() == before
+
+
+def test_a_failed_write_leaves_the_old_file(table, run, tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError("No space left")
+
+    (tmp_path / "out.txt").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    assert run("test in.csv -o out.txt")[0] == 2
+    assert (tmp_path / "out.txt").read_text() == "old"
+    assert sorted(os.listdir()) == ["in.csv", "out.txt"]
+
+
+@pytest.mark.parametrize("command", ["test", "bursts", "test --method paper"])
+def test_names_stay_text(table, run, tmp_path, command):
+    names = ['"><script>alert(1)</script>', "=1+1 $\\bad{$"]
+    table.set_axis(["time", *names], axis=1).to_csv("in.csv", index=False)
+    options = "--n-simulations 99 --format csv --plot a.svg --report a.html"
+    status, out, _ = run(f"{command} in.csv {options}")
+    assert status == 0
+    assert [row["name"] for row in csv.DictReader(io.StringIO(out))] == [names[0], "'" + names[1]]
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "<script" not in page + (tmp_path / "a.svg").read_text("utf-8")
+    assert "&lt;script&gt;" in page
+    assert "simulated 99 times (seed 0)" in page
+    assert page.count("src=") == page.count('src="data:image/png') >= 2
+
+
+def test_demo_finds_the_seasons(run):
+    (found,) = json.loads(run("demo --format json")[1])["results"]
+    assert (found["significant"], found["period"]) == (True, pytest.approx(1, rel=0.01))

@@ -1,0 +1,29 @@
+import importlib
+import subprocess
+import sys
+
+import numba
+
+import skhff
+from skhff._base import kernel
+
+
+def test_every_public_name_loads_and_is_documented():
+    assert all(getattr(skhff, name).__doc__ for name in skhff.__all__)
+    assert importlib.import_module("skhff.datasets") is skhff.datasets
+
+
+def test_the_mathematics_needs_no_outer_layer():
+    code = (
+        "import sys, skhff; y = skhff.datasets.make_sine_on_decay(sigma=0.1, random_state=0).y; "
+        "skhff.hff_test(y, n_simulations=19); skhff.find_bursts(y, n_simulations=19); "
+        "print([m for m in ('sklearn', 'cvxpy', 'matplotlib', 'pandas') if m in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_kernel_compiles_where_no_cache_can_be_written():
+    scope = {}
+    exec("def double(x): return 2 * x", scope)  # without a file, numba finds no folder either
+    compiled = kernel(scope["double"])
+    assert (compiled(4), compiled.signatures) == (8, [(numba.int64,)])

@@ -1,0 +1,110 @@
+import os
+import signal
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+from dask.distributed import Client, LocalCluster
+from sklearn.base import BaseEstimator, TransformerMixin
+
+import skhff
+from skhff.datasets import make_batch
+from skhff.null.runner import Plan, Runner
+
+X, _ = make_batch(8, 600, random_state=0)
+
+
+@pytest.mark.parametrize("backend", ["threading", "loky"])
+def test_workers_change_nothing(backend):
+    cases = [(skhff.hff_test, o) for o in ({}, {"method": "paper"}, {"sequential": True})]
+    for function, options in [*cases, (skhff.find_bursts, {})]:
+        for y in X[:2]:
+            serial = function(y, n_simulations=499, random_state=3, **options)
+            with joblib.parallel_config(backend=backend):
+                shared = function(y, n_simulations=499, random_state=3, n_jobs=2, **options)
+            np.testing.assert_array_equal(shared.null.statistic, serial.null.statistic)
+            assert np.unique(serial.null.statistic).size > 0.9 * serial.n_simulations
+
+
+def die_once(marker):
+    """End this process if it is the first to ask."""
+    try:
+        Path(marker).touch(exist_ok=False)
+    except FileExistsError:
+        return
+    os._exit(1)
+
+
+class FatalTrend(TransformerMixin, BaseEstimator):
+    """The l1 trend, but the worker that first gets the fifth row is lost."""
+
+    def __init__(self, marker):
+        self.marker = marker
+
+    def fit_transform(self, rows):
+        if np.array_equal(rows[0], X[4]):
+            die_once(self.marker)
+        return skhff.l1_trend(rows[0], "auto")
+
+
+@dataclass
+class FatalExperiment:
+    """Uniform numbers, but the worker that first gets the ninth block is lost."""
+
+    marker: str
+    n, cost, observed = 1000, 1.0, 0.5
+
+    def run(self, seed, count):
+        if seed.spawn_key == (8,):
+            die_once(self.marker)
+        return np.random.default_rng(seed).random((count, 1))
+
+
+def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
+    options = {"n_simulations": 499, "random_state": 0}
+    experiment, plan = FatalExperiment(str(tmp_path / "block")), Plan(1999, 0, False)
+    where = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **where) as cluster,
+        Client(cluster),
+        joblib.parallel_config(backend="dask"),
+    ):
+        one = skhff.hff_test(X[0], n_jobs=-1, **options)
+        trend = FatalTrend(str(tmp_path / "row"))
+        many = skhff.HFFeatureTest(trend=trend, n_jobs=-1, **options).fit_transform(X)
+        blocks = Runner(-1).simulate(experiment, plan)[0]
+    assert (tmp_path / "row").exists()
+    assert (tmp_path / "block").exists()
+    np.testing.assert_array_equal(one.null_D, skhff.hff_test(X[0], **options).null_D)
+    np.testing.assert_array_equal(many, skhff.HFFeatureTest(**options).fit_transform(X))
+    np.testing.assert_array_equal(blocks, Runner().simulate(experiment, plan)[0])
+
+
+def test_progress_bar_only_if_verbose(capsys):
+    skhff.HFFeatureTest(n_simulations=99).fit(X)
+    assert capsys.readouterr().err == ""
+    skhff.HFFeatureTest(n_simulations=99, sequential=True, verbose=1).fit(X)
+    assert "792/792" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_stops_a_run_of_hours(n_jobs):
+    code = (
+        "import signal, skhff; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "y = skhff.datasets.make_jump(100_000, sigma=1, random_state=0).y; "
+        f"skhff.hff_test(y, n_simulations=5 * 10**6, n_jobs={n_jobs}, verbose=1)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
+        try:
+            seen = b""
+            while seen.count(b"skhff:") < 3 and process.poll() is None:
+                seen += process.stderr.read1()
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=120)[1]
+        finally:
+            process.kill()

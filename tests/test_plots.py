@@ -1,0 +1,67 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import skhff
+from skhff.plots.style import thin
+
+QUICK = {"n_simulations": 99, "random_state": 0}
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.mark.parametrize("method", ["calibrated", "paper"])
+def test_the_spectral_figure_marks_the_result(wavy, method):
+    result = skhff.hff_test(wavy, fs=10, m=1, method=method, **QUICK)
+    figure = result.plot(name="$\\bad{ $ cost", unit="mV", time_unit="s")
+    figure.canvas.draw()
+    signal, spectrum, null = figure.axes
+    assert (signal.get_xlabel(), spectrum.get_xlabel()) == ("time (s)", "frequency (Hz)")
+    marks = {text.get_text(): text.xy for text in spectrum.texts}
+    assert marks["b"][0] - marks["a"][0] == pytest.approx(result.G_frequency)
+    assert marks["b"][1] - marks["D"][1] == pytest.approx(result.D)
+    observed = result.G_frequency, result.statistic
+    assert null.collections[0].get_paths()[0].contains_point(observed)
+
+
+def test_bursts_are_shaded_and_bright():
+    data = skhff.datasets.make_lennard_jones(4000, sigma=0.02, random_state=0)
+    result = skhff.find_bursts(data.y, fs=data.fs, **QUICK)
+    _, ax = plt.subplots()
+    display = skhff.SignalDisplay.from_result(result, ax=ax, start=100)
+    assert display.ax_ is ax
+    assert ax.patches[0].get_x() == pytest.approx(100 + result.bursts[0].start)
+    picture = skhff.TimeFrequencyDisplay.from_result(result)
+    row, column = np.unravel_index(picture.ratio.argmax(), picture.ratio.shape)
+    assert picture.frequency_edges[row] == pytest.approx(10, rel=0.1)
+    assert 1.43 < picture.time_edges[column] < 3.3
+
+
+@pytest.mark.parametrize("y", [[1.0, 2.0, 4.0], np.ones(40), np.arange(17) % 3])
+def test_poor_signals_still_draw(y):
+    for function in (skhff.hff_test, skhff.find_bursts):
+        figure = function(y, **QUICK).plot()
+        figure.canvas.draw()
+        assert len(figure.axes) == 3
+
+
+def test_search_and_batch():
+    X, labels = skhff.datasets.make_batch(6, amplitude=0.2, random_state=0)
+    search = skhff.HFFeatureSearch(skhff.HFFeatureTest(**QUICK), {"m": [0, 2, 8], "lam": [1, 99]})
+    grid = skhff.SearchDisplay.from_estimator(search.fit(X))
+    row, column = np.unravel_index(grid.evidence.argmax(), (3, 2))
+    assert {"m": int(grid.y_values[row]), "lam": int(grid.x_values[column])} == search.best_params_
+    batch = skhff.BatchDisplay.from_results(search.results_, names=list("abcde") + ["$x_$"])
+    batch.figure_.canvas.draw()
+    np.testing.assert_array_equal(batch.ax_.lines[1].get_xdata(), np.flatnonzero(labels))
+
+
+def test_thinning_keeps_the_extremes(rng):
+    y = rng.standard_normal(10**6)
+    for log in (False, True):
+        kept = thin(np.arange(y.size), y, log=log)[1]
+        assert (kept.size <= 4000, kept.min(), kept.max()) == (True, y.min(), y.max())

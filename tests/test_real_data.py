@@ -1,0 +1,85 @@
+"""Public measurements with known answers; see `real_data` in conftest.py."""
+
+import json
+
+import numpy as np
+import pytest
+import pywt.data
+
+import skhff
+
+OPTIONS = {"missing": "interpolate", "n_simulations": 499, "random_state": 0}
+OSCILLATING = ["nist_beam_deflection", "mauna_loa_co2", "sunspots_yearly", "eeg_sleep_spindles"]
+FEATURELESS = ["sp500_log_price", "well_log_jumps", "enzyme_progress_curve", "nist_normal_random"]
+
+
+def load(folder, name):
+    entry = json.loads((folder / "MANIFEST.json").read_text())["series"][name]
+    signals = skhff.read_signals(folder / entry["file"])
+    assert np.isnan(signals.values).sum() == entry["missing"]
+    return signals.values[0], signals.fs, entry["expected"]
+
+
+@pytest.mark.parametrize("name", [*OSCILLATING, "nist_load_cell_ringing"])
+def test_oscillations(real_data, name):
+    y, fs, expected = load(real_data, name)
+    result = skhff.hff_test(y, fs=fs, **OPTIONS)
+    assert result.pvalue <= 0.05
+    assert result.period == pytest.approx(expected["period"], rel=0.05)
+
+
+def test_four_cycles_need_min_frequency(real_data):
+    y, fs, expected = load(real_data, "gold_film_phonons")
+    result = skhff.hff_test(y, fs=fs, min_frequency=2 * fs / y.size, **OPTIONS)
+    assert result.pvalue <= 0.05
+    assert result.period == pytest.approx(expected["period"], rel=0.15)  # the source's own accuracy
+
+
+@pytest.mark.parametrize("name", FEATURELESS)
+def test_featureless(real_data, name):
+    y = load(real_data, name)[0]
+    assert skhff.hff_test(y, **OPTIONS).pvalue > 0.05
+    assert skhff.find_bursts(y, **OPTIONS).bursts == ()
+
+
+@pytest.mark.parametrize("name", ["eeg_sleep_spindles", "nist_load_cell_ringing"])
+def test_two_bursts(real_data, name):
+    y, fs, expected = load(real_data, name)
+    found = skhff.find_bursts(y, fs=fs, **OPTIONS).bursts
+    assert len(found) == 2
+    for burst, interval in zip(found, expected["interval"], strict=True):
+        assert burst.start < np.mean(interval) < burst.stop
+        assert burst.period == pytest.approx(expected["period"], rel=0.1)
+
+
+def test_the_trend_that_cvxpy_publishes(real_data):
+    y = load(real_data, "sp500_log_price")[0][1:]
+    x = skhff.l1_trend(y, 50)
+    objective = 0.5 * ((y - x) ** 2).sum() + 50 * np.abs(np.diff(x, 2)).sum()
+    assert objective == pytest.approx(1.4014301, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "times", "fs"),
+    [
+        ("biotek_gen5_growth.txt", [22, 4582], 1 / 240),
+        ("hitachi_u5100_timescan.txt", [0, 276], 0.5),
+        ("rigol_ds2072a_scope.csv", [-0.0035, 0.003495], 2e5),
+        ("spectramax190_plate_blocks.txt", [0, 14_400], 0.05),
+    ],
+)
+def test_instrument_exports(real_data, name, times, fs):
+    entry = json.loads((real_data / "MANIFEST.json").read_text())["exports"][name]
+    signals = skhff.read_signals(real_data / entry["file"])
+    assert signals.values.shape == (entry["signal_columns"], entry["data_rows"])
+    assert (signals.fs, signals.time_unit) == (pytest.approx(fs), "s")
+    np.testing.assert_allclose(signals.time[[0, -1]], times)
+    for column in entry["first"].keys() - {"time", "index"}:
+        ends = signals.values[signals.names.index(column), [0, -1]]
+        assert ends.tolist() == [entry["first"][column], entry["last"][column]]
+
+
+def test_series_that_pywavelets_ships():
+    assert skhff.hff_test(pywt.data.nino()[1], fs=4, **OPTIONS).period == pytest.approx(1, rel=0.01)
+    hum = skhff.hff_test(pywt.data.ecg(), band=(0.15, 0.18), **OPTIONS)
+    assert (hum.pvalue <= 0.05, hum.period) == (True, pytest.approx(6, rel=0.01))
