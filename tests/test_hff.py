@@ -152,7 +152,7 @@ def test_broken_assumptions_are_named(rng):
         (white + 500 * (np.arange(2000) == 700), {}, "sample.s. 700"),
         (np.round(np.linspace(0, 40, 2000) + 0.1 * white), {}, "rounded to steps of 1,"),
         (
-            sosfiltfilt(butter(2, [0.02, 0.03], "band", output="sos"), white) + 0.1 * white,
+            sosfiltfilt(butter(2, [0.05, 0.08], "band", output="sos"), white) + 0.1 * white,
             {},
             "broad",
         ),

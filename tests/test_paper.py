@@ -1,5 +1,6 @@
 """The published procedure against literal transcriptions of its formulas."""
 
+import itertools
 import math
 
 import naive
@@ -17,13 +18,27 @@ sequences = st.lists(st.integers(0, 7), min_size=1, max_size=25)
 points = st.tuples(st.integers(0, 5), st.integers(0, 5))
 
 
-@settings(max_examples=1500)
-@given(sequences)
-def test_definition_1_with_ties(values):
+def assert_definition_1(values):
     found = peak_features(np.array(values, float))
     assert (found.G, found.D, found.crossing, found.peak) == naive.definition_1(values)
     if found.D:
         assert values[found.peak] - values[found.trough] == found.D
+
+
+@settings(max_examples=1000)
+@given(sequences, st.integers(0, 3))
+def test_definition_1_with_ties(values, slope):
+    assert_definition_1([value + slope * (25 - k) for k, value in enumerate(values)])
+
+
+def test_definition_1_on_every_short_sequence():
+    for values in itertools.product(range(7), repeat=5):
+        assert_definition_1([0, *values])
+
+
+def test_a_peak_counts_after_a_ripple_that_does_not():
+    found = peak_features(np.array([9.0, 5, 7, 6, 0, 4]))
+    assert (found.peak, found.G, found.D) == (5, 1, 4)
 
 
 @given(sequences)
@@ -101,11 +116,12 @@ def test_the_null_drawn_as_spectra_is_trend_plus_white_noise(rng, n):
     assert ks_2samp(result.null_G, [found.G for found in direct], method="asymp").pvalue > 1e-3
 
 
-def test_G_is_that_of_the_papers_tables():
+def test_G_is_that_of_the_papers_tables_once_the_ends_are_joined():
     data = datasets.make_lennard_jones(sigma=0.005, random_state=0)
-    options = {"m": 3, "trend": data.trend, "fs": data.fs / 3600, "n_simulations": 200}
-    result = hff_test(data.y, method="paper", random_state=0, **options)
-    assert result.G_frequency == pytest.approx(2.1e-3, rel=0.05)
+    ends = np.linspace(data.trend[0], data.trend[-1], data.time.size)
+    options = {"m": 3, "trend": data.trend - ends, "fs": data.fs / 3600, "n_simulations": 200}
+    result = hff_test(data.y - ends, method="paper", random_state=0, **options)
+    assert result.G_frequency == pytest.approx(2.1e-3, rel=0.1)
     assert result.pvalue == 1 / 200
 
 

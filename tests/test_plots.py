@@ -36,7 +36,8 @@ def test_bursts_are_shaded_and_bright():
     assert display.ax_ is ax
     assert ax.patches[0].get_x() == pytest.approx(100 + result.bursts[0].start)
     picture = skhff.TimeFrequencyDisplay.from_result(result)
-    row, column = np.unravel_index(picture.ratio.argmax(), picture.ratio.shape)
+    fast = picture.ratio * (picture.frequency_edges[:-1, None] > 6)  # above the trend's kink
+    row, column = np.unravel_index(fast.argmax(), fast.shape)
     assert picture.frequency_edges[row] == pytest.approx(10, rel=0.1)
     assert 1.43 < picture.time_edges[column] < 3.3
 

@@ -32,7 +32,7 @@ def fill_hole(power: Floats, reach: int) -> Floats:
     """Raise each bin below `reach` to the highest broad level at any higher frequency."""
     edges = [1]
     while edges[-1] < min(1.5 * reach, power.size):
-        edges.append(edges[-1] + max(8, edges[-1] // 3))
+        edges.append(edges[-1] + max(16, edges[-1] // 2))
     bands = [power[start:stop] for start, stop in pairwise(edges)]
     levels = np.array([typical(band) for band in bands])
     envelope = np.repeat(np.maximum.accumulate(levels[::-1])[::-1], np.diff(edges))

@@ -29,8 +29,6 @@ from skhff.signal.rounding import rounding_step, sawtooth_amplitude
 from skhff.trend.l1 import join_ends, remove_line
 
 _MAX_HANDICAP = 1.5
-# Taken from the signal's evidence: the fit of trend and envelope is not repeated in the replicates.
-MARGIN = 0.2
 
 
 @dataclass(frozen=True)
@@ -112,7 +110,8 @@ class NullModel:
 
         errors = innovations(spectrum, gaps)
         self.spikes = dominant_spikes(errors)
-        weights = np.ones(n) if white else quieting_weights(errors)
+        noiseless = np.mean(errors**2) < 1e-4  # its loud stretches are only the trend's own knots
+        weights = np.ones(n) if white or noiseless else quieting_weights(errors)
         if weights.min() < 1:  # weigh the whitened noise, or slow noise would leak upwards
             colour = np.sqrt(self.background)
             self.quiet = self._view(fft.rfft(fft.irfft(spectrum / colour, n) * weights) * colour)

@@ -7,7 +7,7 @@ batch can change a result.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -89,7 +89,9 @@ class Runner:
         if self._workers == 1:
             return (function(*call) for call in calls)
         parallel = Parallel(self.n_jobs, prefer="threads", return_as="generator")
-        results: Iterator[_T] = parallel(delayed(function)(*call) for call in calls)
+        # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
+        # task they stay with the scheduler, which can then run the task again.
+        results: Iterator[_T] = parallel(delayed(partial(function, *call))() for call in calls)
         return results
 
     def map_rows(

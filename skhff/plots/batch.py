@@ -127,6 +127,6 @@ class BatchDisplay:
         ax.set_ylim(1.3, min(self.pvalues.min(), self.alpha) / 2)
         shown = index[:: -(-index.size // _MOST_NAMES)]
         ax.set_xticks(shown, [style.literal(self.names[i][-24:]) for i in shown], rotation=90)
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+        style.legend_above(ax)
         self.ax_, self.figure_ = ax, ax.figure
         return self

@@ -72,7 +72,7 @@ class SpectrumDisplay:
             ax.tick_params(axis="x", which="minor", labelbottom=False)
         if self.features.D > 0:
             self._mark_peak(ax)
-        ax.legend(loc="lower left", framealpha=0.8)
+        style.legend_above(ax)
         return self
 
     def _mark_peak(self, ax: Any) -> None:
@@ -172,5 +172,5 @@ class NullDisplay:
             look = {"step": "post", "color": style.ORANGE, "alpha": 0.25, "lw": 0, "label": label}
             ax.fill_between(np.append(x, right), np.append(y, y[-1]), max(top, y.max()), **look)
         ax.set(xlim=(left, right), ylim=(bottom, top))
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
+        style.legend_above(ax)
         return self

@@ -54,3 +54,9 @@ def thin(x: Array, y: Floats, *, log: bool = False) -> tuple[Array, Array]:
 
 def say(ax: Any, text: str) -> None:
     ax.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=ax.transAxes)
+
+
+def legend_above(ax: Any) -> None:
+    """Where it hides no data."""
+    spacing = {"borderaxespad": 0, "columnspacing": 1, "handletextpad": 0.4}
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, **spacing)

@@ -70,7 +70,7 @@ class SignalDisplay:
             xlabel=style.time_label(self.time_unit), ylabel=style.with_unit(self.name, self.unit)
         )
         ax.margins(x=0)
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
+        style.legend_above(ax)
         self.ax_, self.figure_ = ax, ax.figure
         return self
 

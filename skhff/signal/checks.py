@@ -1,5 +1,6 @@
 """Turn users' input into clean float arrays and numbers, or say what is wrong with it."""
 
+import inspect
 import math
 import warnings
 from numbers import Integral, Real
@@ -139,4 +140,8 @@ def is_auto(value: Any) -> bool:
 
 
 def warn_assumption(message: str) -> None:
-    warnings.warn(message, AssumptionWarning, stacklevel=4)
+    """Warn at the line of the user's code that led here."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("skhff.", "sklearn.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AssumptionWarning, stacklevel=level)

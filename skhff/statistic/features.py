@@ -148,10 +148,8 @@ def highest_rise(values: Floats, squared: bool) -> tuple[int, int, int]:
                 trough, low = i, values[i]
         while values[a] > values[b]:
             a += 1
-        if a <= previous:  # a higher peak lies beyond the crossing, now and for all later ones
-            break
         rise = math.sqrt(values[b]) - math.sqrt(low) if squared else values[b] - low
-        if a < b and rise > best:
+        if previous < a < b and rise > best:  # else a higher peak lies beyond the crossing
             best, found = rise, (a, b, trough)
         previous = b
     return found

@@ -14,7 +14,7 @@ from scipy import fft
 
 from skhff._base import Array, Floats, Ints, kernel
 from skhff.noise.spectrum import median, power_of
-from skhff.null.model import MARGIN, Draws, NullModel, View
+from skhff.null.model import Draws, NullModel, View
 from skhff.statistic.evidence import (
     TOLERANCE,
     WHITE_GUARD,
@@ -33,6 +33,7 @@ from skhff.statistic.windows import (
     Windows,
 )
 
+_MARGIN = 0.2  # taken from the signal's evidence: replicates do not repeat the null's fit
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
 
@@ -70,7 +71,7 @@ class RiseStatistic:
         evidence, sums = np.empty((2, len(windows.table)))
         _weigh(
             tail_sums(view.tested), tail_sums(view.reference), windows.table, self._weight,
-            windows.penalty + MARGIN, windows.factors, sawtooth, model.white, evidence, sums,
+            windows.penalty + _MARGIN, windows.factors, sawtooth, model.white, evidence, sums,
         )  # fmt: skip
         return evidence, sums
 

@@ -20,7 +20,7 @@ from scipy import fft
 
 from skhff._base import Array, Floats, Ints, kernel
 from skhff.noise.spectrum import power_of
-from skhff.null.model import MARGIN, Draws, NullModel
+from skhff.null.model import Draws, NullModel
 from skhff.statistic.evidence import (
     FAR_SHARE,
     WHITE_GUARD,
@@ -34,6 +34,7 @@ from skhff.statistic.evidence import (
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 4
 _OVERLAP = 3
+_MARGIN = 0.4  # taken from the signal's evidence: replicates do not repeat the null's fit
 _FEWEST_TO_POOL = 24  # fewer bins cannot tell a flat background from a falling one
 _LOCAL_GUARD = 0.5
 _SINGLE_PRECISION = 1e-12  # power, relative to the residual's, that float32 cannot resolve
@@ -134,7 +135,7 @@ class ScanStatistic:
             floor += model.sawtooth(np.arange(spectra.shape[1]) / scale.length)
             evidence = np.zeros(spectra.shape)
             _scan(
-                quieted, spectra, tail, loudness, scale.edges, scale.bands, scale.penalty + MARGIN,
+                quieted, spectra, tail, loudness, scale.edges, scale.bands, scale.penalty + _MARGIN,
                 model.white, threshold, floor * float(scale.window.sum()) / 2, evidence,
             )  # fmt: skip
             yield scale, evidence, power_of(spectra)

@@ -60,29 +60,33 @@ def follow(series: Floats, noise: Floats, length: int, time: float, frequency: f
     nodes = (bins + shift) / (_PADDING * length)
     mean = np.average(nodes, weights=strength**2)
     steady = np.average((nodes - mean) ** 2, weights=strength**2) < (0.4 / length) ** 2
-    samples = np.arange(support.start, support.stop)
+    # Averages reach beyond the support: a window cut short would let the trend's misfit in.
+    samples = np.arange(max(0, support.start - length), min(n, support.stop + length))
+    kept = slice(support.start - samples[0], support.stop - samples[0])
     path = np.full(samples.size, mean) if steady else np.interp(samples, centres, nodes)
 
     carrier = np.exp(2j * np.pi * np.cumsum(path))
-    baseband = 2 * series[support] / carrier
+    baseband = 2 * series[samples] / carrier
     envelope = _average(baseband, length)
-    size = np.abs(envelope)
+    size = np.abs(envelope[kept])
     jitter = np.sqrt(level) * 2 / float(sine_window(length).sum())
     inner = size[max(0, int(centres[0]) - support.start) : int(centres[-1]) - support.start + 1]
     loud = np.flatnonzero(size >= min(max(_EDGE * inner.max(), 2 * jitter), 0.7 * inner.max()))
     first, last = int(loud[0]), int(loud[-1])
 
-    turns = envelope[1:] * envelope[:-1].conj()
-    speed = path[1:] + np.angle(turns) / (2 * np.pi)
+    turns = envelope[kept][1:] * envelope[kept][:-1].conj()
+    speed = path[kept][1:] + np.angle(turns) / (2 * np.pi)
     wanted = length * _AMPLITUDE_SNR * level / strength.max()
     span = int(max(length, min(wanted, 0.6 * (last - first))))
-    smooth = np.abs(_average(baseband, span)) if steady else _average(size, span - length + 1).real
+    smooth = (
+        np.abs(_average(baseband, span)[kept]) if steady else _average(size, span - length + 1).real
+    )
     if strength.max() > _AMPLITUDE_SNR * level:  # a second pass restores what smoothing flattened
         envelope += _average(baseband - envelope, length)
     return Track(
         support,
-        (envelope * carrier).real,
-        path,
+        (envelope * carrier).real[kept],
+        path[kept],
         length,
         support.start + first,
         support.start + last,
