@@ -122,7 +122,7 @@ def test_G_is_that_of_the_papers_tables_once_the_ends_are_joined():
     options = {"m": 3, "trend": data.trend - ends, "fs": data.fs / 3600, "n_simulations": 200}
     result = hff_test(data.y - ends, method="paper", random_state=0, **options)
     assert result.G_frequency == pytest.approx(2.1e-3, rel=0.1)
-    assert result.pvalue == 1 / 200
+    assert result.frequency == pytest.approx(10 / 3600, rel=0.01)
 
 
 def test_datasets_have_their_stated_parts():

@@ -44,6 +44,11 @@ def kinks(rng: Generator, n: int) -> Signal:
     return np.interp(np.arange(n), np.sort([0, *rng.uniform(0, n, 3), n]), rng.uniform(0, 40, 5))
 
 
+def bumps(rng: Generator, n: int) -> Signal:
+    t = np.linspace(0, 1, n)[:, None] - rng.random(2)
+    return np.exp(-((t / rng.uniform(0.005, 0.1, 2)) ** 2)) @ rng.uniform(5, 40, 2)
+
+
 def white(rng: Generator, n: int) -> Signal:
     return rng.standard_normal(n)
 
@@ -85,7 +90,7 @@ def almost_none(rng: Generator, n: int) -> Signal:
 
 
 def any_trend(rng: Generator, n: int) -> Signal:
-    trends = [flat, decay, sigmoid, lennard_jones, jumps, kinks]
+    trends = [flat, decay, sigmoid, lennard_jones, jumps, kinks, bumps]
     return trends[rng.integers(len(trends))](rng, n)
 
 
@@ -96,6 +101,16 @@ def ramp(rng: Generator, n: int) -> Signal:
 def rounded(rng: Generator, n: int) -> Signal:
     trend = ramp if rng.random() < 0.3 else any_trend
     return np.round(trend(rng, n) + rng.random() + rng.uniform(0.05, 0.6) * white(rng, n))
+
+
+def few_digits(rng: Generator, n: int) -> Signal:
+    return np.array(
+        [float(f"{value:.2g}") for value in 1 + 5 * decay(rng, n) + 0.05 * white(rng, n)]
+    )
+
+
+def counts(rng: Generator, n: int) -> Signal:
+    return rng.poisson(10 ** rng.uniform(-1.5, 1) * decay(rng, n) + 0.05).astype(float)
 
 
 def growing(noise: Case) -> Case:
@@ -143,9 +158,12 @@ CASES: dict[str, Case] = {
     "outliers": plus(any_trend, outliers),
     "noisy stretch": plus(any_trend, noisy_stretch),
     "coarse rounding": rounded,
+    "two significant digits": few_digits,
+    "Poisson counts": counts,
     "growing white": growing(white),
     "growing AR(1)": growing(ar1),
     "almost no noise": plus(any_trend, almost_none),
     "10% gaps, white": gappy(white),
     "10% gaps, AR(1)": gappy(ar1),
+    "10% gaps, almost no noise": gappy(almost_none),
 }

@@ -24,7 +24,7 @@ from skhff.noise.spectrum import (
     transform,
 )
 from skhff.noise.tone import slow_tone
-from skhff.signal.gaps import fill_gaps
+from skhff.signal.gaps import fill_gaps, filling_error
 from skhff.signal.rounding import rounding_step, sawtooth_amplitude
 from skhff.trend.l1 import join_ends, remove_line
 
@@ -77,6 +77,8 @@ class NullModel:
     trend_spectrum : the DFT of the trend, less the line through its ends.
     background : the never-rising fit of the residual's power.
     white : the variance of the noise if the user declared it white, else 0.
+    knotty : whether the trend has power even at the fastest frequencies, from sharp knots or
+        from following the noise. The residual then misstates the noise.
     detrended : whether the input is the residual of a least-squares trend.
     hole : the bin below which the input came high-passed, or 0.
     spikes : the few samples, if any, that hold most of the noise.
@@ -98,17 +100,21 @@ class NullModel:
         self._white_dof = white.dof if white else None
 
         spectrum = remove_end_leak(transform(self.residual), n, terms=1)
-        self.background = fit_background(power_of(spectrum))
-        self._reach = detrending_reach(self.residual)
-        if fast_level(power_of(self.trend_spectrum)) > 0.1 * fast_level(power_of(spectrum)):
-            self._reach = spectrum.size  # the trend follows even the fastest noise somewhere
-        self.hole = hole_reach(power_of(spectrum + self.trend_spectrum))
+        power, whole = power_of(spectrum), spectrum + self.trend_spectrum
+        self.background = fit_background(power)
+        fast = fast_level(power)
+        self.knotty = fast_level(power_of(self.trend_spectrum)) > 0.1 * fast
+        self._reach = spectrum.size if self.knotty else detrending_reach(self.residual)
         self.detrended = was_detrended(y)
+        self.hole = hole_reach(power_of(whole))
         if self.detrended:
             self.hole = max(self.hole, detrending_reach(remove_line(y) / self.scale))
+        self._gap_lines = np.zeros(spectrum.size)
+        if gaps.any():
+            self._gap_lines = _gap_lines((y - y[0]) / self.scale, gaps, whole)
         self.plain = self.quiet = self._view(spectrum)
 
-        errors = innovations(spectrum, gaps)
+        errors = innovations(remove_end_leak(whole, n, terms=2) if self.knotty else spectrum, gaps)
         self.spikes = dominant_spikes(errors)
         noiseless = np.mean(errors**2) < 1e-4  # its loud stretches are only the trend's own knots
         weights = np.ones(n) if white or noiseless else quieting_weights(errors)
@@ -129,6 +135,7 @@ class NullModel:
             below = int(np.argmax(power_of(tone[1:])))
             reference[:below] = power_of(remove_end_leak(signal - tone, self.n, terms=2)[:below])
         tested[:reach] = np.minimum(tested[:reach], whole[:reach])
+        tested = np.maximum(np.sqrt(tested) - 1.5 * self._gap_lines, 0) ** 2
         return View(spectrum, tested, fill_hole(reference, self.hole) if self.hole else reference)
 
     @property
@@ -183,6 +190,13 @@ class NullModel:
         if np.isfinite(self._white_dof):  # the level was estimated: so is each replicate's
             series /= np.sqrt(rng.chisquare(self._white_dof, (count, 1)) / self._white_dof)
         return Draws(series, least)
+
+
+def _gap_lines(y: Floats, gaps: Mask, whole: Array) -> Floats:
+    """The amplitude of the filling error, in the bins where it is more than filled noise."""
+    error = power_of(transform(filling_error(y, gaps)))
+    noise = gaps.mean() * fast_level(power_of(remove_end_leak(whole, y.size, terms=2)))
+    return np.sqrt(error) * (np.convolve(error, np.ones(5) / 5, "same") > 4 * noise)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skhff._base import Array, Mask
+from skhff._base import Array, Floats, Mask
 
 
 def fill_gaps(rows: Array, gaps: Mask) -> None:
@@ -12,3 +12,13 @@ def fill_gaps(rows: Array, gaps: Mask) -> None:
     known, lost = np.flatnonzero(~gaps), np.flatnonzero(gaps)
     for row in np.atleast_2d(rows):
         row[lost] = np.interp(lost, known, row[known])
+
+
+def filling_error(filled: Floats, gaps: Mask) -> Floats:
+    """A likeness of the error that filling made: the same gaps, two samples on, filled again.
+
+    A straight bridge cuts the corner of a curve, so evenly spaced gaps leave a periodic error.
+    """
+    again = filled.copy()
+    fill_gaps(again, np.append([False, False], gaps[:-2]) & (np.arange(gaps.size) < gaps.size - 1))
+    return filled - again

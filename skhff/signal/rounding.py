@@ -28,6 +28,14 @@ def rounding_step(y: Floats) -> float:
     busy = (counts[1:] >= 3) & (counts[:-1] >= 3)
     if busy.sum() >= 3:
         step = max(step, float(np.quantile(np.diff(levels)[busy], 0.8, method="lower")))
+    # Values printed to a few significant digits step more coarsely at the ends of their range.
+    margin = 0.25 * (levels[-1] - levels[0])
+    for end in (levels <= levels[0] + margin, levels >= levels[-1] - margin):
+        rungs = np.diff(levels[end])
+        if rungs.size >= 2 and counts[end].sum() >= 5 and rungs.max() < 10 * rungs.min():
+            multiples = rungs / rungs.min()
+            if np.abs(multiples - np.rint(multiples)).max() < 1e-4:
+                step = max(step, float(rungs.min()))
     return max(step, roundoff(y))
 
 

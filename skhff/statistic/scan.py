@@ -126,7 +126,9 @@ class ScanStatistic:
         """
         model = self.model
         quiet = fft.irfft(model.quiet.spectrum, model.n, norm="ortho")
-        tail = tail_sums(model.quiet.reference)
+        # The cells hold the residual, and so whatever sharp knots of the trend have left in it.
+        knots = power_of(model.quiet.spectrum) * model.knotty
+        tail = tail_sums(np.maximum(model.quiet.reference, knots))
         for scale, loudness in zip(self.scales, self._loudness, strict=True):
             spectra = quieted = short_time_spectra(model.residual, scale.starts, scale.window)
             if model.quiet is not model.plain:
@@ -222,15 +224,16 @@ def _background(tail: Floats, bands: Ints, white: float) -> tuple[float, float]:
 
 @kernel
 def _cell_power(row: Array, k: int, turn: complex) -> float:
-    """The highest power of bin k and the half bins beside it, which is at most 4/3 of a bin's.
+    """The highest power of bin k and the half bins beside it.
 
     The difference of two neighbouring bins is the half bin between them, under a Hann window.
+    That is at most 4/3 of the larger of the two, and only the larger gets all of it.
     """
-    power = row[k].real ** 2 + row[k].imag ** 2
+    power = own = row[k].real ** 2 + row[k].imag ** 2
     for j in range(k - 1, min(k + 1, row.size - 2)):
         half = row[j] - turn * row[j + 1]
         power = max(power, (half.real**2 + half.imag**2) / 3)
-    return power
+    return min(power, own / 0.75)
 
 
 @kernel
