@@ -70,12 +70,14 @@ def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
     where = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **where) as cluster,
-        Client(cluster),
+        Client(cluster) as client,
         joblib.parallel_config(backend="dask"),
     ):
+        client.wait_for_workers(2)
         one = skhff.hff_test(X[0], n_jobs=-1, **options)
         trend = FatalTrend(str(tmp_path / "row"))
         many = skhff.HFFeatureTest(trend=trend, n_jobs=-1, **options).fit_transform(X)
+        client.wait_for_workers(2)  # with one worker, joblib would run the tasks in this process
         blocks = Runner(-1).simulate(experiment, plan)[0]
     assert (tmp_path / "row").exists()
     assert (tmp_path / "block").exists()

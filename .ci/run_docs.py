@@ -1,0 +1,29 @@
+"""Run, in the current folder, the code in the README, the manual, the docstrings and the examples."""
+
+import doctest
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import skhff
+
+ROOT = Path(__file__).resolve().parents[1]
+
+for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+    print(page.name, flush=True)
+    scope: dict[str, object] = {}
+    for language, code in re.findall(r"```(python|bash)\n(.*?)```", page.read_text("utf-8"), re.S):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), scope)
+        else:
+            subprocess.run(["bash", "-ec", code], check=True)
+
+for function in (skhff.hff_test, skhff.find_bursts):
+    outcome = doctest.testmod(sys.modules[function.__module__])
+    if outcome.failed or not outcome.attempted:
+        sys.exit(f"The example of {function.__name__} failed.")
+
+for script in sorted(ROOT.glob("examples/**/*.py")):
+    print(script.name, flush=True)
+    subprocess.run([sys.executable, script, "--quick"], check=True, stdout=subprocess.DEVNULL)
