@@ -1,4 +1,4 @@
-"""Run, in the current folder, the code in the README, the manual, the docstrings and the examples."""
+"""Run the code in the README, the manual, the docstrings and the examples, in this folder."""
 
 import doctest
 import re

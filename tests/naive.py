@@ -46,7 +46,7 @@ def m_hat(G_at):
 
 
 def P(g, d, cloud):
-    return sum(G >= g and D >= d for G, D in cloud) / len(cloud)
+    return sum(g <= G and d <= D for G, D in cloud) / len(cloud)
 
 
 def proxy(g, d, cloud):

@@ -60,6 +60,6 @@ def demo() -> Source:
     import pywt.data
 
     time, values = pywt.data.nino()
-    note = f"standardised sea temperature, Nino 3 region (NOAA), {values.size} quarters, via PyWavelets"
+    note = f"standardised sea temperature, Nino 3 region (NOAA), {values.size} quarters"
     signals = Signals(np.array([values]), ["Nino 3"], [""], time, 4.0, "year", note, {})
     return Source("demo", signals)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 VALUE, MISSING, TEXT = "v", "m", "t"
 Row = list[str]
@@ -38,6 +39,7 @@ DATE = (
 )
 _DAYTIME = rf"{CLOCK} ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?"
 _VALUE = re.compile(rf"{_NUMBER}|{_DAYTIME}|{DATE}(?:[t ]+{_DAYTIME})?", re.IGNORECASE)
+_ONE_DIGIT = str.maketrans("123456789", "000000000")
 
 
 def is_missing(cell: str) -> bool:
@@ -52,10 +54,13 @@ def kind(cell: str) -> str:
 
 def signature(row: Row) -> str:
     """The kinds of a row's cells, without the empty ones at its end."""
-    stop = len(row)
-    while stop and not row[stop - 1]:
-        stop -= 1
-    return "".join(map(kind, row[:stop]))
+    return _signature("\0".join(row).rstrip("\0").translate(_ONE_DIGIT))
+
+
+@lru_cache(maxsize=4096)
+def _signature(shape: str) -> str:
+    """With all digits made alike, a million rows have only a few shapes."""
+    return "".join(map(kind, shape.split("\0"))) if shape else ""
 
 
 def commonest(signatures: Iterable[str]) -> tuple[str, int]:
@@ -63,7 +68,10 @@ def commonest(signatures: Iterable[str]) -> tuple[str, int]:
 
     Lone values count only where there is little else: they pad the ends of aborted runs.
     """
-    counts = Counter(s.replace(MISSING, VALUE) for s in signatures if VALUE in s)
+    counts: Counter[str] = Counter()
+    for layout, count in Counter(signatures).items():
+        if VALUE in layout:
+            counts[layout.replace(MISSING, VALUE)] += count
 
     def weight(layout: str) -> tuple[bool, int]:
         values = layout.count(VALUE)

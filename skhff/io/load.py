@@ -1,6 +1,7 @@
 """From a file of any supported format to one table."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -34,7 +35,8 @@ def load_table(
     zipped = magic.startswith(b"PK\x03\x04")
     loaded = load_workbook(path, sheet) if zipped else load_text(path, encoding, sep)
     if sep is None and loaded.sep == "," and _commas_are_decimals(loaded.rows, decimal):
-        loaded = load_text(path, encoding, ";")
+        single = load_text(path, encoding, ";")
+        loaded = replace(single, description=single.description.split(",")[0])
     rows, notes = loaded.rows, [loaded.description]
     if is_plate_format(rows):
         rows = unstack_plates(rows)
@@ -62,10 +64,12 @@ def _commas_are_decimals(rows: list[list[str]], decimal: str | None) -> bool:
         return False
     if decimal or any(row[-1].startswith("-") for row in pairs if len(row) == 2):
         return decimal == ","
-    if (head := filled.index(pairs[0])) > 0:
-        return len(filled[head - 1]) == 1
-    if all(int(a[0]) < int(b[0]) for a, b in pairwise(pairs)):
+    head = filled.index(pairs[0])
+    counting = all(int(a[0]) < int(b[0]) for a, b in pairwise(pairs))
+    if head and len(filled[head - 1]) > 1:
         return False
+    if bool(head) != counting:  # one name over irregular numbers, or no name over a time column
+        return bool(head)
     raise ValueError(
         f"{','.join(pairs[0])!r} may be one number or two. Set the decimal option to ',' or '.'."
     )

@@ -12,7 +12,7 @@ from skhff._base import Floats, list_some
 from skhff.io.axis import Axis, find_axis, select
 from skhff.io.cells import VALUE, kind
 from skhff.io.grid import regularise
-from skhff.io.labels import is_temperature, is_well
+from skhff.io.labels import is_temperature, is_well, may_be_time_name
 from skhff.io.load import load_table
 from skhff.io.numbers import Numbers, blank_sentinels
 from skhff.io.table import Column, Table
@@ -126,7 +126,8 @@ def read_signals(
         numbers = Numbers(found, decimal, marks)
         axis = None if time is False else find_axis(found, numbers, time, time_format)
         count, width = len(found.places), len(found.columns)
-        if signals_in is None and axis is None and width > max(count, MIN_LENGTH):
+        timed = axis and (count >= MIN_LENGTH or may_be_time_name(axis.columns[0].name))
+        if signals_in is None and not timed and width > max(count, MIN_LENGTH):
             raise ValueError(
                 f"It has {count} rows of {width} values and no time column. Say whether signals "
                 'are in "rows" or "columns" with the signals_in option.'

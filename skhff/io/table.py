@@ -72,12 +72,16 @@ def find_table(rows: list[Row], sep: str | None, choice: int | None) -> Table:
         span = range(lines[0], lines[-1] + 1)
         if len(span) < 2 * len(lines) - 1:
             lines = [i for i in span if not signatures[i] or not _is_comment(rows[i])]
+    distinct = {signatures[i] for i in lines}
+    kinds = [{s[j] for s in distinct if j < len(s)} - {MISSING} for j in range(width)]
     columns = []
     for j in range(width):
         name = names[j] if names and names[j] else f"column {j + 1}"
         unit = (units[j].strip("[]()") if j < len(units) else "") or unit_in(name)
         cells = [rows[i][j] if j < len(rows[i]) else "" for i in lines]
-        columns.append(Column(name, unit, cells, words=core[j : j + 1] == TEXT))
+        columns.append(
+            Column(name, unit, cells, words=core[j : j + 1] == TEXT or kinds[j] == {TEXT})
+        )
     columns += [Column(name, "", [""] * len(lines)) for name in names[width:] if name]
     settings = dict(zip(names, units, strict=False))
     return Table(columns, [i + 1 for i in lines], settings=settings)
@@ -117,7 +121,9 @@ def _choose(runs: list[list[int]], signatures: list[str], choice: int | None) ->
         if layout != usual:  # results and metadata carry labels
             return count >= MIN_LENGTH and (TEXT not in layout or TEXT in usual)
         adjacent = min(abs(run[0] - main[-1]), abs(main[0] - run[-1])) <= 2
-        return adjacent or count >= min(MIN_LENGTH, len(main) / 4)
+        return (adjacent and (count > 2 or len(usual) == 1)) or count >= min(
+            MIN_LENGTH, len(main) / 4
+        )
 
     tables = [
         run
