@@ -40,6 +40,12 @@ def test_table(table, run):
     assert run("test in.csv --jobs 2")[1] == out
 
 
+def test_none_found_says_what_was_not_searched(table, run):
+    assert "--min-frequency" in run("test in.csv --columns flat")[1]
+    assert "--min-frequency" not in run("test in.csv --columns wavy")[1]
+    assert "--min-frequency" not in run("test in.csv --columns flat --min-frequency 0.01")[1]
+
+
 def test_json_holds_what_a_rerun_needs(table, run):
     document = json.loads(run("test in.csv --format json --seed 5 --m 2 --columns flat")[1])
     (found,) = document["results"]

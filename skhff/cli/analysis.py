@@ -150,6 +150,12 @@ def _judge(analysis: Analysis) -> None:
         for entry, qvalue in zip(tested, qvalues, strict=True):
             entry.qvalue, entry.significant = float(qvalue), bool(qvalue <= alpha)
             entry.verdict = "oscillation" if entry.significant else "none found"
+        default_reach = not (analysis.settings["min_frequency"] or analysis.settings["band"])
+        if default_reach and not all(entry.significant for entry in tested):
+            analysis.notes.append(
+                "Anything slower than six cycles a record counts as trend. To test a slower "
+                "wiggle, set --min-frequency."
+            )
         if len(tested) > alpha * (analysis.settings["n_simulations"] + 1):
             analysis.notes.append(
                 f"Among {len(tested)} signal(s), a lone oscillation cannot reach significance with "
