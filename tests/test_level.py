@@ -29,6 +29,14 @@ def test_not_timid_on_white_noise(test):
     assert 0.02 <= np.mean(pvalues(white, test, 256, 1000) <= 0.05) <= 0.065
 
 
+@pytest.mark.parametrize(("n", "growth", "error"), [(128, 6, 0.01), (256, -8, 0.05)])
+def test_steep_growth_with_proportional_noise_has_no_bursts(n, growth, error):
+    def make(rng, n):
+        return np.exp(np.linspace(0, growth, n)) * (1 + error * white(rng, n))
+
+    assert_level(pvalues(make, p_bursts, n, 600))
+
+
 def test_detrending_first():
     assert_level(pvalues(plus(any_trend, white), p_detrended, 512, 200))
     assert_level(pvalues(white, lambda y, seed: p_detrended(y, seed, 3.0), 512, 100))

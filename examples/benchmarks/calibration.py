@@ -164,21 +164,20 @@ def _verdicts(n: int, sigma: float, amplitude: float, index: int) -> list[bool]:
     """Whether each method finds the burst within 10% of its frequency; or anything, without one."""
     data = make_lennard_jones(n, sigma=sigma, amplitude=amplitude, random_state=[1, index])
     ours = spectral(data.y, index, fs=data.fs)
-    paper = skhff.hff_test(
-        data.y, method="paper", n_simulations=199, fs=data.fs, random_state=index
-    )
+    published = {"method": "paper", "n_simulations": 199, "fs": data.fs, "random_state": index}
+    papers = [skhff.hff_test(data.y, m=m, **published) for m in ("auto", 3)]
     k, pvalue = lomb_scargle(data.y)
     found = [
         [(ours.pvalue, ours.frequency)],
         [(burst.pvalue, burst.frequency) for burst in bursts(data.y, index, fs=data.fs).bursts],
-        [(paper.pvalue, paper.frequency)],
+        *([(paper.pvalue, paper.frequency)] for paper in papers),
         [(pvalue, k * data.fs / n)],
     ]
     return [any(p <= 0.05 and (not amplitude or abs(f - 10) <= 1) for p, f in m) for m in found]
 
 
 def power(args: argparse.Namespace) -> None:
-    header("sigma", "`hff_test`", "`find_bursts`", '`method="paper"`', "Lomb-Scargle")
+    header("sigma", "`hff_test`", "`find_bursts`", "Paper", "Paper, m = 3", "Lomb-Scargle")
     for ratio, amplitude in [(1, 0), *((r, C_A) for r in (0.1, 0.5, 1, 2, 3, 4, 5))]:
         verdicts = partial(_verdicts, args.lengths[-1], ratio * C_A, amplitude)
         hits = repeat(verdicts, max(2, args.signals // 5))

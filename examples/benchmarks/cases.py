@@ -121,6 +121,12 @@ def growing(noise: Case) -> Case:
     return case
 
 
+def proportional(rng: Generator, n: int) -> Signal:
+    """Exponential growth or decay, measured to a fixed relative error."""
+    trend = np.exp(rng.choice([-1, 1]) * rng.uniform(3, 12) * np.linspace(0, 1, n))
+    return trend * (1 + 10 ** rng.uniform(-2.5, -0.7) * white(rng, n))
+
+
 def gappy(noise: Case) -> Case:
     """A tenth missing: scattered, in a few runs, or every tenth sample."""
 
@@ -162,6 +168,7 @@ CASES: dict[str, Case] = {
     "Poisson counts": counts,
     "growing white": growing(white),
     "growing AR(1)": growing(ar1),
+    "proportional noise": proportional,
     "almost no noise": plus(any_trend, almost_none),
     "10% gaps, white": gappy(white),
     "10% gaps, AR(1)": gappy(ar1),

@@ -10,6 +10,7 @@ _MAX_ORDER = 12
 _SMOOTHER = np.bartlett(27) / np.bartlett(27).sum()
 _LOUD = 4.0  # times the median local variance
 _LEAST_WEIGHT = 0.1
+_DRIFT_SHARE = 0.3  # of the local power; the running mean of white noise holds a twentieth
 
 
 def innovations(spectrum: Array, gaps: Mask) -> Floats:
@@ -32,7 +33,23 @@ def innovations(spectrum: Array, gaps: Mask) -> Floats:
     neighbours = np.convolve(energy, np.ones(_MAX_ORDER) / _MAX_ORDER)[: n - 1]
     samples = np.clip(energy.sum() ** 2 / ((energy[1:] * neighbours).sum() + 1e-300), 8, n)
     bic = samples * np.log(variances) + np.arange(len(filters)) * np.log(samples)
-    return np.where(gaps, 0.0, errors(int(np.argmin(bic))))
+    return np.where(gaps, 0.0, _without_drift(errors(int(np.argmin(bic)))))
+
+
+def _without_drift(errors: Floats) -> Floats:
+    """Take the running mean out of the stretches that it dominates.
+
+    One autoregression serves the whole record, and the loudest stretch decides it. The trend's
+    misfit then survives in the quiet stretches, and would make the noise look more even than it is.
+    """
+    drift = _running_mean(errors)
+    return errors - drift * (_running_mean(drift**2 - _DRIFT_SHARE * errors**2) > 0)
+
+
+def _running_mean(values: Floats) -> Floats:
+    half = _SMOOTHER.size // 2
+    mirrored = np.concatenate([values[half - 1 :: -1], values, values[: -half - 1 : -1]])
+    return np.convolve(mirrored, _SMOOTHER, "valid")
 
 
 def _levinson(covariance: Floats) -> tuple[list[Floats], list[float]]:
@@ -60,6 +77,5 @@ def dominant_spikes(errors: Floats) -> Ints:
 
 def quieting_weights(errors: Floats) -> Floats:
     """Weights that turn loud stretches down, so that they do not drown the rest of the record."""
-    half = _SMOOTHER.size // 2
-    local = np.convolve(errors**2, _SMOOTHER)[half:-half]
+    local = _running_mean(errors**2)
     return np.clip(np.sqrt(_LOUD * median(local) / (local + 1e-300)), _LEAST_WEIGHT, 1.0)

@@ -80,6 +80,7 @@ class NullModel:
     knotty : whether the trend has power even at the fastest frequencies, from sharp knots or
         from following the noise. The residual then misstates the noise.
     detrended : whether the input is the residual of a least-squares trend.
+    turned_down : the share of the noise's power that `quiet` lacks.
     hole : the bin below which the input came high-passed, or 0.
     spikes : the few samples, if any, that hold most of the noise.
     step : what the values are rounded to.
@@ -104,7 +105,7 @@ class NullModel:
         self.background = fit_background(power)
         fast = fast_level(power)
         self.knotty = fast_level(power_of(self.trend_spectrum)) > 0.1 * fast
-        self._reach = spectrum.size if self.knotty else detrending_reach(self.residual)
+        reach = spectrum.size if self.knotty else detrending_reach(self.residual)
         self.detrended = was_detrended(y)
         self.hole = hole_reach(power_of(whole))
         if self.detrended:
@@ -112,21 +113,25 @@ class NullModel:
         self._gap_lines = np.zeros(spectrum.size)
         if gaps.any():
             self._gap_lines = _gap_lines((y - y[0]) / self.scale, gaps, whole)
-        self.plain = self.quiet = self._view(spectrum)
+        self.plain = self.quiet = self._view(spectrum, reach)
 
         errors = innovations(remove_end_leak(whole, n, terms=2) if self.knotty else spectrum, gaps)
         self.spikes = dominant_spikes(errors)
         noiseless = np.mean(errors**2) < 1e-4  # its loud stretches are only the trend's own knots
         weights = np.ones(n) if white or noiseless else quieting_weights(errors)
+        self.turned_down = 0.0
         if weights.min() < 1:  # weigh the whitened noise, or slow noise would leak upwards
+            self.turned_down = float(np.average(1 - weights**2, weights=errors**2))
             colour = np.sqrt(self.background)
-            self.quiet = self._view(fft.rfft(fft.irfft(spectrum / colour, n) * weights) * colour)
+            quiet = fft.rfft(fft.irfft(spectrum / colour, n) * weights) * colour
+            # In a loud stretch the trend follows the noise to higher frequencies.
+            self.quiet = self._view(quiet, int(reach * (1 + self.turned_down)))
             errors *= weights
         self.innovations = (errors / np.sqrt(np.mean(errors**2) + 1e-300)).astype(np.float32)
 
-    def _view(self, spectrum: Array) -> View:
-        """Where the trend took a share of the noise, only the whole signal has the true level."""
-        reach, tested = self._reach, power_of(spectrum)
+    def _view(self, spectrum: Array, reach: int) -> View:
+        """Below bin `reach` the trend took some noise; only the whole signal has its true level."""
+        tested = power_of(spectrum)
         signal = spectrum + self.trend_spectrum
         whole = power_of(remove_end_leak(signal, self.n, terms=2))
         reference = np.concatenate([whole[:reach], tested[reach:]])

@@ -35,6 +35,7 @@ SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 4
 _OVERLAP = 3
 _MARGIN = 0.4  # taken from the signal's evidence: replicates do not repeat the null's fit
+_UNEVEN_MARGIN = 0.7  # and up to this much more, the more of the noise that fit turned down
 _FEWEST_TO_POOL = 24  # fewer bins cannot tell a flat background from a falling one
 _LOCAL_GUARD = 0.5
 _SINGLE_PRECISION = 1e-12  # power, relative to the residual's, that float32 cannot resolve
@@ -129,6 +130,7 @@ class ScanStatistic:
         # The cells hold the residual, and so whatever sharp knots of the trend have left in it.
         knots = power_of(model.quiet.spectrum) * model.knotty
         tail = tail_sums(np.maximum(model.quiet.reference, knots))
+        margin = _MARGIN + _UNEVEN_MARGIN * model.turned_down
         for scale, loudness in zip(self.scales, self._loudness, strict=True):
             spectra = quieted = short_time_spectra(model.residual, scale.starts, scale.window)
             if model.quiet is not model.plain:
@@ -137,7 +139,7 @@ class ScanStatistic:
             floor += model.sawtooth(np.arange(spectra.shape[1]) / scale.length)
             evidence = np.zeros(spectra.shape)
             _scan(
-                quieted, spectra, tail, loudness, scale.edges, scale.bands, scale.penalty + _MARGIN,
+                quieted, spectra, tail, loudness, scale.edges, scale.bands, scale.penalty + margin,
                 model.white, threshold, floor * float(scale.window.sum()) / 2, evidence,
             )  # fmt: skip
             yield scale, evidence, power_of(spectra)
