@@ -162,6 +162,21 @@ def test_broken_assumptions_are_named(rng):
     assert run(red).warnings == run(white - skhff.l1_trend(white, "auto")).warnings == ()
 
 
+def test_a_peak_faked_by_a_moving_average_is_named_with_its_remedy(rng):
+    y = np.convolve(rng.standard_normal(8000), np.ones(40), "valid")
+    with pytest.warns(AssumptionWarning, match="moving average of 40 samples.*end at 0.25"):
+        assert run(y, fs=10).pvalue <= 0.05
+    remedied = run(y, fs=10, band=(0, 0.25))
+    assert (remedied.pvalue > 0.05, remedied.warnings) == (True, ())
+
+
+@pytest.mark.parametrize("period", [2.5, 4, 6, 25])
+def test_a_tone_is_not_taken_for_smoothing(rng, period):
+    y = rng.standard_normal(1000) + 5 * np.sin(2 * np.pi * np.arange(1000) / period)
+    result = run(y)
+    assert (result.pvalue <= 0.05, result.warnings) == (True, ())
+
+
 def test_false_discovery_rate():
     np.testing.assert_allclose(skhff.adjust_pvalues([0.01, 0.5, 0.02]), [0.03, 0.5, 0.03])
     with pytest.raises(ValueError, match="from 0 to 1"):

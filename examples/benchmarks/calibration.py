@@ -119,6 +119,7 @@ def burst_level(args: argparse.Namespace) -> None:
 
 def variants(args: argparse.Namespace) -> None:
     flat, trend = CASES["flat, white"], plus(any_trend, white)
+    smoothed = partial(_smoothed, width=30)
     cases = {
         "`HFFeatureSearch`, flat, white": (flat, p_search),
         "`HFFeatureSearch`, any trend, white": (trend, p_search),
@@ -135,12 +136,14 @@ def variants(args: argparse.Namespace) -> None:
         "outside the null: 5-point moving average": (_smoothed, p_spectral),
         "outside the null: the same, `find_bursts`": (_smoothed, p_bursts),
         "outside the null: band-passed noise": (_band_passed, p_spectral),
+        "outside the null: 30-point moving average": (smoothed, p_spectral),
+        "the same, `band=(0, 1 / 30)`": (smoothed, partial(p_spectral, band=(0, 1 / 30))),
     }
     level_table(cases, args.lengths[:2], args.signals)
 
 
-def _smoothed(rng: np.random.Generator, n: int) -> Signal:
-    return np.convolve(white(rng, n + 4), np.ones(5), "valid")
+def _smoothed(rng: np.random.Generator, n: int, width: int = 5) -> Signal:
+    return np.convolve(white(rng, n + width - 1), np.ones(width), "valid")
 
 
 def _band_passed(rng: np.random.Generator, n: int) -> Signal:
@@ -205,7 +208,23 @@ def location(args: argparse.Namespace) -> None:
         row(f"{length:,}", f"{ratio} c_a", *map(rate, hits.T))
 
 
-STUDIES = {f.__name__: f for f in (level, burst_level, variants, power, location)}
+def _tone_found(case: str, n: int, index: int) -> list[bool]:
+    """A steady tone of 20 to 50 cycles, as high as the noise's sigma."""
+    rng = np.random.default_rng([3, n, index])
+    phase = rng.uniform(20, 50) * np.arange(n) / n + rng.random()
+    y = CASES[case](rng, n) + np.sin(2 * np.pi * phase)
+    return [test(y, index) <= 0.05 for test in (p_spectral, p_bursts)]
+
+
+def obstacles(args: argparse.Namespace) -> None:
+    lengths, tests = args.lengths[:2], ("`hff_test`", "`find_bursts`")
+    header("Case", *(f"n = {n:,}, {test}" for n in lengths for test in tests))
+    for case in ("flat, white", "decay, white", "Lennard-Jones, white", "jumps, white", "outliers"):
+        hits = [repeat(partial(_tone_found, case, n), max(2, args.signals // 5)) for n in lengths]
+        row(case, *map(rate, np.hstack(hits).T))
+
+
+STUDIES = {f.__name__: f for f in (level, burst_level, variants, power, location, obstacles)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

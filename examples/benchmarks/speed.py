@@ -2,7 +2,8 @@
 
     python examples/benchmarks/speed.py [--quick]
 
-Each time is the best of a few runs. --quick shrinks everything, only to check that it runs.
+Each time is the best of a few runs; the gain from two cores is the median of five pairs of runs.
+--quick shrinks everything, only to check that it runs.
 """
 
 import os
@@ -71,12 +72,19 @@ def replicates() -> None:
     row('The paper\'s job: N = 20,000, `method="paper"`', f"{job:.1f} s")
 
 
+def two_cores(X: np.ndarray, count: int) -> str:
+    """One worker and two take turns, so that a drift in the machine's speed hits both."""
+    tests = [skhff.HFFeatureTest(n_simulations=count, random_state=0, n_jobs=j) for j in (1, 2)]
+    times = np.array([[seconds(partial(t.fit, X), 1) for t in tests] for _ in range(5)])
+    low, middle, high = np.quantile(times[:, 0] / times[:, 1], [0, 0.5, 1])
+    return f"{middle:.2f} × faster ({low:.2f} to {high:.2f})"
+
+
 def batches() -> None:
-    y, X = signal(32_768), plate()
-    two = single(y, 4 * N, n_jobs=1) / single(y, 4 * N, n_jobs=2)
-    row("Two cores, one long signal", f"{two:.2f} × faster", "≥ 1.7")
+    X = plate()
+    row("Two cores, one long signal", two_cores(signal(32_768)[None], 4 * N), "≥ 1.7")
+    row("Two cores, a 96 × 1,000 plate", two_cores(X, N), "≥ 1.7")
     whole = batch(X)
-    row("Two cores, a 96 × 1,000 plate", f"{whole / batch(X, n_jobs=2):.2f} × faster", "≥ 1.7")
     row("That plate, one core", f"{whole / normals(1000, N * len(X)):.2f} × its normals", "≤ 4")
     row("That plate, `sequential=True`", f"{whole / batch(X, sequential=True):.1f} × faster", "≥ 5")
     grid = {"m": [0, 1, 2, 4, 8], "lam": list(np.geomspace(1e2, 1e6, 5))}

@@ -7,6 +7,7 @@ import numpy as np
 from skhff._base import list_some
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts
+from skhff.noise.smoothing import averaging_width
 from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
@@ -22,7 +23,7 @@ def describe_noise(parts: Parts) -> str:
 
 
 def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> list[str]:
-    """What could fake an oscillation is always said; what could hide one, if none was found."""
+    """What could fake an oscillation, and, if none was found, what could hide one."""
     notes = []
     power = power_of(model.plain.spectrum)
     fast = fast_level(power)
@@ -32,6 +33,13 @@ def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> lis
         notes.append(
             "The signal looks high-passed or detrended: its spectrum rises out of a hole at low "
             "frequencies. Filtered noise can then pass for an oscillation. Test the raw signal."
+        )
+    width = averaging_width(model.residual) if pvalue <= options.alpha else 0
+    if width and options.span(model.n)[1] > model.n / width + 1:
+        notes.append(
+            f"The noise looks smoothed by a moving average of {width} samples, which can fake an "
+            "oscillation faster than that. Test the raw signal, or set band to end at "
+            f"{options.fs / width:.4g}."
         )
     if model.white:
         middle = typical(power[power.size // 8 : power.size // 4 + 1])

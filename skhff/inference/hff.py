@@ -149,7 +149,7 @@ def _calibrated(y: Floats, parts: Parts, options: Options, runner: Runner) -> HF
     table, null = runner.simulate(Single(statistic), options.plan)
     peak, pvalue = statistic.peak(), null.pvalue(statistic.observed)
     notes = broken_assumptions(model, options, pvalue)
-    if pvalue <= options.alpha and peak.m >= 8 and 2 * peak.m + 1 > 0.15 * peak.position:
+    if pvalue <= options.alpha and peak.m >= 4 and 2 * peak.m + 1 > 0.15 * peak.position:
         notes.append(_BROAD_PEAK)
     mean = np.hypot(np.abs(model.trend_spectrum), model.colour) * model.amplitude_unit
     return HFFResult(
