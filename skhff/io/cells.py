@@ -46,6 +46,7 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING_MARKS
 
 
+@lru_cache(maxsize=4096)
 def kind(cell: str) -> str:
     if len(cell) < 60 and _VALUE.fullmatch(cell) and not cell.endswith(","):
         return VALUE
@@ -54,13 +55,9 @@ def kind(cell: str) -> str:
 
 def signature(row: Row) -> str:
     """The kinds of a row's cells, without the empty ones at its end."""
-    return _signature("\0".join(row).rstrip("\0").translate(_ONE_DIGIT))
-
-
-@lru_cache(maxsize=4096)
-def _signature(shape: str) -> str:
-    """With all digits made alike, a million rows have only a few shapes."""
-    return "".join(map(kind, shape.split("\0"))) if shape else ""
+    # With all digits made alike, a million cells have only a few shapes, which `kind` remembers.
+    shapes = "\0".join(row).rstrip("\0").translate(_ONE_DIGIT)
+    return "".join(map(kind, shapes.split("\0"))) if shapes else ""
 
 
 def commonest(signatures: Iterable[str]) -> tuple[str, int]:

@@ -121,9 +121,8 @@ def _choose(runs: list[list[int]], signatures: list[str], choice: int | None) ->
         if layout != usual:  # results and metadata carry labels
             return count >= MIN_LENGTH and (TEXT not in layout or TEXT in usual)
         adjacent = min(abs(run[0] - main[-1]), abs(main[0] - run[-1])) <= 2
-        return (adjacent and (count > 2 or len(usual) == 1)) or count >= min(
-            MIN_LENGTH, len(main) / 4
-        )
+        metadata = count <= 2 and len(usual) != 1  # a line or two of numeric settings
+        return (adjacent and not metadata) or count >= min(MIN_LENGTH, len(main) / 4)
 
     tables = [
         run

@@ -47,9 +47,7 @@ def _without_drift(errors: Floats) -> Floats:
 
 
 def _running_mean(values: Floats) -> Floats:
-    half = _SMOOTHER.size // 2
-    mirrored = np.concatenate([values[half - 1 :: -1], values, values[: -half - 1 : -1]])
-    return np.convolve(mirrored, _SMOOTHER, "valid")
+    return np.convolve(np.pad(values, _SMOOTHER.size // 2, "symmetric"), _SMOOTHER, "valid")
 
 
 def _levinson(covariance: Floats) -> tuple[list[Floats], list[float]]:
