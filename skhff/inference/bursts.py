@@ -13,9 +13,9 @@ from skhff.inference.parts import Parts, split
 from skhff.inference.results import Burst, BurstResult
 from skhff.null.runner import Runner
 from skhff.signal.checks import check_signal
+from skhff.statistic.bursts.pursuit import MAX_BURSTS, Found, pursue
+from skhff.statistic.bursts.scan import ScanStatistic, make_scales
 from skhff.statistic.calibrated import Single
-from skhff.statistic.pursuit import MAX_BURSTS, Found, pursue
-from skhff.statistic.scan import ScanStatistic, make_scales
 
 
 def find_bursts(

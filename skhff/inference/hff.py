@@ -16,9 +16,9 @@ from skhff.null.runner import Runner
 from skhff.signal.checks import check_signal
 from skhff.statistic.calibrated import Single
 from skhff.statistic.features import HFFeatures, amplitude_spectrum, check_m, peak_features, smooth
-from skhff.statistic.paper import WhiteNull, choose_m, pvalue_proxy
-from skhff.statistic.rise import RiseStatistic
-from skhff.statistic.windows import make_windows, smoothing_ladder
+from skhff.statistic.paper.procedure import WhiteNull, choose_m, pvalue_proxy
+from skhff.statistic.spectral.rise import RiseStatistic
+from skhff.statistic.spectral.windows import make_windows, smoothing_ladder
 
 _BROAD_PEAK = (
     "The peak is broad. A short burst looks like this, but so does noise that passed through a "

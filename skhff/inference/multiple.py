@@ -15,7 +15,7 @@ from skhff.inference.results import HFFResult
 from skhff.null.runner import NullSample, Runner
 from skhff.signal.checks import as_floats, check_choice
 from skhff.statistic.calibrated import BestOf
-from skhff.statistic.rise import RiseStatistic
+from skhff.statistic.spectral.rise import RiseStatistic
 
 
 def adjust_pvalues(pvalues: ArrayLike, *, method: str = "bh") -> Floats:

@@ -10,7 +10,7 @@ from skhff._base import Array, Floats
 from skhff.null.runner import NullSample
 from skhff.signal.checks import check_alpha
 from skhff.statistic.features import HFFeatures
-from skhff.statistic.paper import cloud_levels, rejection_corners
+from skhff.statistic.paper.procedure import cloud_levels, rejection_corners
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

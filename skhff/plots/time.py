@@ -11,7 +11,7 @@ from skhff.inference.results import Burst, BurstResult, HFFResult
 from skhff.noise.spectrum import fit_background, power_of, transform
 from skhff.plots import style
 from skhff.signal.gaps import fill_gaps
-from skhff.statistic.scan import frame_starts, short_time_spectra, sine_window
+from skhff.statistic.bursts.scan import frame_starts, short_time_spectra, sine_window
 
 
 @dataclass(eq=False)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from skhff._base import Floats
-from skhff.statistic.rise import RiseStatistic
-from skhff.statistic.scan import ScanStatistic
+from skhff.statistic.bursts.scan import ScanStatistic
+from skhff.statistic.spectral.rise import RiseStatistic
 
 
 class Single:

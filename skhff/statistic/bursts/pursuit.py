@@ -9,8 +9,8 @@ import numpy as np
 from skhff._base import Floats
 from skhff.noise.spectrum import fit_background
 from skhff.null.model import NullModel
-from skhff.statistic.scan import Scale, ScanStatistic
-from skhff.statistic.tracking import Track, follow
+from skhff.statistic.bursts.scan import Scale, ScanStatistic
+from skhff.statistic.bursts.tracking import Track, follow
 
 MAX_BURSTS = 200
 

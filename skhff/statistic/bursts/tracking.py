@@ -11,7 +11,7 @@ from scipy import fft
 
 from skhff._base import Array, Floats, Ints
 from skhff.noise.spectrum import power_of
-from skhff.statistic.scan import (
+from skhff.statistic.bursts.scan import (
     FEWEST_CYCLES,
     SHORTEST_WINDOW,
     frame_starts,

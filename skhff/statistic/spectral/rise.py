@@ -22,7 +22,7 @@ from skhff.statistic.evidence import (
     tail_sums,
 )
 from skhff.statistic.features import HFFeatures, noisy_power, rise_near, smooth, window_means
-from skhff.statistic.windows import (
+from skhff.statistic.spectral.windows import (
     FIRST,
     OTHER_START,
     OTHER_STOP,

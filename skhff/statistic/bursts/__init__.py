@@ -1,0 +1,1 @@
+"""Bursts: the scan, following one, and listing them all."""

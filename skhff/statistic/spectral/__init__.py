@@ -1,0 +1,1 @@
+"""Peaks of the spectrum, above the slow range."""
