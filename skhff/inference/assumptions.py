@@ -27,14 +27,18 @@ def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> lis
     notes = []
     power = power_of(model.plain.spectrum)
     fast = fast_level(power)
-    above_hole = min(model.hole, power.size // 4)
-    coloured = model.hole and power[above_hole : 2 * above_hole + 8].mean() > 2 * fast
-    if coloured or model.hole > power.size // 2 or (model.hole and not model.detrended):
+    above_hole = min(model.hole.reach, power.size // 4)
+    coloured = model.hole.reach and power[above_hole : 2 * above_hole + 8].mean() > 2 * fast
+    if (
+        coloured
+        or model.hole.reach > power.size // 2
+        or (model.hole.reach and not model.hole.detrended)
+    ):
         notes.append(
             "The signal looks high-passed or detrended: its spectrum rises out of a hole at low "
             "frequencies. Filtered noise can then pass for an oscillation. Test the raw signal."
         )
-    width = averaging_width(model.residual) if pvalue <= options.alpha else 0
+    width = averaging_width(model.residual.values) if pvalue <= options.alpha else 0
     if width and options.span(model.n)[1] > model.n / width + 1:
         notes.append(
             f"The noise looks smoothed by a moving average of {width} samples, which can fake an "
@@ -50,16 +54,20 @@ def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> lis
                 f"{max(middle, fast) / model.white:.3g} times that power. The p-value may be too "
                 'small. Use noise="auto".'
             )
-    if pvalue > options.alpha and model.spikes.size:
+    if pvalue > options.alpha and model.envelope.spikes.size:
         notes.append(
-            f"Spikes or jumps at sample(s) {', '.join(map(str, model.spikes))} hold most of the "
-            "noise and can hide an oscillation. If they are faults, make them gaps and interpolate."
+            f"Spikes or jumps at sample(s) {list_some(list(model.envelope.spikes))} hold most of "
+            "the noise and can hide an oscillation. If they are faults, make them gaps and "
+            "interpolate."
         )
-    coarse = model.step > 1e-3 and model.sawtooth(np.zeros(1))[0] > 0.25 * np.sqrt(fast)
+    coarse = model.rounding.step > 1e-3 and model.rounding.sawtooth(np.zeros(1))[
+        0
+    ] > 0.25 * np.sqrt(fast)
     if pvalue > options.alpha and coarse:
         notes.append(
-            f"The values are rounded to steps of {model.step * model.scale:.3g}, coarser than the "
-            "noise. An oscillation smaller than half a step may be put down to rounding."
+            f"The values are rounded to steps of {model.rounding.step * model.residual.scale:.3g}, "
+            "coarser than the noise. An oscillation smaller than half a step may be put down to "
+            "rounding."
         )
     if options.span(model.n)[0] < SLOWEST_CYCLES - 1:
         notes.append(

@@ -151,7 +151,10 @@ def _calibrated(y: Floats, parts: Parts, options: Options, runner: Runner) -> HF
     notes = broken_assumptions(model, options, pvalue)
     if pvalue <= options.alpha and peak.m >= 4 and 2 * peak.m + 1 > 0.15 * peak.position:
         notes.append(_BROAD_PEAK)
-    mean = np.hypot(np.abs(model.trend_spectrum), model.colour) * model.amplitude_unit
+    mean = (
+        np.hypot(np.abs(model.residual.trend_spectrum), model.colour)
+        * model.residual.amplitude_unit
+    )
     return HFFResult(
         **shared_fields(y, parts, options, statistic.windows.span),
         **_peak_fields(peak.features, peak.position, peak.m, y.size, options),
@@ -160,7 +163,7 @@ def _calibrated(y: Floats, parts: Parts, options: Options, runner: Runner) -> HF
         sigma=model.sigma,
         warnings=tuple(notes),
         null=null,
-        spectrum=smooth(model.amplitude, peak.m),
+        spectrum=smooth(model.residual.amplitude, peak.m),
         background=smooth(mean, peak.m),
         null_G=table[:, 1].astype(np.int32),
         null_D=table[:, 2].copy(),

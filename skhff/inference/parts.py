@@ -9,7 +9,7 @@ import numpy as np
 from skhff._base import Floats, Mask
 from skhff.inference.options import Options
 from skhff.noise.wavelet import noise_level, noise_level_dof
-from skhff.null.model import NullModel, WhiteNoise
+from skhff.null.model import NullModel, WhiteNoise, fit_null
 from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import fill_gaps
 from skhff.signal.rounding import roundoff
@@ -35,7 +35,7 @@ class Parts:
         return self.model_without(0.0)
 
     def model_without(self, wave: Floats | float) -> NullModel:
-        return NullModel(self.filled - wave, self.trend, self.gaps, self.white)
+        return fit_null(self.filled - wave, self.trend, self.gaps, self.white)
 
 
 def split(y: Floats, options: Options) -> Parts:

@@ -1,5 +1,7 @@
 """The noise's envelope in time, estimated so that a burst does not pass for a noisy stretch."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import fft
 
@@ -11,6 +13,44 @@ _SMOOTHER = np.bartlett(27) / np.bartlett(27).sum()
 _LOUD = 4.0  # times the median local variance
 _LEAST_WEIGHT = 0.1
 _DRIFT_SHARE = 0.3  # of the local power; the running mean of white noise holds a twentieth
+_NOISELESS = 1e-4  # of the residual's power; the loud stretches are then only the trend's knots
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """How the noise is spread over time.
+
+    Attributes
+    ----------
+    innovations : the weighted prediction errors, at unit variance.
+    weights : what turns the loud stretches down.
+    turned_down : the share of the noise's power that the weights take away.
+    spikes : the few samples, if any, that hold most of the noise.
+    """
+
+    innovations: Array
+    weights: Floats
+    turned_down: float
+    spikes: Ints
+
+    def redundancy(self, widths: Ints) -> Floats:
+        """By how much uneven noise inflates the variance of a mean over so many bins."""
+        energy = fft.rfft(self.innovations.astype(np.float64) ** 2)[: widths.max()]
+        linked = np.append(0.0, power_of(energy[1:]) / (power_of(energy[:1]) + 1e-300))
+        total, moment = linked.cumsum(), (linked * np.arange(linked.size)).cumsum()
+        return 1 + 2 * (total[widths - 1] - moment[widths - 1] / widths)
+
+
+def fit_envelope(spectrum: Array, gaps: Mask, *, level: bool) -> Envelope:
+    """The envelope of a residual of unit power; loud stretches are turned down if `level`."""
+    errors = innovations(spectrum, gaps)
+    spikes, weights, turned_down = dominant_spikes(errors), np.ones(gaps.size), 0.0
+    if level and np.mean(errors**2) >= _NOISELESS:
+        weights = quieting_weights(errors)
+        turned_down = float(np.average(1 - weights**2, weights=errors**2))
+    errors *= weights
+    unit = (errors / np.sqrt(np.mean(errors**2) + 1e-300)).astype(np.float32)
+    return Envelope(unit, weights, turned_down, spikes)
 
 
 def innovations(spectrum: Array, gaps: Mask) -> Floats:

@@ -3,13 +3,31 @@
 Such input has a hole at low frequencies, and a hole followed by noise is a rise in the spectrum.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammainc
 
 from skhff._base import Floats
-from skhff.noise.spectrum import typical
+from skhff.noise.residual import Residual
+from skhff.noise.spectrum import detrending_reach, power_of, typical
+from skhff.trend.l1 import remove_line
+
+
+@dataclass(frozen=True)
+class Hole:
+    """The bin below which the input came high-passed, or 0, and whether a trend's fit did it."""
+
+    reach: int
+    detrended: bool
+
+
+def find_hole(y: Floats, residual: Residual) -> Hole:
+    reach, detrended = hole_reach(power_of(residual.whole)), was_detrended(y)
+    if detrended:
+        reach = max(reach, detrending_reach(remove_line(y) / residual.scale))
+    return Hole(reach, detrended)
 
 
 def was_detrended(y: Floats) -> bool:

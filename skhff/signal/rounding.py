@@ -5,6 +5,8 @@ It is truly periodic, so no noise model explains it: the tests subtract its larg
 amplitude before they weigh a peak.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from skhff._base import EPS, Floats
@@ -39,16 +41,23 @@ def rounding_step(y: Floats) -> float:
     return max(step, roundoff(y))
 
 
-def sawtooth_amplitude(frequency: Floats, step: float, slope: float, variance: float) -> Floats:
-    """An upper bound on the sawtooth's amplitude at each frequency (cycles a sample).
+@dataclass(frozen=True)
+class Rounding:
+    """The step of the values, the trend's steepest slope, and the variance of the white noise."""
 
-    `slope` is the trend's steepest, and `variance` that of the white part of the noise. Noise of
-    deviation s before rounding damps harmonic j by exp(-2 (pi j s / step)**2); the rounding
-    itself accounts for at most step**2 / 4 of the variance.
-    """
-    fastest = 1.5 * slope / step  # the trend understates a steep slope
-    if fastest == 0:
-        return np.zeros_like(frequency)
-    harmonic = np.maximum(1.0, frequency / fastest)
-    dither = max(0.0, variance / step**2 - 0.25)
-    return 0.5 * step / harmonic * np.exp(-2 * np.pi**2 * harmonic**2 * dither)
+    step: float
+    slope: float
+    variance: float
+
+    def sawtooth(self, frequency: Floats) -> Floats:
+        """An upper bound on the sawtooth's amplitude at each frequency (cycles a sample).
+
+        Noise of deviation s before rounding damps harmonic j by exp(-2 (pi j s / step)**2); the
+        rounding itself accounts for at most step**2 / 4 of the variance.
+        """
+        fastest = 1.5 * self.slope / self.step  # the trend understates a steep slope
+        if fastest == 0:
+            return np.zeros_like(frequency)
+        harmonic = np.maximum(1.0, frequency / fastest)
+        dither = max(0.0, self.variance / self.step**2 - 0.25)
+        return 0.5 * self.step / harmonic * np.exp(-2 * np.pi**2 * harmonic**2 * dither)

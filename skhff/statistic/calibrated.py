@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from skhff._base import Floats
+from skhff.null.replicates import draw
 from skhff.statistic.bursts.scan import ScanStatistic
 from skhff.statistic.spectral.rise import RiseStatistic
 
@@ -17,7 +18,9 @@ class Single:
         self.n, self.cost, self.observed = statistic.model.n, statistic.cost, statistic.observed
 
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
-        return self.statistic.measure(self.statistic.model.draw(np.random.default_rng(seed), count))
+        return self.statistic.measure(
+            draw(self.statistic.model, np.random.default_rng(seed), count)
+        )
 
 
 class BestOf:
@@ -36,7 +39,7 @@ class BestOf:
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
         table = np.empty((count, 1 + len(self.statistics)))
         for model in dict.fromkeys(statistic.model for statistic in self.statistics):
-            draws = model.draw(np.random.default_rng(seed), count)
+            draws = draw(model, np.random.default_rng(seed), count)
             for column, statistic in enumerate(self.statistics, start=1):
                 if statistic.model is model:
                     table[:, column] = statistic.measure(draws, cloud=False)[:, 0]

@@ -32,18 +32,18 @@ def pursue(
     `refit` gives the null model of the signal less a waveform. Amplitudes and waveforms are in
     units of the first model's scale.
     """
-    unit = statistic.model.scale
+    unit = statistic.model.residual.scale
     wave = np.zeros(statistic.model.n)
     found: list[Found] = []
     for _ in range(MAX_BURSTS):
         model = statistic.model
-        ratio = model.scale / unit
+        ratio = model.residual.scale / unit
         seed = _seed(statistic, threshold, partial(_leak, found, 1 / ratio))
         if seed is None:
             return _fold(found), wave, True
         evidence, length, time, frequency = seed
         noise = _noise(model, length, frequency) * ratio**2
-        track = follow(model.residual * ratio, noise, length, time, frequency)
+        track = follow(model.residual.values * ratio, noise, length, time, frequency)
         wave[track.support] += track.wave
         found.append(Found(track, evidence))
         statistic = ScanStatistic(refit(wave * unit), statistic.scales)

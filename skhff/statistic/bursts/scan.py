@@ -20,7 +20,8 @@ from scipy import fft
 
 from skhff._base import Array, Floats, Ints, kernel
 from skhff.noise.spectrum import power_of
-from skhff.null.model import Draws, NullModel
+from skhff.null.model import NullModel
+from skhff.null.replicates import Draws
 from skhff.statistic.evidence import (
     FAR_SHARE,
     WHITE_GUARD,
@@ -104,7 +105,7 @@ class ScanStatistic:
     def __init__(self, model: NullModel, scales: tuple[Scale, ...]) -> None:
         self.model, self.scales = model, scales
         self.cost = 0.6 * len(scales)
-        energy = model.innovations**2 * np.float32(model.white == 0)
+        energy = model.envelope.innovations**2 * np.float32(model.white == 0)
         self._loudness = [_loudness(energy, scale.starts, scale.window) for scale in scales]
 
     @property
@@ -128,15 +129,17 @@ class ScanStatistic:
         model = self.model
         quiet = fft.irfft(model.quiet.spectrum, model.n, norm="ortho")
         # The cells hold the residual, and so whatever sharp knots of the trend have left in it.
-        knots = power_of(model.quiet.spectrum) * model.knotty
+        knots = power_of(model.quiet.spectrum) * model.residual.knotty
         tail = tail_sums(np.maximum(model.quiet.reference, knots))
-        margin = _MARGIN + _UNEVEN_MARGIN * model.turned_down
+        margin = _MARGIN + _UNEVEN_MARGIN * model.envelope.turned_down
         for scale, loudness in zip(self.scales, self._loudness, strict=True):
-            spectra = quieted = short_time_spectra(model.residual, scale.starts, scale.window)
+            spectra = quieted = short_time_spectra(
+                model.residual.values, scale.starts, scale.window
+            )
             if model.quiet is not model.plain:
                 quieted = short_time_spectra(quiet, scale.starts, scale.window)
             floor = np.zeros(spectra.shape) if excuse is None else excuse(scale)
-            floor += model.sawtooth(np.arange(spectra.shape[1]) / scale.length)
+            floor += model.rounding.sawtooth(np.arange(spectra.shape[1]) / scale.length)
             evidence = np.zeros(spectra.shape)
             _scan(
                 quieted, spectra, tail, loudness, scale.edges, scale.bands, scale.penalty + margin,

@@ -13,8 +13,9 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Array, Floats, Ints, kernel
-from skhff.noise.spectrum import median, power_of
-from skhff.null.model import Draws, NullModel, View
+from skhff.noise.spectrum import fit_background, median, power_of
+from skhff.null.model import NullModel, View
+from skhff.null.replicates import Draws
 from skhff.statistic.evidence import (
     TOLERANCE,
     WHITE_GUARD,
@@ -34,6 +35,7 @@ from skhff.statistic.spectral.windows import (
 )
 
 _MARGIN = 0.2  # taken from the signal's evidence: replicates do not repeat the null's fit
+_MAX_HANDICAP = 1.5
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
 
@@ -56,18 +58,20 @@ class RiseStatistic:
         table = windows.table
         self._weight = np.ones(len(table))
         if not model.white:
-            self._weight /= model.redundancy(2 * table[:, M] + 1)
+            self._weight /= model.envelope.redundancy(2 * table[:, M] + 1)
         self._evidence, self._sums = self._weigh(model.plain)
         if model.quiet is not model.plain:
             self._evidence = np.minimum(self._evidence, self._weigh(model.quiet)[0])
         self.observed = float(self._evidence.max())
-        self._null_penalty = windows.penalty + model.handicap(
-            table[:, REF_START], table[:, REF_STOP], table[:, FIRST]
+        self._null_penalty = windows.penalty + _handicap(
+            model, table[:, REF_START], table[:, REF_STOP], table[:, FIRST]
         )
 
     def _weigh(self, view: View) -> tuple[Floats, Floats]:
         model, windows = self.model, self.windows
-        sawtooth = model.sawtooth(windows.table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
+        sawtooth = (
+            model.rounding.sawtooth(windows.table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
+        )
         evidence, sums = np.empty((2, len(windows.table)))
         _weigh(
             tail_sums(view.tested), tail_sums(view.reference), windows.table, self._weight,
@@ -80,17 +84,17 @@ class RiseStatistic:
         model, table = self.model, self.windows.table
         m = int(table[np.argmax(self._evidence), M])
         strong = (self._evidence >= min(self.observed, _CERTAIN)) & (table[:, M] == m)
-        excess = self._sums / (2 * m + 1) - model.background[table[:, FIRST]]
+        excess = self._sums / (2 * m + 1) - model.residual.background[table[:, FIRST]]
         group = table[np.argmax(np.where(strong, excess, -np.inf))]
         centre = int(_best_centre(tail_sums(model.plain.tested), group))
-        smoothed = smooth(model.amplitude, m)
+        smoothed = smooth(model.residual.amplitude, m)
         features = HFFeatures.at(smoothed, rise_near(smoothed, centre - m, m), m)
         return Peak(m, self._refine(centre, m), features)
 
     def _refine(self, centre: int, m: int) -> float:
         """The centre of mass of the peak, on a spectrum four times as fine."""
         model = self.model
-        fine = power_of(fft.rfft(model.residual, 4 * model.n))
+        fine = power_of(fft.rfft(model.residual.values, 4 * model.n))
         index = np.arange(4 * (centre - m) - 3, min(4 * (centre + m) + 4, fine.size))
         weights = np.maximum(fine[index] - median(fine[index]), 0) ** 2
         return float(np.average(index, weights=weights) / 4) if weights.any() else float(centre)
@@ -103,11 +107,23 @@ class RiseStatistic:
         model, windows = self.model, self.windows
         found = _measure(
             draws.spectra, windows.table, self._weight, self._null_penalty, windows.factors,
-            float(model.white > 0), model.trend_spectrum, model.colour, cloud,
+            float(model.white > 0), model.residual.trend_spectrum, model.colour, cloud,
         )  # fmt: skip
         found[:, 0] = np.maximum(found[:, 0], draws.least - windows.penalty.min())
-        found[:, 2] *= model.amplitude_unit
+        found[:, 2] *= model.residual.amplitude_unit
         return found
+
+
+def _handicap(model: NullModel, start: Ints, stop: Ints, bins: Ints) -> Floats:
+    """Evidence to take from white replicates at `bins`, compared with bands `start`:`stop`.
+
+    Where the background clearly falls, the signal's noise rises far less often than white
+    noise does. The handicap gives back part of that margin; its cap bounds the harm that a
+    wrong background could do.
+    """
+    levels = fit_background(model.quiet.reference)
+    fall = np.log(levels[(start + stop) // 2] / levels[bins])
+    return np.clip(4 * (fall - 1 / np.sqrt(stop - start)), 0.0, _MAX_HANDICAP)
 
 
 @kernel

@@ -1,0 +1,60 @@
+"""Replicates of a null model.
+
+They are white, because a flat spectrum is the never-rising one in which power most often exceeds
+that of lower frequencies. They are the signal's own innovations with random signs, which keeps
+every spike, jump and noisy stretch in its place.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from skhff._base import Array, Floats, kernel
+from skhff.noise.spectrum import transform
+from skhff.null.model import NullModel
+from skhff.signal.gaps import fill_gaps
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """A block of white replicates, one a row, of unit variance.
+
+    `least` is, for each, the evidence that one lone look at Gaussian noise would give. No
+    replicate counts for less: where one spike is all the noise, every replicate has a flat
+    spectrum, and the faintest ripple in the signal would beat them all.
+    """
+
+    series: Array
+    least: Floats
+
+    @cached_property
+    def spectra(self) -> Array:
+        return transform(self.series)
+
+
+def draw(model: NullModel, rng: np.random.Generator, count: int) -> Draws:
+    least = rng.standard_exponential(count)
+    if model.declared is None:
+        bits = rng.bit_generator.random_raw((count, (model.n + 31) // 32)).astype(np.uint32)
+        return Draws(_flip_signs(model.envelope.innovations, bits), least)
+    series = rng.standard_normal((count, model.n), dtype=np.float32)
+    fill_gaps(series, model.gaps)
+    if np.isfinite(model.declared.dof):  # the level was estimated: so is each replicate's
+        series /= np.sqrt(rng.chisquare(model.declared.dof, (count, 1)) / model.declared.dof)
+    return Draws(series, least)
+
+
+@kernel
+def _flip_signs(values: Array, bits: Array) -> Array:
+    count, words = bits.shape
+    signs = np.empty(32 * words, np.float32)
+    out = np.empty((count, values.size), np.float32)
+    for row in range(count):
+        for word in range(words):
+            pattern = bits[row, word]
+            for i in range(32):
+                signs[32 * word + i] = 1.0 if (pattern >> i) & 1 else -1.0
+        for i in range(values.size):
+            out[row, i] = values[i] * signs[i]
+    return out
