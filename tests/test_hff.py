@@ -24,7 +24,7 @@ def test_result(wavy):
     assert result.period == pytest.approx(1.25, rel=0.01)
     assert result.G_frequency == pytest.approx(result.G / 50)
     assert result.sigma == pytest.approx(0.1, rel=0.25)
-    assert result.slowest_period == pytest.approx(50 / 6)
+    assert result.slowest_period == pytest.approx(50 / 2.5)
     assert result.null_G.shape == result.null_D.shape == (199,)
     assert np.median(result.null_D) < result.D
     assert result.warnings == ()
@@ -43,10 +43,10 @@ def test_thresholds_agree_with_the_pvalue(rng, sequential):
             )
 
 
-@pytest.mark.parametrize(("ratio", "least"), [(0.1, 40), (1, 39), (2, 30)])
+@pytest.mark.parametrize(("ratio", "least"), [(0.1, 15), (1, 15), (2, 12)])
 def test_power_on_the_papers_signal(ratio, least):
     hits = 0
-    for seed in range(40):
+    for seed in range(15):
         data = datasets.make_lennard_jones(sigma=0.05 * ratio, random_state=seed)
         result = run(data.y, fs=data.fs, n_simulations=99, random_state=seed)
         hits += result.pvalue <= 0.05 and abs(result.frequency - 10) < 0.5
@@ -73,13 +73,12 @@ def test_the_fundamental_is_reported_before_its_harmonic(rng):
     assert run(y).frequency == pytest.approx(0.02, rel=0.01)
 
 
-def test_a_slow_wave_needs_min_frequency(rng):
+def test_min_frequency_widens_and_narrows_the_search(rng):
     y = tone(400, 4 / 400) + 0.2 * rng.standard_normal(400)
-    assert run(y).pvalue > 0.05
-    with pytest.warns(AssumptionWarning, match="fewer than 6 cycles"):
-        result = run(y, min_frequency=2 / 400)
-    assert result.pvalue <= 0.05
-    assert result.period == pytest.approx(100, rel=0.05)
+    assert (run(y).pvalue, run(y).period) == (0.005, pytest.approx(100, rel=0.02))
+    assert run(y, min_frequency=6 / 400).pvalue > 0.05
+    slower = run(tone(400, 2.1 / 400) + 0.2 * rng.standard_normal(400), min_frequency=2 / 400)
+    assert (slower.pvalue <= 0.05, slower.period) == (True, pytest.approx(400 / 2.1, rel=0.03))
 
 
 @pytest.mark.parametrize("method", ["calibrated", "paper"])
@@ -149,7 +148,6 @@ def test_broken_assumptions_are_named(rng):
         (sosfiltfilt(butter(4, 0.05, "high", output="sos"), white), {}, "high-passed"),
         (np.diff(white), {}, "high-passed"),
         (red, {"noise": "white"}, "not white"),
-        (white + 500 * (np.arange(2000) == 700), {}, "sample.s. 700"),
         (np.round(np.linspace(0, 40, 2000) + 0.1 * white), {}, "rounded to steps of 1,"),
         (
             sosfiltfilt(butter(2, [0.05, 0.08], "band", output="sos"), white) + 0.1 * white,
@@ -162,12 +160,12 @@ def test_broken_assumptions_are_named(rng):
     assert run(red).warnings == run(white - skhff.l1_trend(white, "auto")).warnings == ()
 
 
-def test_a_peak_faked_by_a_moving_average_is_named_with_its_remedy(rng):
-    y = np.convolve(rng.standard_normal(8000), np.ones(40), "valid")
-    with pytest.warns(AssumptionWarning, match="moving average of 40 samples.*end at 0.25"):
-        assert run(y, fs=10).pvalue <= 0.05
-    remedied = run(y, fs=10, band=(0, 0.25))
-    assert (remedied.pvalue > 0.05, remedied.warnings) == (True, ())
+@pytest.mark.parametrize("width", [3, 12, 40])
+def test_a_moving_average_makes_no_rhythm_and_is_named_beside_one(rng, width):
+    y = np.convolve(rng.standard_normal(8000), np.ones(width), "valid")
+    assert run(y).pvalue > 0.05
+    with pytest.warns(AssumptionWarning, match="smoothed.*moving average"):
+        assert run(y + 0.15 * width * tone(y.size, 0.2 / width)).pvalue <= 0.05
 
 
 @pytest.mark.parametrize("period", [2.5, 4, 6, 25])

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 
 from skhff import datasets, hf_features, hff_test, smoothed_spectrum
-from skhff.statistic import paper
 from skhff.statistic.features import highest_rise, peak_features, rise_near
+from skhff.statistic.paper import procedure as paper
 
 sequences = st.lists(st.integers(0, 7), min_size=1, max_size=25)
 points = st.tuples(st.integers(0, 5), st.integers(0, 5))

@@ -82,7 +82,9 @@ def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
     assert (tmp_path / "row").exists()
     assert (tmp_path / "block").exists()
     np.testing.assert_array_equal(one.null_D, skhff.hff_test(X[0], **options).null_D)
-    np.testing.assert_array_equal(many, skhff.HFFeatureTest(**options).fit_transform(X))
+    np.testing.assert_array_equal(
+        many, skhff.HFFeatureTest(trend=trend, **options).fit_transform(X)
+    )
     np.testing.assert_array_equal(blocks, Runner().simulate(experiment, plan)[0])
 
 

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import pywt.data
 
@@ -28,9 +29,9 @@ def test_oscillations(real_data, name):
     assert result.period == pytest.approx(expected["period"], rel=0.05)
 
 
-def test_four_cycles_need_min_frequency(real_data):
+def test_four_damped_cycles(real_data):
     y, fs, expected = load(real_data, "gold_film_phonons")
-    result = skhff.hff_test(y, fs=fs, min_frequency=2 * fs / y.size, **OPTIONS)
+    result = skhff.hff_test(y, fs=fs, **OPTIONS)
     assert result.pvalue <= 0.05
     assert result.period == pytest.approx(expected["period"], rel=0.15)  # the source's own accuracy
 
@@ -83,3 +84,33 @@ def test_series_that_pywavelets_ships():
     assert skhff.hff_test(pywt.data.nino()[1], fs=4, **OPTIONS).period == pytest.approx(1, rel=0.01)
     hum = skhff.hff_test(pywt.data.ecg(), band=(0.15, 0.18), **OPTIONS)
     assert (hum.pvalue <= 0.05, hum.period) == (True, pytest.approx(6, rel=0.01))
+
+
+def collection(folder, name):
+    """Each series' times and values, and the period that is expected of it."""
+    entry = json.loads((folder / "MANIFEST.json").read_text())["collections"][name]
+    period = entry["expected"]["period"]
+    for key, rows in pd.read_csv(folder / entry["file"]).groupby("series"):
+        yield (
+            rows["time"].to_numpy(),
+            rows["value"].to_numpy(),
+            period[key] if isinstance(period, dict) else period,
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance", "share"),
+    [("neurons_short", 0.2, 0.9), ("neurons_long", 0.2, 0.97), ("dishes", 0.2, 0.9)],
+)
+def test_collections_of_rhythms(real_data, name, tolerance, share):
+    hits = []
+    for time, y, period in collection(real_data, name):
+        result = skhff.hff_test(y, fs=(y.size - 1) / np.ptp(time), **OPTIONS)
+        hits.append(result.pvalue <= 0.05 and abs(result.period / period - 1) <= tolerance)
+    assert np.mean(hits) >= share
+
+
+def test_collections_of_featureless_curves(real_data):
+    names = "growth", "aggregation", "hes1_controls"
+    curves = [y for name in names for _, y, _ in collection(real_data, name)]
+    assert np.mean([skhff.hff_test(y, **OPTIONS).pvalue <= 0.05 for y in curves]) <= 0.05

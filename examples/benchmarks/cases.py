@@ -8,7 +8,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.signal import lfilter
+from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.signal import butter, lfilter, savgol_filter
 
 from skhff.datasets import make_lennard_jones
 
@@ -127,6 +128,87 @@ def proportional(rng: Generator, n: int) -> Signal:
     return trend * (1 + 10 ** rng.uniform(-2.5, -0.7) * white(rng, n))
 
 
+def growth(phases: int) -> Case:
+    """Gompertz growth, in one phase or two, and a slow decline."""
+
+    def case(rng: Generator, n: int) -> Signal:
+        t = np.linspace(0, 1, n)[:, None]
+        rise = np.exp(-np.exp(-rng.uniform(8, 40, phases) * (t - rng.uniform(0.1, 0.8, phases))))
+        return (
+            10 ** rng.uniform(1, 2.7)
+            * rise
+            @ rng.uniform(0.3, 1, phases)
+            * (1 - rng.uniform(0, 0.3) * t[:, 0])
+        )
+
+    return case
+
+
+def broad_peaks(rng: Generator, n: int) -> Signal:
+    count = rng.integers(2, 5)
+    t = np.linspace(0, 1, n)[:, None] - rng.random(count)
+    return np.exp(-0.5 * (t / rng.uniform(0.02, 0.1, count)) ** 2) @ rng.uniform(5, 40, count)
+
+
+def pulse(rng: Generator, n: int) -> Signal:
+    t = np.maximum(np.linspace(0, 1, n) - rng.uniform(0, 0.6), 0)
+    return (
+        rng.uniform(10, 150)
+        * np.exp(-t * rng.uniform(3, 20))
+        * -np.expm1(-t * rng.uniform(20, 200))
+    )
+
+
+def steep_event(rng: Generator, n: int) -> Signal:
+    """One jump, ramp, surge, overshoot, dip or plateau, of 20 to 1,000 sigma."""
+    t = (np.arange(n) - n * rng.uniform(0.1, 0.9)) / (n * 10 ** rng.uniform(-3, -1.5))
+    after = np.maximum(t, 0)
+    shapes = [t > 0, after.clip(max=1), -np.expm1(-after), (t > 0) * (1 + 1 / (1 + after))]
+    shapes += [-1 / (1 + t**2), (t > 0) & (t < 3)]
+    return 10 ** rng.uniform(1.3, 3) * shapes[rng.integers(len(shapes))]
+
+
+def bleaching(rng: Generator, n: int) -> Signal:
+    rates = np.array([rng.uniform(0.5, 3), rng.uniform(4, 20)])
+    mean = np.exp(-np.outer(np.linspace(0, 1, n), rates)) @ rng.random(2)
+    return rng.poisson(10 ** rng.uniform(1, 4.5) * mean).astype(float)
+
+
+def smooth_walk(rng: Generator, n: int) -> Signal:
+    """A random walk that is summed again, or blurred."""
+    walk = random_walk(rng, n)
+    walk = (
+        walk.cumsum()
+        if rng.random() < 0.5
+        else gaussian_filter1d(walk, n * rng.uniform(0.01, 0.06))
+    )
+    return 10 ** rng.uniform(0.3, 2) * walk / walk.std()
+
+
+def slow_autoregression(rng: Generator, n: int) -> Signal:
+    """One to three real poles, so no resonance, with memories of 1% to 10% of the record."""
+    poles = np.exp(-1 / (n * rng.uniform(0.01, 0.1, rng.integers(1, 4))))
+    drift = lfilter([1], np.poly(poles), white(rng, 2 * n))[n:]
+    return 10 ** rng.uniform(0, 1.5) * drift / drift.std()
+
+
+def moving_mean(rng: Generator, n: int) -> Signal:
+    width = min(int(rng.integers(3, 31)), n // 4)
+    return np.convolve(white(rng, n + width - 1), np.ones(width), "valid")
+
+
+def like_filter(rng: Generator, n: int) -> Signal:
+    """Noise through a Savitzky-Golay, Gaussian, median or Butterworth filter."""
+    width, noise = min(int(rng.integers(2, 15)), n // 8) * 2 + 1, white(rng, n + 200)
+    filters = [
+        lambda: savgol_filter(noise, width, 2),
+        lambda: gaussian_filter1d(noise, width / 4),
+        lambda: median_filter(noise, width),
+        lambda: lfilter(*butter(4, 1 / width), noise),
+    ]
+    return filters[rng.integers(len(filters))]()[100:-100]
+
+
 def gappy(noise: Case) -> Case:
     """A tenth missing: scattered, in a few runs, or every tenth sample."""
 
@@ -173,4 +255,13 @@ CASES: dict[str, Case] = {
     "10% gaps, white": gappy(white),
     "10% gaps, AR(1)": gappy(ar1),
     "10% gaps, almost no noise": gappy(almost_none),
+    "growth in one phase": plus(growth(1), white),
+    "growth in two phases": plus(growth(2), white),
+    "a few broad peaks": plus(broad_peaks, white),
+    "a pulse": plus(pulse, white),
+    "a steep event": plus(steep_event, white),
+    "counts that bleach": bleaching,
+    "smooth random walk": plus(smooth_walk, white),
+    "slow autoregression": plus(slow_autoregression, white),
 }
+SMOOTHED: dict[str, Case] = {"moving mean": moving_mean, "a like filter": like_filter}

@@ -4,7 +4,6 @@ import argparse
 import math
 import sys
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,16 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.cli import sources
+from skhff.inference.batch import run_hff
 from skhff.inference.bursts import run_bursts
-from skhff.inference.hff import run_hff
+from skhff.inference.common import tolerate
 from skhff.inference.multiple import adjust_pvalues
 from skhff.inference.options import Options, check_options
 from skhff.inference.results import BurstResult, HFFResult
 from skhff.null.runner import Runner
 from skhff.signal.checks import check_values
+from skhff.statistic.rhythm.templates import FEWEST_CYCLES
+from skhff.trend.l1 import SLOWEST_CYCLES
 
 TESTING = [
     "alpha",
@@ -102,31 +104,33 @@ def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Ana
     signals, file = source.signals, source.file
     analysis.files.append((file, signals.description))
     analysis.errors += [(file, name, f"{file}: {why}") for name, why in signals.skipped.items()]
-    test = partial(_attempt, args.command == "bursts", _options(args, signals.fs))
-    rows, count = list(signals.values), args.n_simulations
-    with Runner(args.jobs, sys.stderr.isatty(), count * len(rows)) as runner:
-        outcomes = runner.map_rows(test, rows, count, 7.0 if args.command == "bursts" else 1.0)
-    for name, unit, (first, outcome) in zip(signals.names, signals.units, outcomes, strict=True):
-        if isinstance(outcome, str):
+    options, rows = _options(args, signals.fs), [_trim(y) for y in signals.values]
+    faults = [tolerate(_check, y, options) for _, y in rows]
+    good = [y for (_, y), fault in zip(rows, faults, strict=True) if fault is None]
+    run = run_bursts if args.command == "bursts" else run_hff
+    with Runner(args.jobs, sys.stderr.isatty(), args.n_simulations * len(good)) as runner:
+        results = iter(run(options, good, runner, tolerate) if good else [])
+    for name, unit, (first, _), fault in zip(
+        signals.names, signals.units, rows, faults, strict=True
+    ):
+        outcome = fault or next(results)
+        if isinstance(outcome, ValueError):
             analysis.errors.append((file, name, f"{file}: {name!r}: {outcome}"))
         else:
             start = float(signals.time[first])
             analysis.entries.append(Entry(file, name, unit, signals.time_unit, start, outcome))
 
 
-def _attempt(
-    bursts: bool, options: Options, y: Floats, runner: Runner
-) -> tuple[int, HFFResult | BurstResult | str]:
-    """The first sample used, and the result or the reason for none. Empty ends are not gaps."""
+def _trim(y: Floats) -> tuple[int, Floats]:
+    """The first sample used, and the signal from there to its last value: ends are not gaps."""
     present = np.flatnonzero(~np.isnan(y))
-    if present.size == 0:
-        return 0, "It has no values."
-    y = y[present[0] : present[-1] + 1]
-    try:
-        check_values(y, "It", options.missing)
-        return int(present[0]), (run_bursts if bursts else run_hff)(options, y, runner)
-    except ValueError as error:
-        return 0, str(error)
+    return (int(present[0]), y[present[0] : present[-1] + 1]) if present.size else (0, y[:0])
+
+
+def _check(y: Floats, options: Options) -> None:
+    if y.size == 0:
+        raise ValueError("It has no values.")
+    check_values(y, "It", options.missing)
 
 
 def _judge(analysis: Analysis) -> None:
@@ -152,9 +156,10 @@ def _judge(analysis: Analysis) -> None:
             entry.verdict = "oscillation" if entry.significant else "none found"
         default_reach = not (analysis.settings["min_frequency"] or analysis.settings["band"])
         if default_reach and not all(entry.significant for entry in tested):
+            fewest = SLOWEST_CYCLES if analysis.command == "bursts" else FEWEST_CYCLES
             analysis.notes.append(
-                "Anything slower than six cycles a record counts as trend. To test a slower "
-                "wiggle, set --min-frequency."
+                f"Anything slower than {fewest:g} cycles a record counts as trend. To test a "
+                "slower wiggle, set --min-frequency."
             )
         if len(tested) > alpha * (analysis.settings["n_simulations"] + 1):
             analysis.notes.append(

@@ -1,7 +1,6 @@
 """A search over settings that pays for itself in the p-value."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -89,13 +88,16 @@ class HFFeatureSearch(RowTest):
         rows = self._fit_rows(X)
         searched = self._search(rows)
         statistic = np.array([row.statistic for row in searched]).T
-        self.best_index_ = int(np.argmax(statistic.mean(axis=1)))
+        # A row that no candidate can test says nothing; a candidate that fails on another is NaN.
+        testable = ~np.isnan(statistic).all(axis=0)
+        mean = statistic[:, testable if testable.any() else slice(None)].mean(axis=1)
+        self.best_index_ = int(np.argmax(np.nan_to_num(mean, nan=-np.inf)))
         self.best_params_ = self._grid[self.best_index_]
         names = sorted({name for params in self._grid for name in params})
         self.candidates_: dict[str, Any] = {
             "params": self._grid,
             **{f"param_{name}": [params.get(name) for params in self._grid] for name in names},
-            "mean_statistic": statistic.mean(axis=1),
+            "mean_statistic": mean,
             "statistic": list(statistic),
             "pvalue": list(gather(searched, "corrected").T),
             "uncorrected_pvalue": list(gather(searched, "alone").T),
@@ -105,8 +107,7 @@ class HFFeatureSearch(RowTest):
         return self
 
     def _search(self, rows: Floats) -> list[Searched]:
-        search = partial(run_search, self._candidates)
-        return self._each(search, rows, self.estimator)
+        return self._run(run_search, self._candidates, rows, self.estimator)
 
     def _best_results(self, rows: Floats, searched: list[Searched]) -> list[Any]:
         best = clone(self.estimator)

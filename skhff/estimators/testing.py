@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable
-from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,8 +10,8 @@ from skhff._base import Array, Floats, Ints
 from skhff.estimators.base import SignalEstimator
 from skhff.estimators.score import HFFScore
 from skhff.inference.assumptions import emit
+from skhff.inference.batch import run_hff
 from skhff.inference.bursts import run_bursts
-from skhff.inference.hff import run_hff
 from skhff.inference.multiple import adjust_pvalues
 from skhff.inference.options import Options, check_options
 from skhff.inference.results import BurstResult, HFFResult
@@ -23,7 +22,6 @@ class RowTest(SignalEstimator):
     """Tests each row, and remembers the rows seen in `fit`."""
 
     _columns: ClassVar[tuple[str, ...]]
-    _cost: ClassVar[float]
 
     def _prepare(self) -> Options:
         """Check the parameters, and draw the seed that all rows share."""
@@ -32,11 +30,13 @@ class RowTest(SignalEstimator):
     def _test(self, rows: Floats) -> list[Any]:
         raise NotImplementedError
 
-    def _each(self, test: Callable[[Floats, Runner], Any], rows: Floats, owner: Any) -> list[Any]:
-        """`test` of each row, on the workers of the estimator `owner`."""
-        count = self._options.plan.n_simulations
-        with Runner(owner.n_jobs, owner.verbose, count * len(rows)) as runner:
-            return runner.map_rows(test, list(rows), count, owner._cost)
+    def _run(
+        self, test: Callable[..., list[Any]], settings: Any, rows: Floats, owner: Any
+    ) -> list[Any]:
+        """`test(settings, rows, runner)` on the workers of the estimator `owner`."""
+        total = self._options.plan.n_simulations * len(rows)
+        with Runner(owner.n_jobs, owner.verbose, total) as runner:
+            return test(settings, list(rows), runner)
 
     def _fit_rows(self, X: Any) -> Floats:
         self._options = self._prepare()
@@ -149,7 +149,6 @@ class HFFeatureTest(RowTest):
 
     _function = "hff_test"
     _columns = ("G", "D", "pvalue")
-    _cost = 1.0
 
     def __init__(
         self,
@@ -176,7 +175,7 @@ class HFFeatureTest(RowTest):
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
 
     def _test(self, rows: Floats) -> list[HFFResult]:
-        return self._each(partial(run_hff, self._options), rows, self)
+        return self._run(run_hff, self._options, rows, self)
 
     def _remember(self, rows: Floats, results: list[Any]) -> None:
         super()._remember(rows, results)
@@ -208,7 +207,6 @@ class BurstTest(RowTest):
 
     _function = "find_bursts"
     _columns = ("n_bursts", "frequency", "amplitude", "pvalue")
-    _cost = 7.0
 
     def __init__(
         self,
@@ -233,7 +231,7 @@ class BurstTest(RowTest):
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
 
     def _test(self, rows: Floats) -> list[BurstResult]:
-        return self._each(partial(run_bursts, self._options), rows, self)
+        return self._run(run_bursts, self._options, rows, self)
 
     def _remember(self, rows: Floats, results: list[Any]) -> None:
         super()._remember(rows, results)

@@ -1,17 +1,28 @@
 """Say in words what a test assumed, and where the data visibly break it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import list_some
-from skhff.inference.options import Options
+from skhff._base import Floats, list_some
 from skhff.inference.parts import Parts
-from skhff.noise.smoothing import averaging_width
+from skhff.noise.smoothing import lacks_fast_noise
 from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
-from skhff.trend.l1 import SLOWEST_CYCLES
+
+
+@dataclass(frozen=True)
+class Caveats:
+    """Notes that always apply, those on what could fake a finding, and on what could hide one."""
+
+    always: tuple[str, ...] = ()
+    faking: tuple[str, ...] = ()
+    hiding: tuple[str, ...] = ()
+
+    def notes(self, significant: bool) -> list[str]:
+        return [*self.always, *(self.faking if significant else self.hiding)]
 
 
 def describe_noise(parts: Parts) -> str:
@@ -22,60 +33,69 @@ def describe_noise(parts: Parts) -> str:
     return "white, " + ("sigma known" if np.isinf(parts.white.dof) else "sigma estimated")
 
 
-def broken_assumptions(model: NullModel, options: Options, pvalue: float) -> list[str]:
-    """What could fake an oscillation, and, if none was found, what could hide one."""
-    notes = []
+def assumptions(parts: Parts, model: NullModel) -> Caveats:
     power = power_of(model.plain.spectrum)
-    fast = fast_level(power)
-    above_hole = min(model.hole.reach, power.size // 4)
-    coloured = model.hole.reach and power[above_hole : 2 * above_hole + 8].mean() > 2 * fast
-    if (
-        coloured
-        or model.hole.reach > power.size // 2
-        or (model.hole.reach and not model.hole.detrended)
-    ):
-        notes.append(
-            "The signal looks high-passed or detrended: its spectrum rises out of a hole at low "
-            "frequencies. Filtered noise can then pass for an oscillation. Test the raw signal."
+    return Caveats(
+        (*_high_passed(model, power), *_not_white(model, power)),
+        _smoothed(parts, model),
+        (*_spiky(model), *_coarse(model, power)),
+    )
+
+
+def _high_passed(model: NullModel, power: Floats) -> tuple[str, ...]:
+    """Taking a trend out of white noise does no harm, and gets no note."""
+    reach, start = model.hole.reach, min(model.hole.reach, power.size // 4)
+    coloured = power[start : 2 * start + 8].mean() > 2 * fast_level(power)
+    if not reach or (model.hole.detrended and not coloured and reach <= power.size // 2):
+        return ()
+    return (
+        "The signal looks high-passed or detrended: its spectrum rises out of a hole at low "
+        "frequencies. Filtered noise can then pass for an oscillation. Test the raw signal.",
+    )
+
+
+def _not_white(model: NullModel, power: Floats) -> tuple[str, ...]:
+    level = max(typical(power[power.size // 8 : power.size // 4 + 1]), fast_level(power))
+    if not model.white or level <= (1.5 + 12 / np.sqrt(power.size)) * model.white:
+        return ()
+    return (
+        f"The noise is not white at the level assumed: the residual has {level / model.white:.3g} "
+        'times that power. The p-value may be too small. Use noise="auto".',
+    )
+
+
+def _smoothed(parts: Parts, model: NullModel) -> tuple[str, ...]:
+    assert parts.slow is not None
+    if model.averaged:
+        return (
+            f"The noise looks smoothed by a moving average of about {model.averaged} samples, or "
+            "a like filter, which can fake an oscillation. Test the raw signal, or a blank.",
         )
-    width = averaging_width(model.residual.values) if pvalue <= options.alpha else 0
-    if width and options.span(model.n)[1] > model.n / width + 1:
-        notes.append(
-            f"The noise looks smoothed by a moving average of {width} samples, which can fake an "
-            "oscillation faster than that. Test the raw signal, or set band to end at "
-            f"{options.fs / width:.4g}."
+    if parts.slow.comparison.smoothed or lacks_fast_noise(model.plain.reference):
+        return (
+            "The noise looks smoothed, as by a moving average or a low-pass filter, which can "
+            "fake an oscillation of a few cycles. Test the raw signal, or a blank.",
         )
-    if model.white:
-        middle = typical(power[power.size // 8 : power.size // 4 + 1])
-        slack = 1.5 + 12 / np.sqrt(power.size)
-        if max(middle, fast) > slack * model.white:
-            notes.append(
-                "The noise is not white at the level assumed: the residual has "
-                f"{max(middle, fast) / model.white:.3g} times that power. The p-value may be too "
-                'small. Use noise="auto".'
-            )
-    if pvalue > options.alpha and model.envelope.spikes.size:
-        notes.append(
-            f"Spikes or jumps at sample(s) {list_some(list(model.envelope.spikes))} hold most of "
-            "the noise and can hide an oscillation. If they are faults, make them gaps and "
-            "interpolate."
-        )
-    coarse = model.rounding.step > 1e-3 and model.rounding.sawtooth(np.zeros(1))[
-        0
-    ] > 0.25 * np.sqrt(fast)
-    if pvalue > options.alpha and coarse:
-        notes.append(
-            f"The values are rounded to steps of {model.rounding.step * model.residual.scale:.3g}, "
-            "coarser than the noise. An oscillation smaller than half a step may be put down to "
-            "rounding."
-        )
-    if options.span(model.n)[0] < SLOWEST_CYCLES - 1:
-        notes.append(
-            f"min_frequency asks for fewer than {SLOWEST_CYCLES:g} cycles a record. There the "
-            "verdict rests on your word that the trend is slower still: a bend in it can pass "
-            "for an oscillation."
-        )
-    return notes
+    return ()
+
+
+def _spiky(model: NullModel) -> tuple[str, ...]:
+    if not model.envelope.spikes.size:
+        return ()
+    return (
+        f"Spikes or jumps at sample(s) {list_some(list(model.envelope.spikes))} hold most of the "
+        "noise and can hide an oscillation. If they are faults, make them gaps and interpolate.",
+    )
+
+
+def _coarse(model: NullModel, power: Floats) -> tuple[str, ...]:
+    rounding = model.rounding
+    if rounding.step <= 1e-3 or rounding.sawtooth(np.zeros(1))[0] <= fast_level(power) ** 0.5 / 4:
+        return ()
+    return (
+        f"The values are rounded to steps of {rounding.step * model.residual.scale:.3g}, coarser "
+        "than the noise. An oscillation smaller than a step may be put down to rounding.",
+    )
 
 
 def emit(notes_by_row: Sequence[Sequence[str]], *, name_rows: bool) -> None:

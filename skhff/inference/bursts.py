@@ -1,21 +1,25 @@
 """The test for bursts: oscillations that last for part of the record."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skhff._base import Floats
-from skhff.inference.assumptions import broken_assumptions, emit
-from skhff.inference.common import shared_fields, untested_fields
+from skhff.inference.assumptions import assumptions, emit
+from skhff.inference.common import Attempt, insist, shared_fields, untested_fields
 from skhff.inference.options import Options, check_options
-from skhff.inference.parts import Parts, split
+from skhff.inference.parts import split, without_fast
 from skhff.inference.results import Burst, BurstResult
 from skhff.null.runner import Runner
 from skhff.signal.checks import check_signal
 from skhff.statistic.bursts.pursuit import MAX_BURSTS, Found, pursue
 from skhff.statistic.bursts.scan import ScanStatistic, make_scales
-from skhff.statistic.calibrated import Single
+from skhff.trend.l1 import SLOWEST_CYCLES
+
+_COST = 7.0  # of a replicate, in draws of n normal numbers
 
 
 def find_bursts(
@@ -68,38 +72,38 @@ def find_bursts(
     )  # fmt: skip
     values = check_signal(y, "BurstTest", missing)
     with Runner(n_jobs, verbose, n_simulations) as runner:
-        result = run_bursts(options, values, runner)
+        (result,) = run_bursts(options, [values], runner)
     emit([result.warnings], name_rows=False)
     return result
 
 
-def _scan_statistic(parts: Parts, options: Options) -> ScanStatistic:
-    n = parts.filled.size
-    scales = make_scales(n, *options.span(n))
-    if not scales:
-        raise options.nothing_to_search(n)
-    return ScanStatistic(parts.model, scales)
+def run_bursts(
+    options: Options, rows: Sequence[Floats], runner: Runner, attempt: Attempt = insist
+) -> list[Any]:
+    """The test of each checked signal."""
+    return runner.simulate_rows(partial(attempt, _test, options), rows, options.plan, _COST)
 
 
-def run_bursts(options: Options, y: Floats, runner: Runner) -> BurstResult:
-    """The test of a checked signal."""
+def _test(options: Options, y: Floats, runner: Runner) -> BurstResult:
     parts = split(y, options)
     wave = np.zeros(y.size)
     if parts.obstacle:
         runner.skip(options.plan)
         fields = untested_fields(y, parts, options)
         return BurstResult(**fields, bursts=(), alpha=options.alpha, oscillation=wave)
-    statistic, model = _scan_statistic(parts, options), parts.model
-    _, null = runner.simulate(Single(statistic), options.plan)
+    scales = make_scales(y.size, *options.span(y.size, SLOWEST_CYCLES))
+    if not scales:
+        raise options.nothing_to_search(y.size, SLOWEST_CYCLES)
+    model = parts.model()
+    statistic = ScanStatistic(model, scales)
+    _, null = runner.simulate(statistic, options.plan)
     pvalue = null.pvalue(statistic.observed)
-    notes = broken_assumptions(model, options, pvalue)
+    notes = assumptions(parts, model).notes(pvalue <= options.alpha)
     if options.alpha * (options.plan.n_simulations + 1) < 1:
         notes.append(f"No p-value can reach alpha={options.alpha:g}. Raise n_simulations.")
     found: list[Found] = []
     if pvalue <= options.alpha:
-        found, wave, complete = pursue(
-            statistic, null.threshold(options.alpha), parts.model_without
-        )
+        found, wave, complete = pursue(statistic, null.threshold(options.alpha), parts.model)
         if not complete:
             notes.append(f"The search ended after {MAX_BURSTS} bursts. Test the record in parts.")
     bursts = tuple(
@@ -114,11 +118,13 @@ def run_bursts(options: Options, y: Floats, runner: Runner) -> BurstResult:
         )
         for item in found
     )
+    if bursts and parts.slow and not parts.slow.wave:
+        parts = without_fast(parts, options, wave * model.residual.scale)
     return BurstResult(
         **shared_fields(y, parts, options, statistic.span),
         pvalue=pvalue,
         statistic=statistic.observed,
-        sigma=parts.model_without(wave * model.residual.scale).sigma if bursts else model.sigma,
+        sigma=parts.model(wave * model.residual.scale).sigma if bursts else model.sigma,
         warnings=tuple(notes),
         null=null,
         bursts=bursts,

@@ -1,6 +1,7 @@
 """The fields that both tests fill in the same way."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,23 @@ from skhff._base import Floats
 from skhff.inference.assumptions import describe_noise
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts
-from skhff.null.runner import NullSample
+from skhff.null.runner import NO_SAMPLE
+from skhff.statistic.features import HFFeatures
 
-NO_SAMPLE = NullSample(np.empty(0), stopped=False)
+# Calls a function on one row. It decides what becomes of a row that raises an error.
+Attempt = Callable[..., Any]
+
+
+def insist(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    return function(*arguments, **keywords)
+
+
+def tolerate(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """The outcome, or the `ValueError` in its place."""
+    try:
+        return function(*arguments, **keywords)
+    except ValueError as error:
+        return error
 
 
 def shared_fields(
@@ -39,4 +54,27 @@ def untested_fields(y: Floats, parts: Parts, options: Options) -> dict[str, Any]
         "sigma": 0.0,
         "warnings": (parts.obstacle,),
         "null": NO_SAMPLE,
+    }
+
+
+def untested_peak_fields(y: Floats, parts: Parts, options: Options) -> dict[str, Any]:
+    """All fields of the `HFFResult` of a signal that cannot be tested."""
+    curves = dict.fromkeys(("spectrum", "background", "null_G", "null_D"), np.empty(0))
+    peak = peak_fields(HFFeatures(), 0, 0, y.size, options)
+    return untested_fields(y, parts, options) | peak | curves | {"oscillation": np.zeros(y.size)}
+
+
+def peak_fields(
+    features: HFFeatures, position: float, m: int, n: int, options: Options
+) -> dict[str, Any]:
+    frequency = position * options.fs / n if position else math.nan
+    return {
+        "G": features.G,
+        "D": features.D,
+        "frequency": frequency,
+        "period": 1 / frequency,
+        "G_frequency": features.G * options.fs / n,
+        "features": features,
+        "method": options.method,
+        "m": m,
     }

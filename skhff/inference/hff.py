@@ -1,29 +1,15 @@
-"""The test for a high-frequency feature in the spectrum of the whole record."""
+"""The test for an oscillation anywhere in the record."""
 
-import math
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from skhff._base import Floats
-from skhff.inference.assumptions import broken_assumptions, emit
-from skhff.inference.common import shared_fields, untested_fields
-from skhff.inference.options import Options, check_options
-from skhff.inference.parts import Parts, split
+from skhff.inference.assumptions import emit
+from skhff.inference.batch import run_hff
+from skhff.inference.options import check_options
 from skhff.inference.results import HFFResult
 from skhff.null.runner import Runner
 from skhff.signal.checks import check_signal
-from skhff.statistic.calibrated import Single
-from skhff.statistic.features import HFFeatures, amplitude_spectrum, check_m, peak_features, smooth
-from skhff.statistic.paper.procedure import WhiteNull, choose_m, pvalue_proxy
-from skhff.statistic.spectral.rise import RiseStatistic
-from skhff.statistic.spectral.windows import make_windows, smoothing_ladder
-
-_BROAD_PEAK = (
-    "The peak is broad. A short burst looks like this, but so does noise that passed through a "
-    "resonant or band-pass filter. Check the instrument with a blank, and look for bursts."
-)
 
 
 def hff_test(
@@ -111,99 +97,6 @@ def hff_test(
     )  # fmt: skip
     values = check_signal(y, "HFFeatureTest", missing)
     with Runner(n_jobs, verbose, n_simulations) as runner:
-        result = run_hff(options, values, runner)
+        (result,) = run_hff(options, [values], runner)
     emit([result.warnings], name_rows=False)
     return result
-
-
-def run_hff(options: Options, y: Floats, runner: Runner) -> HFFResult:
-    """The test of a checked signal."""
-    parts = split(y, options)
-    if parts.obstacle:
-        runner.skip(options.plan)
-        empty = np.empty(0)
-        return HFFResult(
-            **untested_fields(y, parts, options),
-            **_peak_fields(HFFeatures(), 0, 0, y.size, options),
-            spectrum=empty,
-            background=empty,
-            null_G=empty,
-            null_D=empty,
-        )
-    test = _paper if options.method == "paper" else _calibrated
-    return test(y, parts, options, runner)
-
-
-def rise_statistic(parts: Parts, options: Options) -> RiseStatistic:
-    n = parts.filled.size
-    ladder = smoothing_ladder(n) if options.m == "auto" else (check_m(options.m, n),)
-    low, high = options.span(n)
-    windows = make_windows(n, ladder, math.ceil(low), math.floor(high))
-    if len(windows.table) == 0:
-        raise options.nothing_to_search(n)
-    return RiseStatistic(parts.model, windows)
-
-
-def _calibrated(y: Floats, parts: Parts, options: Options, runner: Runner) -> HFFResult:
-    statistic, model = rise_statistic(parts, options), parts.model
-    table, null = runner.simulate(Single(statistic), options.plan)
-    peak, pvalue = statistic.peak(), null.pvalue(statistic.observed)
-    notes = broken_assumptions(model, options, pvalue)
-    if pvalue <= options.alpha and peak.m >= 4 and 2 * peak.m + 1 > 0.15 * peak.position:
-        notes.append(_BROAD_PEAK)
-    mean = (
-        np.hypot(np.abs(model.residual.trend_spectrum), model.colour)
-        * model.residual.amplitude_unit
-    )
-    return HFFResult(
-        **shared_fields(y, parts, options, statistic.windows.span),
-        **_peak_fields(peak.features, peak.position, peak.m, y.size, options),
-        pvalue=pvalue,
-        statistic=statistic.observed,
-        sigma=model.sigma,
-        warnings=tuple(notes),
-        null=null,
-        spectrum=smooth(model.residual.amplitude, peak.m),
-        background=smooth(mean, peak.m),
-        null_G=table[:, 1].astype(np.int32),
-        null_D=table[:, 2].copy(),
-    )
-
-
-def _paper(y: Floats, parts: Parts, options: Options, runner: Runner) -> HFFResult:
-    n, sigma = y.size, parts.white.sigma if parts.white else 0.0
-    m = choose_m(parts.filled) if options.m == "auto" else check_m(options.m, n)
-    spectrum = smooth(amplitude_spectrum(parts.filled), m)
-    features = peak_features(spectrum, m)
-    experiment = WhiteNull(parts.trend, sigma, m, parts.gaps, features.D)
-    table, null = runner.simulate(experiment, options.plan)
-    null_G = table[:, 1].astype(np.int32)
-    return HFFResult(
-        **shared_fields(y, parts, options, (m + 1, n // 2 - m)),
-        **_peak_fields(features, features.peak, m, n, options),
-        pvalue=pvalue_proxy(features.G, features.D, null_G, null.statistic),
-        statistic=features.D,
-        sigma=sigma,
-        warnings=(),
-        null=null,
-        spectrum=spectrum,
-        background=smooth(np.hypot(amplitude_spectrum(parts.trend), 2 * sigma / n**0.5), m),
-        null_G=null_G,
-        null_D=null.statistic,
-    )
-
-
-def _peak_fields(
-    features: HFFeatures, position: float, m: int, n: int, options: Options
-) -> dict[str, Any]:
-    frequency = position * options.fs / n if position else math.nan
-    return {
-        "G": features.G,
-        "D": features.D,
-        "frequency": frequency,
-        "period": 1 / frequency,
-        "G_frequency": features.G * options.fs / n,
-        "features": features,
-        "method": options.method,
-        "m": m,
-    }

@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from skhff._base import Floats
-from skhff.inference.common import NO_SAMPLE
-from skhff.inference.hff import rise_statistic
+from skhff.inference.findings import scope_of
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts, split
+from skhff.inference.peak import evidence_of
 from skhff.inference.results import HFFResult
+from skhff.null.model import NullModel
 from skhff.null.runner import NullSample, Runner
 from skhff.signal.checks import as_floats, check_choice
-from skhff.statistic.calibrated import BestOf
-from skhff.statistic.spectral.rise import RiseStatistic
+from skhff.statistic.calibrated import Scope, WhiteReplicates
 
 
 def adjust_pvalues(pvalues: ArrayLike, *, method: str = "bh") -> Floats:
@@ -53,28 +54,45 @@ class Searched:
     null: NullSample
 
 
-def run_search(candidates: Sequence[Options], y: Floats, runner: Runner) -> Searched:
+def run_search(
+    candidates: Sequence[Options], rows: Sequence[Floats], runner: Runner
+) -> list[Searched]:
     """Compare each candidate's evidence with the best that any candidate finds in a replicate."""
-    shared: dict[tuple[object, ...], Parts] = {}
-    statistics: dict[int, RiseStatistic] = {}
-    for index, options in enumerate(candidates):
-        key = (options.lam, id(options.trend), options.noise, options.min_frequency, options.fs)
-        if key not in shared:
-            shared[key] = split(y, options)
-        if not shared[key].obstacle:
-            statistics[index] = rise_statistic(shared[key], options)
-    alone, corrected = np.ones((2, len(candidates)))
-    outcome = Searched(np.zeros(len(candidates)), alone, corrected, NO_SAMPLE)
     plan = candidates[0].plan
-    if not statistics:
-        runner.skip(plan)
-        return outcome
-    table, null = runner.simulate(BestOf(list(statistics.values())), plan)
-    for column, (index, statistic) in enumerate(statistics.items(), start=1):
-        outcome.statistic[index] = statistic.observed
-        outcome.alone[index] = NullSample(table[:, column], null.stopped).pvalue(statistic.observed)
-        outcome.corrected[index] = null.pvalue(statistic.observed)
-    return replace(outcome, null=null)
+    weighed = runner.map_rows(partial(_weigh_candidates, candidates), rows, plan)
+    searches = [tuple(scope for _, scope in row if scope) for row in weighed]
+    tops = [max((value for value, scope in row if scope), default=0.0) for row in weighed]
+    nulls = runner.share(
+        lambda scopes, top: WhiteReplicates(scopes, top, search=True), searches, tops, plan
+    )
+    return [_judge(row, *null) for row, null in zip(weighed, nulls, strict=True)]
+
+
+def _weigh_candidates(candidates: Sequence[Options], y: Floats) -> list[tuple[float, Scope | None]]:
+    """The evidence and the scope of each; no scope where the signal cannot be tested."""
+    shared: dict[tuple[object, ...], tuple[Parts, NullModel | None]] = {}
+    weighed: list[tuple[float, Scope | None]] = []
+    for options in candidates:
+        key = (options.lam, id(options.trend), options.noise, options.min_frequency, options.band)
+        if key not in shared:
+            parts = split(y, options)
+            shared[key] = parts, None if parts.obstacle else parts.model()
+        parts, model = shared[key]
+        if parts.slow is None or model is None:
+            weighed.append((np.nan, None))
+        else:
+            scope = scope_of(parts, options)
+            weighed.append((evidence_of(parts.slow, model, scope)[0], scope))
+    return weighed
+
+
+def _judge(weighed: list[tuple[float, Scope | None]], table: Floats, null: NullSample) -> Searched:
+    statistic = np.array([value for value, _ in weighed])
+    alone, corrected = np.ones((2, statistic.size))
+    for column, index in enumerate(np.flatnonzero(~np.isnan(statistic)), start=1):
+        alone[index] = NullSample(table[:, column], null.stopped).pvalue(statistic[index])
+        corrected[index] = null.pvalue(statistic[index])
+    return Searched(statistic, alone, corrected, null)
 
 
 def with_search(result: HFFResult, searched: Searched, index: int) -> HFFResult:

@@ -17,9 +17,10 @@ from skhff.signal.checks import (
     check_values,
     is_auto,
 )
+from skhff.statistic.rhythm.templates import FEWEST_CYCLES
 from skhff.trend.l1 import SLOWEST_CYCLES, check_lam
 
-_FEWEST_CYCLES = 2
+_LEAST_CYCLES = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,30 +39,36 @@ class Options:
     alpha: float
     plan: Plan
 
+    @property
+    def own_trend(self) -> bool:
+        """Whether the user has left the trend to the test."""
+        return isinstance(self.trend, str) and self.lam == "auto"
+
     def cycles(self, n: int) -> float:
-        """The lowest frequency of interest, in cycles a record."""
+        """The cycles a record above which the l1 trend follows nothing."""
         if self.min_frequency is None:
             return SLOWEST_CYCLES
         cycles = self.min_frequency * n / self.fs
-        if not _FEWEST_CYCLES - 1e-9 <= cycles < n / 2:
+        if not _LEAST_CYCLES - 1e-9 <= cycles < n / 2:
             raise ValueError(
                 f"min_frequency={self.min_frequency:g} is {cycles:.3g} cycles a record. Choose it "
-                f"from {_FEWEST_CYCLES * self.fs / n:.4g} ({_FEWEST_CYCLES} cycles) to below "
+                f"from {_LEAST_CYCLES * self.fs / n:.4g} ({_LEAST_CYCLES} cycles) to below "
                 f"{self.fs / 2:g} (half of fs), or check fs."
             )
         return cycles
 
-    def span(self, n: int) -> tuple[float, float]:
-        """The frequencies to search, in cycles a record."""
+    def span(self, n: int, fewest: float = FEWEST_CYCLES) -> tuple[float, float]:
+        """The frequencies to search, in cycles a record; from `fewest` without min_frequency."""
         low, high = self.band or (0.0, math.inf)
-        low = max(low * n / self.fs, self.cycles(n))
-        return low - 1e-9, min(high * n / self.fs, n / 2) + 1e-9
+        low = max(low * n / self.fs, fewest if self.min_frequency is None else self.cycles(n))
+        return round(low, 9), min(round(high * n / self.fs, 9), n / 2)
 
-    def nothing_to_search(self, n: int) -> ValueError:
+    def nothing_to_search(self, n: int, fewest: float = FEWEST_CYCLES) -> ValueError:
         return ValueError(
             f"No frequency is left to test with m={self.m!r}, band={self.band} and min_frequency="
             f"{self.min_frequency}: {n} samples at fs={self.fs:g} cover "
-            f"{self.cycles(n) * self.fs / n:.4g} to {self.fs / 2:g}. Widen the band or lower m."
+            f"{(self.min_frequency or fewest * self.fs / n):.4g} to {self.fs / 2:g}. "
+            "Widen the band or lower m."
         )
 
 

@@ -1,70 +1,108 @@
-"""Split a signal into the parts that the options ask for: gaps, trend and noise."""
+"""Split a signal into its parts: gaps, jumps and spikes, a slow oscillation, trend and noise."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from skhff._base import Floats, Mask
 from skhff.inference.options import Options
+from skhff.inference.slow import SlowView, view_slow
 from skhff.noise.wavelet import noise_level, noise_level_dof
 from skhff.null.model import NullModel, WhiteNoise, fit_null
 from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import fill_gaps
-from skhff.signal.rounding import roundoff
+from skhff.signal.rounding import rounding_step, roundoff
 from skhff.trend.l1 import fit_trend, remove_line, resolve_lam
+from skhff.trend.sharp import find_sharp
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
     """A signal with its gaps filled, its trend, and its noise if that was declared white.
 
-    `obstacle` says why the signal cannot be tested, and is empty if it can.
+    `obstacle` says why the signal cannot be tested, and is empty if it can. `slow` is then its
+    slow range, unless the method is the paper's.
     """
 
     filled: Floats
     gaps: Mask
     trend: Floats
-    lam: float | None
-    white: WhiteNoise | None
+    lam: float | None = None
+    white: WhiteNoise | None = None
+    slow: SlowView | None = None
     obstacle: str = ""
 
-    @cached_property
-    def model(self) -> NullModel:
-        return self.model_without(0.0)
-
-    def model_without(self, wave: Floats | float) -> NullModel:
-        return fit_null(self.filled - wave, self.trend, self.gaps, self.white)
+    def model(self, without: Floats | float = 0.0) -> NullModel:
+        """The null of the signal less its jumps, its spikes and a wave."""
+        slow = self.slow
+        assert slow is not None
+        return fit_null(
+            self.filled - without,
+            self.trend,
+            self.gaps,
+            self.white,
+            sharp=slow.sharp.times(slow.scale),
+            step=slow.step * slow.scale,
+            hole=slow.hole,
+            rhythm=slow.oscillation * slow.scale - without if slow.wave else None,
+        )
 
 
 def split(y: Floats, options: Options) -> Parts:
-    n, gaps, filled = y.size, np.isnan(y), y.copy()
+    gaps, filled = np.isnan(y), y.copy()
     fill_gaps(filled, gaps)
-    if n < MIN_LENGTH:
-        obstacle = (
-            f"The signal has {n} samples, too short to test (the least is {MIN_LENGTH}), so p = 1. "
-            "If signals are in columns, transpose the array."
-        )
-        return Parts(filled, gaps, filled.copy(), None, None, obstacle)
-    tiny = 2 * roundoff(y[~gaps])
-    known = np.flatnonzero(~gaps)
-    if np.abs(remove_line(filled[known[0] : known[-1] + 1])).max() <= tiny:
-        obstacle = "The signal is constant or a straight line, so p = 1."
-        return Parts(filled, gaps, filled.copy(), None, None, obstacle)
-
-    trend, lam = _trend(filled, options)
+    if obstacle := _obstacle(filled, gaps):
+        return Parts(filled, gaps, filled.copy(), obstacle=obstacle)
     white = _white_noise(filled, gaps, options)
-    obstacle = ""
-    if options.method != "paper":
-        if np.abs(remove_line(filled - trend)).max() <= tiny:
-            obstacle = "The trend takes up the whole signal, so p = 1. Raise lam."
-        elif white and white.sigma == 0:
-            obstacle = 'The white noise level is estimated as 0, so p = 1. Use noise="auto".'
-    return Parts(filled, gaps, trend, lam, white, obstacle)
+    if options.method == "paper":
+        return Parts(filled, gaps, *_given_trend(filled, options), white)
+    trend, lam = (None, None) if options.own_trend else _given_trend(filled, options)
+    if trend is not None and np.abs(remove_line(filled - trend)).max() <= 2 * roundoff(y[~gaps]):
+        obstacle = "The trend takes up the whole signal, so p = 1. Raise lam."
+    elif white and white.sigma == 0:
+        obstacle = 'The white noise level is estimated as 0, so p = 1. Use noise="auto".'
+    if obstacle:
+        return Parts(
+            filled, gaps, filled.copy() if trend is None else trend, lam, obstacle=obstacle
+        )
+    slow = view_slow(filled, gaps, rounding_step(y[~gaps]), options.span(y.size), trend, white)
+    if trend is None:
+        trend, lam = _own_trend(filled, slow, options)
+    return Parts(filled, gaps, trend, lam, white, slow)
 
 
-def _trend(y: Floats, options: Options) -> tuple[Floats, float | None]:
+def without_fast(parts: Parts, options: Options, wave: Floats) -> Parts:
+    """With the trend fitted again, now that a fast oscillation is known and cannot stiffen it."""
+    if parts.slow is None or not options.own_trend:
+        return parts
+    rest = parts.slow.flat - parts.slow.oscillation - wave / parts.slow.scale
+    slow = replace(parts.slow, sharp=find_sharp(rest))
+    trend, lam = _own_trend(parts.filled - wave, slow, options)
+    return replace(parts, trend=trend, lam=lam, slow=slow)
+
+
+def _own_trend(y: Floats, slow: SlowView, options: Options) -> tuple[Floats, float]:
+    """The jumps and cliffs, plus the l1 trend of what they, the spikes and the rhythm leave."""
+    edges = slow.sharp.edges * slow.scale
+    smooth = y - edges - (slow.sharp.spikes + slow.oscillation) * slow.scale
+    lam = max(resolve_lam(smooth, "auto", options.cycles(y.size)), slow.least_lam * slow.scale)
+    return edges + fit_trend(smooth, lam).trend, lam
+
+
+def _obstacle(filled: Floats, gaps: Mask) -> str:
+    if filled.size < MIN_LENGTH:
+        return (
+            f"The signal has {filled.size} samples, too short to test (the least is {MIN_LENGTH}), "
+            "so p = 1. If signals are in columns, transpose the array."
+        )
+    known = np.flatnonzero(~gaps)
+    if np.abs(remove_line(filled[known[0] : known[-1] + 1])).max() <= 2 * roundoff(filled[known]):
+        return "The signal is constant or a straight line, so p = 1."
+    return ""
+
+
+def _given_trend(y: Floats, options: Options) -> tuple[Floats, float | None]:
     if isinstance(options.trend, str):
         lam = resolve_lam(y, options.lam, options.cycles(y.size))
         return fit_trend(y, lam).trend, lam

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Array, Floats
+from skhff.inference.rhythm import Rhythm
 from skhff.null.runner import NullSample
 from skhff.signal.checks import check_alpha
+from skhff.statistic.calibrated import Cloud
 from skhff.statistic.features import HFFeatures
 from skhff.statistic.paper.procedure import cloud_levels, rejection_corners
 
@@ -45,10 +47,10 @@ class Result:
     @property
     def evidence(self) -> float:
         """``-log10(pvalue)``, plus a term that orders results whose p-value is at its floor."""
-        null = self.null.statistic
         beyond = 0.0
-        if null.size and self.pvalue <= self.pvalue_floor:
-            beyond = max(0.0, float((self.statistic - null.mean()) / (null.std() or 1.0)))
+        if self.n_simulations and self.pvalue <= self.pvalue_floor:
+            mean, deviation = self.null.moments
+            beyond = max(0.0, (self.statistic - mean) / (deviation or 1.0))
         return math.log10((1 + beyond) / self.pvalue)
 
     def _describe(self, lines: list[str]) -> str:
@@ -85,6 +87,28 @@ class Thresholds:
     statistic: float | None = None
     G: Array | None = None
     D: Floats | None = None
+
+
+class _CloudColumn:
+    """A field that may hold a `Cloud`, and reads as one column of it.
+
+    The rows of a screen share their replicates. A cloud of their own would fill the memory.
+    """
+
+    def __init__(self, column: int) -> None:
+        self._column = column
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, result: object, value: Array | Cloud) -> None:
+        vars(result)[self._name] = value
+
+    def __get__(self, result: object, owner: type) -> Array:
+        if result is None:
+            raise AttributeError(self._name)  # tells the dataclass that there is no default
+        value = vars(result)[self._name]
+        return value.features()[self._column] if isinstance(value, Cloud) else value
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -148,8 +172,10 @@ class HFFResult(Result):
     m: int
     spectrum: Floats
     background: Floats
-    null_G: Array
-    null_D: Floats
+    null_G: Array = _CloudColumn(0)  # type: ignore[assignment]
+    null_D: Floats = _CloudColumn(1)  # type: ignore[assignment]
+    oscillation: Floats | None = None
+    rhythm: Rhythm | None = None
 
     @property
     def alpha_star(self) -> float:

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from skhff._base import Floats
-from skhff.noise.residual import Residual
-from skhff.noise.spectrum import detrending_reach, power_of, typical
+from skhff.noise.spectrum import detrending_reach, power_of, remove_end_leak, transform, typical
 from skhff.trend.l1 import remove_line
 
 
@@ -23,11 +22,12 @@ class Hole:
     detrended: bool
 
 
-def find_hole(y: Floats, residual: Residual) -> Hole:
-    reach, detrended = hole_reach(power_of(residual.whole)), was_detrended(y)
-    if detrended:
-        reach = max(reach, detrending_reach(remove_line(y) / residual.scale))
-    return Hole(reach, detrended)
+def find_hole(y: Floats) -> Hole:
+    flat = remove_line(y)
+    flat /= np.abs(flat).max()
+    spectrum = remove_end_leak(transform(flat), y.size, terms=1)
+    reach, detrended = hole_reach(power_of(spectrum)), was_detrended(y)
+    return Hole(max(reach, detrending_reach(flat)) if detrended else reach, detrended)
 
 
 def was_detrended(y: Floats) -> bool:

@@ -1,26 +1,59 @@
-"""Recognise noise that went through a moving average before it reached the test.
+"""Recognise noise that went through a moving average, or a like filter, before the test.
 
-Its spectrum has notches, and each rise out of a notch looks like a peak.
+Its spectrum has lobes between evenly spaced notches, and each rise out of a notch looks like a
+peak. The notches are a ripple in the log of the spectrum: a dip of its transform, the cepstrum.
 """
 
 import numpy as np
 from scipy import fft
 
 from skhff._base import Floats
-from skhff.noise.spectrum import power_of
+from skhff.noise.spectrum import fit_background, median, power_of
+
+_WIDEST = 400  # samples; a wider filter leaves its lobes to the slow range or to the trend
+_SIGNIFICANT = 3.8  # standard errors; white noise dips so far at some lag in 1 of 100 records
+_ERROR = 1.5  # of the cepstrum, times the root of n: pi / sqrt(6), and more for the taper
+_LONE = 1.3  # times the highest rise; the lines of an oscillation make rises as well as dips
+_DEEP = 0.2  # a moving mean dips by about 1, and a Savitzky-Golay filter by a half
+_NO_FLOOR = 15.0  # power near a sixth of the top frequency over that above half; a walk has 10
+_FALLING = 10.0  # slow power over fast power; a 3-point mean has 15
 
 
 def averaging_width(residual: Floats) -> int:
-    """The number of samples averaged, or 0 if there is no sign of it.
+    """The number of samples averaged, or 0 if there is no sign of it."""
+    n = residual.size
+    taper = np.sin(np.pi * (np.arange(n) + 0.5) / n)  # leaks would fill the notches
+    power = power_of(fft.rfft(residual * taper)) + 1e-300
+    background = fit_background(power)
+    if n < 32 or background.max() < _FALLING * median(power[n // 4 :]):
+        return 0
+    cepstrum = fft.irfft(np.log(power / background), n)[3 : min(n // 3, _WIDEST)]
+    at = int(np.argmin(cepstrum))
+    bar = max(_DEEP, _SIGNIFICANT * _ERROR / n**0.5, _LONE * cepstrum.max())
+    if -cepstrum[at] <= bar:
+        return 0
+    # A burst or a chirp with sharp ends has notches too, but is not loudest at the slow end.
+    edges = np.arange(0, power.size - 1, max(n / (at + 3) / 2, 1)).astype(int)
+    halves = np.add.reduceat(power, edges)
+    return at + 3 if halves[0] > halves[1:].max() and _flat_start(power[: edges[1]]) else 0
 
-    Each noise value enters such an average once and leaves it that many samples later. So the
-    steps correlate negatively at that one lag, whereas an oscillation's do at many.
-    """
-    steps = np.diff(residual)
-    size = fft.next_fast_len(2 * steps.size, real=True)
-    covariance = fft.irfft(power_of(fft.rfft(steps, size)), size)
-    lagged = covariance[2 : max(4, steps.size // 4)]  # lag 1 is negative in any white noise
-    at = int(np.argmin(lagged))
-    rival = np.abs(np.delete(lagged, at)).max()
-    lone = -lagged[at] > max(1.5 * rival, 5 * covariance[0] / steps.size**0.5)
-    return at + 2 if lone else 0
+
+def _flat_start(power: Floats) -> bool:
+    """Whether the slower half has a good share; a trend may have taken the first bins."""
+    return power.size < 32 or 2 * power[: power.size // 2].sum() > power[power.size // 2 :].sum()
+
+
+def lobe_tops(power: Floats, width: int) -> Floats:
+    """At each bin, the top of the lobe before it."""
+    from scipy.ndimage import maximum_filter1d
+
+    lobe = max(3, round(2 * power.size / width))
+    span = max(2, lobe // 3)
+    means = np.convolve(power, np.ones(span) / span)[: power.size]
+    return maximum_filter1d(means, lobe, origin=(lobe - 1) // 2)
+
+
+def lacks_fast_noise(power: Floats) -> bool:
+    """Whether the spectrum goes on falling to its end, faster than that of a random walk."""
+    upper, middle = power[power.size // 2 :], power[power.size // 8 : power.size // 4 + 1]
+    return median(middle) > _NO_FLOOR * median(upper)

@@ -7,12 +7,14 @@ from scipy import fft
 
 from skhff._base import Array, Floats, Mask
 from skhff.noise.envelope import Envelope, fit_envelope
-from skhff.noise.highpass import Hole, fill_hole, find_hole
+from skhff.noise.highpass import Hole, fill_hole
 from skhff.noise.residual import Residual, take_residual
-from skhff.noise.spectrum import detrending_reach, fast_level, power_of, remove_end_leak, transform
-from skhff.noise.tone import slow_tone
+from skhff.noise.smoothing import averaging_width, lobe_tops
+from skhff.noise.spectrum import fast_level, power_of, remove_end_leak, transform
 from skhff.signal.gaps import filling_error
-from skhff.signal.rounding import Rounding, rounding_step
+from skhff.signal.rounding import Rounding
+from skhff.trend.l1 import join_ends
+from skhff.trend.sharp import Sharp
 
 _GAP_LINE_RATIO = 4  # a filling error this far above filled noise is a line, not chance
 _GAP_LINE_SLACK = 1.5  # the likeness of that error may be a third too small
@@ -42,6 +44,7 @@ class NullModel:
     `plain` views the residual as it is, and `quiet` with its loud stretches turned down. A peak
     must show in both: the second is the one that the replicates mimic, and the first proves that
     the turning down did not make the peak. Without loud stretches they are one object.
+    `averaged` is the width of a moving average that the noise seems to have passed, or 0.
     """
 
     residual: Residual
@@ -49,6 +52,7 @@ class NullModel:
     declared: WhiteNoise | None
     rounding: Rounding
     hole: Hole
+    averaged: int
     envelope: Envelope
     plain: View
     quiet: View
@@ -75,40 +79,50 @@ class NullModel:
         return np.sqrt(np.full_like(background, self.white) if self.white else background)
 
 
-def fit_null(y: Floats, trend: Floats, gaps: Mask, white: WhiteNoise | None) -> NullModel:
-    n, residual = y.size, take_residual(y, trend)
-    step = rounding_step(y[~gaps]) / residual.scale
-    rounding = Rounding(step, residual.slope, float(residual.background[-1]))
-    hole = find_hole(y, residual)
+def fit_null(
+    y: Floats,
+    trend: Floats,
+    gaps: Mask,
+    white: WhiteNoise | None,
+    *,
+    sharp: Sharp,
+    step: float,
+    hole: Hole,
+    rhythm: Floats | None,
+) -> NullModel:
+    """Of y less its `sharp` parts.
+
+    `step` is what y is rounded to, and `rhythm` a slow oscillation that is clearly in it.
+    """
+    y = y - sharp.edges - sharp.spikes
+    n, residual = y.size, take_residual(y, trend - sharp.edges)
+    rounding = Rounding(step / residual.scale, residual.slope, float(residual.background[-1]))
     lines = _gap_lines((y - y[0]) / residual.scale, gaps, residual.whole)
-    spectrum, reach = residual.spectrum, detrending_reach(residual.values)
-    plain = quiet = _view(
-        spectrum, residual, spectrum.size if residual.knotty else reach, hole, lines
-    )
-    noise = remove_end_leak(residual.whole, n, terms=2) if residual.knotty else spectrum
+    tone = 0 * residual.whole if rhythm is None else transform(join_ends(rhythm)) / residual.scale
+    averaged = averaging_width(residual.values - (0 if rhythm is None else rhythm / residual.scale))
+
+    def view(spectrum: Array) -> View:
+        """Any trend takes some noise with it, so only the whole signal has the true level."""
+        signal = spectrum + residual.trend_spectrum
+        reference = power_of(remove_end_leak(signal, n, terms=2))
+        tested = np.sqrt(np.minimum(power_of(spectrum), reference))
+        tested = np.maximum(tested - _GAP_LINE_SLACK * lines, 0) ** 2
+        if n % 2 == 0:  # the last bin is real: halved, its tail is no longer than the others'
+            tested[-1] /= 2
+        if below := int(np.argmax(power_of(tone))):  # a tone leaks into its own reference
+            reference[:below] = power_of(remove_end_leak(signal - tone, n, terms=2)[:below])
+        reference = fill_hole(reference, hole.reach) if hole.reach else reference
+        if averaged:
+            reference = np.maximum(reference, lobe_tops(tested, averaged))
+        return View(spectrum, tested, reference + (sharp.doubt / residual.scale) ** 2)
+
+    plain = quiet = view(residual.spectrum)
+    noise = remove_end_leak(residual.whole, n, terms=2) if residual.knotty else residual.spectrum
     envelope = fit_envelope(noise, gaps, level=white is None)
     if envelope.weights.min() < 1:  # weigh the whitened noise, or slow noise would leak upwards
         colour = np.sqrt(residual.background)
-        spectrum = fft.rfft(fft.irfft(spectrum / colour, n) * envelope.weights) * colour
-        # In a loud stretch the trend follows the noise to higher frequencies.
-        reach = spectrum.size if residual.knotty else int(reach * (1 + envelope.turned_down))
-        quiet = _view(spectrum, residual, reach, hole, lines)
-    return NullModel(residual, gaps, white, rounding, hole, envelope, plain, quiet)
-
-
-def _view(spectrum: Array, residual: Residual, reach: int, hole: Hole, lines: Floats) -> View:
-    """Below bin `reach` the trend took some noise; only the whole signal has its true level."""
-    n, tested = residual.values.size, power_of(spectrum)
-    signal = spectrum + residual.trend_spectrum
-    whole = power_of(remove_end_leak(signal, n, terms=2))
-    reference = np.concatenate([whole[:reach], tested[reach:]])
-    tone = slow_tone(signal, tested, n)
-    if tone is not None:
-        below = int(np.argmax(power_of(tone[1:])))
-        reference[:below] = power_of(remove_end_leak(signal - tone, n, terms=2)[:below])
-    tested[:reach] = np.minimum(tested[:reach], whole[:reach])
-    tested = np.maximum(np.sqrt(tested) - _GAP_LINE_SLACK * lines, 0) ** 2
-    return View(spectrum, tested, fill_hole(reference, hole.reach) if hole.reach else reference)
+        quiet = view(fft.rfft(fft.irfft(residual.spectrum / colour, n) * envelope.weights) * colour)
+    return NullModel(residual, gaps, white, rounding, hole, averaged, envelope, plain, quiet)
 
 
 def _gap_lines(y: Floats, gaps: Mask, whole: Array) -> Floats:

@@ -5,30 +5,40 @@ batch can change a result.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
+from threadpoolctl import ThreadpoolController
 
 from skhff._base import Floats
 
 MAX_SIMULATIONS = 10_000_000
 EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
+_CHUNK_ROWS = 64  # the most that one task examines; about a second's work
 _ROW_WORK = 2e8  # a row that draws fewer goes to one worker whole
 
 _T = TypeVar("_T")
+_Row = TypeVar("_Row")
+_Key = TypeVar("_Key", bound=Hashable)
 
 
 class Experiment(Protocol):
     """A statistic observed on a signal of `n` samples, which can be measured on replicates."""
 
-    n: int
-    cost: float  # of a replicate, roughly, in draws of n normal numbers
-    observed: float
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def cost(self) -> float:
+        """Of a replicate, roughly, in draws of n normal numbers."""
+
+    @property
+    def observed(self) -> float: ...
 
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
         """One row a replicate, with the statistic in the first column."""
@@ -50,16 +60,32 @@ class NullSample:
     statistic: Floats
     stopped: bool
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"statistic": self.statistic, "stopped": self.stopped}
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(self.statistic)
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation."""
+        return float(self.statistic.mean()), float(self.statistic.std())
+
     def pvalue(self, observed: float) -> float:
         """The Monte Carlo p-value; that of Besag and Clifford after an early stop."""
-        count, size = int(np.count_nonzero(self.statistic >= observed)), self.statistic.size
+        size = self.statistic.size
+        count = size - int(np.searchsorted(self._sorted, observed))
         return max(count, 1) / size if self.stopped else (count + 1) / (size + 1)
 
     def threshold(self, alpha: float) -> float:
         """The value that a statistic must exceed for a p-value of at most `alpha`."""
         extra = 0 if self.stopped else 1
         allowed = math.floor(alpha * (self.statistic.size + extra) + 1e-9)
-        return float(np.sort(self.statistic)[-1 - allowed + extra]) if allowed else math.inf
+        return float(self._sorted[-1 - allowed + extra]) if allowed else math.inf
+
+
+NO_SAMPLE = NullSample(np.empty(0), stopped=False)
 
 
 class Runner:
@@ -69,15 +95,18 @@ class Runner:
         self.n_jobs = n_jobs
         self._workers = 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
         self._bar: Any = None
+        self._limits: Any = None
         if verbose:
             from tqdm import tqdm
 
             self._bar = tqdm(total=total, unit=" replicates", unit_scale=True, desc="skhff")
 
     def __enter__(self) -> "Runner":
+        self._limits = _one_blas_thread()
         return self
 
     def __exit__(self, *error: object) -> None:
+        self._limits.restore_original_limits()
         if self._bar is not None:
             self._bar.close()
 
@@ -91,24 +120,56 @@ class Runner:
         parallel = Parallel(self.n_jobs, prefer="threads", return_as="generator")
         # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
         # task they stay with the scheduler, which can then run the task again.
-        results: Iterator[_T] = parallel(delayed(partial(function, *call))() for call in calls)
+        results: Iterator[_T] = parallel(
+            delayed(partial(_call, function, *call))() for call in calls
+        )
         return results
 
-    def map_rows(
-        self,
-        test: Callable[[Floats, "Runner"], _T],
-        rows: Sequence[Floats],
-        count: int,
-        cost: float,
-    ) -> list[_T]:
-        """`test` of each row: many short rows share the workers, and long ones take turns."""
-        if len(rows) < 2 * self._workers or rows[0].size * count * cost > _ROW_WORK:
-            return [test(row, self) for row in rows]
-        results = []
-        for result in self._map(test, [(row, Runner()) for row in rows]):
-            results.append(result)
-            self._advance(count)
+    def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
+        """`work` of each row, in chunks. Among several rows that counts as all the progress."""
+        if len(rows) == 1:
+            return [work(rows[0])]
+        size = min(math.ceil(len(rows) / (8 * self._workers)), _CHUNK_ROWS)
+        chunks = [(work, rows[start : start + size]) for start in range(0, len(rows), size)]
+        results: list[_T] = []
+        for part in self._map(_each, chunks):
+            results += part
+            self._advance(len(part) * plan.n_simulations)
         return results
+
+    def simulate_rows(
+        self, test: Callable[..., _T], rows: Sequence[Floats], plan: Plan, cost: float
+    ) -> list[_T]:
+        """`test(row, runner)` where each row has its own replicates, of relative `cost`.
+
+        Many short rows share the workers, and long ones take turns.
+        """
+        if len(rows) < 2 * self._workers or rows[0].size * plan.n_simulations * cost > _ROW_WORK:
+            return [test(row, runner=self) for row in rows]
+        return self.map_rows(partial(test, runner=Runner()), rows, plan)
+
+    def share(
+        self,
+        experiment: Callable[[Any, float], Experiment],
+        keys: Sequence[_Key],
+        observed: Sequence[float],
+        plan: Plan,
+    ) -> list[tuple[Floats, NullSample]]:
+        """The replicates of each row that `map_rows` has examined, simulated once for each key.
+
+        A row with no key gets none.
+        """
+        highest: dict[_Key, float] = {}
+        for key, value in zip(keys, observed, strict=True):
+            highest[key] = max(value, highest.get(key, value))
+        runner = self if len(keys) == 1 else Runner(self.n_jobs)
+        done = {k: runner.simulate(experiment(k, top), plan) for k, top in highest.items() if k}
+        if not done:
+            runner.skip(plan)
+        return [
+            _until_stop(*done[key], value, plan) if key else (np.empty((0, 1)), NO_SAMPLE)
+            for key, value in zip(keys, observed, strict=True)
+        ]
 
     def skip(self, plan: Plan) -> None:
         """Count a signal that needs no simulation as done."""
@@ -136,10 +197,44 @@ class Runner:
             done = stop
         table = np.concatenate(parts)
         self._advance(plan.n_simulations - len(table))
-        stopped = extreme >= EXCEEDANCES
-        if stopped:
-            table = table[: np.flatnonzero(table[:, 0] >= experiment.observed)[EXCEEDANCES - 1] + 1]
-        return table, NullSample(table[:, 0].copy(), stopped)
+        return _until_stop(table, NullSample(table[:, 0].copy(), False), experiment.observed, plan)
+
+
+def _until_stop(
+    table: Floats, null: NullSample, observed: float, plan: Plan
+) -> tuple[Floats, NullSample]:
+    """The replicates that sequential stopping would have drawn for this observation."""
+    if (
+        plan.sequential
+        and (extreme := np.flatnonzero(null.statistic >= observed)).size >= EXCEEDANCES
+    ):
+        count = extreme[EXCEEDANCES - 1] + 1
+        return table[:count], NullSample(null.statistic[:count], True)
+    return table, null
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+def _one_blas_thread() -> Any:
+    """Our matrices are small: threads slow them down, and their number changes the rounding."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def _call(function: Callable[..., _T], *arguments: Any) -> _T:
+    """A task, which may run in a process of its own."""
+    if all(pool["num_threads"] == 1 for pool in _thread_pools().select(user_api="blas").info()):
+        return function(*arguments)
+    with _one_blas_thread():
+        return function(*arguments)
+
+
+def _each(function: Callable[[_Row], _T], rows: Sequence[_Row]) -> list[_T]:
+    return [function(row) for row in rows]
 
 
 @cache

@@ -22,3 +22,15 @@ def filling_error(filled: Floats, gaps: Mask) -> Floats:
     again = filled.copy()
     fill_gaps(again, np.append([False, False], gaps[:-2]) & (np.arange(gaps.size) < gaps.size - 1))
     return filled - again
+
+
+def filling_gain(gaps: Mask) -> float:
+    """By how much filling raises the slow power of white noise.
+
+    A sample then stands for its share of the gaps beside it. Only the short gaps count: a long
+    one adds power at the very slowest frequencies alone.
+    """
+    if not gaps.any():
+        return 1.0
+    shares = np.minimum(np.gradient(np.flatnonzero(~gaps).astype(float)), 4)
+    return max(1.0, float((shares**2).sum() / gaps.size))

@@ -21,7 +21,7 @@ from scipy import fft
 from skhff._base import Array, Floats, Ints, kernel
 from skhff.noise.spectrum import power_of
 from skhff.null.model import NullModel
-from skhff.null.replicates import Draws
+from skhff.null.replicates import draw
 from skhff.statistic.evidence import (
     FAR_SHARE,
     WHITE_GUARD,
@@ -75,7 +75,7 @@ def make_scales(n: int, low: float, high: float) -> tuple[Scale, ...]:
     """The scales that see frequencies from `low` to `high` cycles a record."""
     scales = []
     for length in (2**j for j in range(SHORTEST_WINDOW.bit_length() - 1, n.bit_length())):
-        first = max(FEWEST_CYCLES, math.ceil(low * length / n))
+        first = max(FEWEST_CYCLES, math.ceil(low * length / n - 1e-9))
         stop = min(length // 2, math.floor(high * length / n) + 1)
         if first >= stop:
             continue
@@ -103,7 +103,7 @@ class ScanStatistic:
     """The statistic of one signal, and the means to measure it on replicates."""
 
     def __init__(self, model: NullModel, scales: tuple[Scale, ...]) -> None:
-        self.model, self.scales = model, scales
+        self.model, self.scales, self.n = model, scales, model.n
         self.cost = 0.6 * len(scales)
         energy = model.envelope.innovations**2 * np.float32(model.white == 0)
         self._loudness = [_loudness(energy, scale.starts, scale.window) for scale in scales]
@@ -128,9 +128,8 @@ class ScanStatistic:
         """
         model = self.model
         quiet = fft.irfft(model.quiet.spectrum, model.n, norm="ortho")
-        # The cells hold the residual, and so whatever sharp knots of the trend have left in it.
-        knots = power_of(model.quiet.spectrum) * model.residual.knotty
-        tail = tail_sums(np.maximum(model.quiet.reference, knots))
+        # The cells hold the residual, and so whatever the trend has put into it.
+        tail = tail_sums(np.maximum(model.quiet.reference, power_of(model.quiet.spectrum)))
         margin = _MARGIN + _UNEVEN_MARGIN * model.envelope.turned_down
         for scale, loudness in zip(self.scales, self._loudness, strict=True):
             spectra = quieted = short_time_spectra(
@@ -147,8 +146,9 @@ class ScanStatistic:
             )  # fmt: skip
             yield scale, evidence, power_of(spectra)
 
-    def measure(self, draws: Draws) -> Floats:
-        """The statistic of each replicate, as one column."""
+    def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
+        """The statistic of each of `count` replicates, as one column."""
+        draws = draw(self.model, np.random.default_rng(seed), count)
         white = float(self.model.white > 0)
         best = np.maximum(0.0, draws.least - min(scale.penalty[0] for scale in self.scales))
         tails = np.array([tail_sums(row) for row in power_of(draws.spectra).astype(np.float64)])

@@ -1,4 +1,4 @@
-"""The windows of the spectrum that the calibrated test searches, and what each is compared with.
+"""The windows of the spectrum that are searched for a peak, and what each is compared with.
 
 Neighbouring windows form a group that shares two reference bands. The higher of the two counts.
 """
@@ -11,10 +11,10 @@ import numpy as np
 
 from skhff._base import Floats, Ints
 from skhff.statistic.evidence import FAR_SHARE, far_start, group_edges, reference_start
-from skhff.trend.l1 import SLOWEST_CYCLES
 
 # The columns of the table: the smoothing, the bins that the windows are centred on, the two bands.
 M, FIRST, STOP, REF_START, REF_STOP, OTHER_START, OTHER_STOP = range(7)
+FIRST_BIN = 24  # from here a reference band has ten bins; the overlap with the slow range begins
 _WIDEST_LINE = 2
 
 
@@ -26,11 +26,6 @@ class Windows:
     penalty: Floats
     factors: Floats
 
-    @property
-    def span(self) -> tuple[float, float]:
-        """The lowest and the highest bin that a window is centred on."""
-        return self.table[:, FIRST].min(), self.table[:, STOP].max() - 1
-
 
 def smoothing_ladder(n: int) -> tuple[int, ...]:
     """0, 1, 2, 4, ... up to sqrt(n)."""
@@ -40,12 +35,12 @@ def smoothing_ladder(n: int) -> tuple[int, ...]:
 @lru_cache(maxsize=64)
 def make_windows(n: int, ladder: tuple[int, ...], low: int, high: int) -> Windows:
     """The windows centred on bins `low` to `high`, for each m of the ladder."""
-    last = (n - 1) // 2  # the Nyquist bin is real, and follows another law
+    last = n // 2
     groups = [(np.empty((0, 7), np.int64), np.empty((0, 2)))]
     for m in ladder:
-        first, stop = max(low, 2 * m + 2), min(high, last - m) + 1
+        first, stop = max(low, FIRST_BIN, 2 * m + 2), min(high, last - m) + 1
         if first < stop:
-            groups.append(_rises(m, first, stop, last))
+            groups.append(_rises(m, first, stop))
         first, stop = max(low, 64, 32 * (2 * m + 1)), min(high, int(last / 1.15)) + 1
         if m <= _WIDEST_LINE and first < stop:
             groups.append(_lines(m, first, stop, last))
@@ -53,21 +48,16 @@ def make_windows(n: int, ladder: tuple[int, ...], low: int, high: int) -> Window
     return Windows(table, 0.5 * np.log(table[:, FIRST] / (2 * table[:, M] + 1)), factors)
 
 
-def _rises(m: int, first: int, stop: int, last: int) -> tuple[Ints, Floats]:
+def _rises(m: int, first: int, stop: int) -> tuple[Ints, Floats]:
     """Windows compared with the frequencies below them."""
     edges = group_edges(first, stop, 6)
     k = edges[:-1]
     end = k - m - max(1, m // 2)
     start = np.minimum(reference_start(k - m), end - 1)
-    far = far_start(k - m, start)
-    factors = np.tile([1.0, FAR_SHARE], (k.size, 1))
-    # Too few bins lie below a very slow window. It is compared with the faster bins instead,
-    # scaled up as for a random walk, the steepest noise that is usual.
-    for i in np.flatnonzero(k < SLOWEST_CYCLES):
-        start[i] = far[i] = min(k[i] + m + 2, last)
-        end[i] = min(4 * start[i], last + 1)
-        factors[i, 0] = 1 / np.mean(((k[i] - m) / np.arange(start[i], end[i])) ** 2)
-    return np.column_stack([np.full(k.size, m), k, edges[1:], start, end, far, end]), factors
+    table = np.column_stack(
+        [np.full(k.size, m), k, edges[1:], start, end, far_start(k - m, start), end]
+    )
+    return table, np.tile([1.0, FAR_SHARE], (k.size, 1))
 
 
 def _lines(m: int, first: int, stop: int, last: int) -> tuple[Ints, Floats]:

@@ -1,0 +1,102 @@
+"""Signals that do oscillate, in units of their noise's sigma.
+
+A case maps a generator to a signal and its number of cycles.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from cases import (
+    Case,
+    Signal,
+    ar1,
+    decay,
+    flat,
+    lennard_jones,
+    outliers,
+    plus,
+    ramp,
+    sigmoid,
+    white,
+)
+from numpy.random import Generator
+from scipy.signal import lfilter
+
+from skhff.datasets import make_lennard_jones
+
+Rhythm = Callable[[Generator], tuple[Signal, float]]
+
+
+def sine(rng: Generator, n: int, cycles: float) -> Signal:
+    return np.sin(2 * np.pi * (cycles * np.arange(n) / n + rng.random()))
+
+
+def tone(
+    under: Case, n: int, cycles: tuple[float, float], height: float, damping: float = 0
+) -> Rhythm:
+    def rhythm(rng: Generator) -> tuple[Signal, float]:
+        count = rng.uniform(*cycles)
+        envelope = height * np.exp(-damping * np.arange(n) / n)
+        return under(rng, n) + envelope * sine(rng, n, count), count
+
+    return rhythm
+
+
+def one_jump(rng: Generator, n: int) -> Signal:
+    return rng.uniform(10, 100) * (np.arange(n) > n * rng.uniform(0.1, 0.9))
+
+
+def fast_decay(rng: Generator, n: int) -> Signal:
+    return rng.uniform(30, 300) * np.exp(-rng.uniform(20, 100) * np.linspace(0, 1, n))
+
+
+def cliff(rng: Generator, n: int) -> Signal:
+    return rng.uniform(1, 4) * lennard_jones(rng, n)
+
+
+def wandering(rng: Generator) -> tuple[Signal, float]:
+    """The phase takes a random walk of half a radian a cycle."""
+    n, cycles = 500, rng.uniform(8, 20)
+    drift = 0.5 * np.sqrt(cycles / n) * white(rng, n).cumsum()
+    wave = np.sin(2 * np.pi * (cycles * np.arange(n) / n + rng.random()) + drift)
+    return decay(rng, n) / 3 + 3 * wave + white(rng, n), cycles
+
+
+def resonance(cycles: float, n: int = 500, quality: float = 4) -> Rhythm:
+    """Noise drives a damped oscillator to three times the white noise's sigma."""
+
+    def rhythm(rng: Generator) -> tuple[Signal, float]:
+        omega = 2 * np.pi * cycles / n
+        radius = np.exp(-omega / (2 * quality))
+        wave = lfilter([1], [1, -2 * radius * np.cos(omega), radius**2], white(rng, 2 * n))[n:]
+        return 3 * wave / wave.std() + white(rng, n), cycles
+
+    return rhythm
+
+
+def alternating(rng: Generator) -> tuple[Signal, float]:
+    n = int(rng.integers(24, 400))
+    return ramp(rng, n) + 2 * (-1.0) ** np.arange(n) + white(rng, n), n / 2
+
+
+def papers_burst(rng: Generator) -> tuple[Signal, float]:
+    return make_lennard_jones(sigma=0.1, random_state=rng).y, 110
+
+
+RHYTHMS: dict[str, Rhythm] = {
+    "3 cycles of 5 sigma on a line, n = 100": tone(plus(ramp, white), 100, (3, 3), 5),
+    "3 to 4 cycles of 5 sigma on a decay, n = 100": tone(plus(decay, white), 100, (3, 4), 5),
+    "3 to 4 cycles of 5 sigma on a sigmoid, n = 200": tone(plus(sigmoid, white), 200, (3, 4), 5),
+    "4 cycles of 4 sigma on a line, n = 24": tone(plus(ramp, white), 24, (4, 4), 4),
+    "5 sigma, dying away on a decay, n = 300": tone(plus(decay, white), 300, (5, 12), 5, 3),
+    "3 sigma, wandering phase, n = 500": wandering,
+    "1.5 sigma beside a jump, n = 1,000": tone(plus(one_jump, white), 1000, (6, 60), 1.5),
+    "1.5 sigma on a cliff, n = 1,000": tone(plus(cliff, white), 1000, (6, 60), 1.5),
+    "1.5 sigma on a fast decay, n = 1,000": tone(plus(fast_decay, white), 1000, (6, 60), 1.5),
+    "1.5 sigma among spikes, n = 1,000": tone(plus(flat, outliers), 1000, (6, 60), 1.5),
+    "2 sigma in AR(1) noise, n = 300": tone(ar1, 300, (6, 60), 2),
+    "resonance, Q = 4, 25 cycles, n = 500": resonance(25),
+    "resonance, Q = 4, 40 cycles, n = 500": resonance(40),
+    "a period of two samples, n = 24 to 400": alternating,
+    "the paper's burst at sigma = 2 c_a": papers_burst,
+}

@@ -1,0 +1,40 @@
+"""The test of one signal by the published procedure."""
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
+from skhff.inference.options import Options
+from skhff.inference.parts import split
+from skhff.inference.results import HFFResult
+from skhff.null.runner import Runner
+from skhff.statistic.features import amplitude_spectrum, check_m, peak_features, smooth
+from skhff.statistic.paper.procedure import WhiteNull, choose_m, pvalue_proxy
+
+
+def test_as_published(options: Options, y: Floats, runner: Runner) -> HFFResult:
+    parts = split(y, options)
+    if parts.obstacle:
+        runner.skip(options.plan)
+        return HFFResult(**untested_peak_fields(y, parts, options))
+    n, sigma = y.size, parts.white.sigma if parts.white else 0.0
+    m = choose_m(parts.filled) if options.m == "auto" else check_m(options.m, n)
+    spectrum = smooth(amplitude_spectrum(parts.filled), m)
+    features = peak_features(spectrum, m)
+    experiment = WhiteNull(parts.trend, sigma, m, parts.gaps, features.D)
+    table, null = runner.simulate(experiment, options.plan)
+    null_G = table[:, 1].astype(np.int32)
+    return HFFResult(
+        **shared_fields(y, parts, options, (m + 1, n // 2 - m)),
+        **peak_fields(features, features.peak, m, n, options),
+        pvalue=pvalue_proxy(features.G, features.D, null_G, null.statistic),
+        statistic=features.D,
+        sigma=sigma,
+        warnings=(),
+        null=null,
+        spectrum=spectrum,
+        background=smooth(np.hypot(amplitude_spectrum(parts.trend), 2 * sigma / n**0.5), m),
+        null_G=null_G,
+        null_D=null.statistic,
+        oscillation=np.zeros(n),
+    )

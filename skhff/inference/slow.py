@@ -1,0 +1,127 @@
+"""The slow range of one signal: what is sharp in it, the comparison, and a clear oscillation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from skhff._base import Floats, Mask
+from skhff.noise.highpass import Hole, find_hole
+from skhff.noise.variance import local_variance, noise_energy
+from skhff.null.model import WhiteNoise
+from skhff.signal.rounding import Rounding
+from skhff.statistic.rhythm.basis import even_basis, even_clock, make_basis
+from skhff.statistic.rhythm.comparison import Comparison
+from skhff.statistic.rhythm.evidence import CLEAR, slow_span, weigh_slow
+from skhff.statistic.rhythm.fit import Wave, fit_wave
+from skhff.statistic.rhythm.metric import metric_of
+from skhff.statistic.rhythm.wander import wandering
+from skhff.trend.l1 import fit_trend, remove_line, resolve_lam
+from skhff.trend.sharp import Sharp, find_sharp
+
+# The least noise of a slow coordinate, as a share of the curve's height. No dictionary of shapes
+# fits a real curve more closely, and what it misses would look like a wiggle.
+_PRECISION = 2.5e-4
+_TURNS = 2
+_LEFT_OVER = 0.7  # of its amplitude; after a phase reset, a stretch can be that far off
+_SAWTOOTH_NOISE = 1 / 16  # of its squared amplitude: rounding's sawtooth then scores as noise does
+
+
+@dataclass(frozen=True, eq=False)
+class SlowView:
+    """In units of `scale`. `flat` is the signal less a line, and `step` what it is rounded to.
+
+    `wave` is the slow oscillation if there clearly is one, and `oscillation` its waveform. A
+    trend needs `least_lam` to leave it alone.
+    """
+
+    scale: float
+    flat: Floats
+    gaps: Mask
+    step: float
+    hole: Hole
+    sharp: Sharp
+    comparison: Comparison
+    wave: Wave | None
+    oscillation: Floats
+    least_lam: float = 0.0
+
+    def fit(self, cycles: float, span: tuple[float, float], *, slow: bool) -> Wave:
+        """The steady oscillation nearest to `cycles`; a `slow` one is the comparison's."""
+        found, damping = self.comparison, 0.0
+        account = found.coherent if slow or found.evidence > CLEAR else found.steady
+        if slow and account.template is not None:
+            damping = account.under.problem.templates.damping[account.template]
+        y = self.cleaned[~self.gaps]
+        return fit_wave(metric_of(account, y), y, (cycles, damping), span, self.flat.size / 2)
+
+    @property
+    def cleaned(self) -> Floats:
+        return self.flat - self.sharp.spikes - self.sharp.edges
+
+    def waveform(self, wave: Wave, trend: Floats) -> Floats:
+        """`wave`, and what wanders about it once the sharp parts and a smooth `trend` are gone."""
+        n, basis = self.flat.size, self.comparison.steady.under.problem.basis
+        steady = wave.at(clock := even_clock(n))
+        left = (self.cleaned - trend - steady)[~self.gaps]
+        return steady + wandering(basis, left, wave, clock, n / 2)
+
+
+def _with_wave(view: SlowView, wave: Wave) -> SlowView:
+    """Take turns at the sharp parts, the trend and the wandering, each without the others."""
+    oscillation = wave.at(even_clock(view.flat.size))
+    exact = view.comparison.quality == np.inf and not view.comparison.coherent.under.spectrum.any()
+    for _ in range(1 if exact else _TURNS):
+        view = replace(view, wave=wave, sharp=find_sharp(view.flat - oscillation))
+        if not exact:
+            smooth = view.cleaned - oscillation
+            lam = max(resolve_lam(smooth, "auto"), stiffness(wave, smooth.size))
+            oscillation = view.waveform(wave, fit_trend(smooth, lam).trend)
+    return replace(
+        view, oscillation=oscillation, least_lam=0 if exact else stiffness(wave, view.flat.size)
+    )
+
+
+def stiffness(wave: Wave, n: int) -> float:
+    """The lam that keeps out of the trend what an irregular rhythm's fit may have left."""
+    return _LEFT_OVER * wave.amplitude * (n / (2 * np.pi * wave.cycles)) ** 2
+
+
+def view_slow(
+    y: Floats,
+    gaps: Mask,
+    step: float,
+    span: tuple[float, float],
+    trend: Floats | None,
+    white: WhiteNoise | None,
+) -> SlowView:
+    """Of a signal with its gaps filled; `trend` is the user's, if any."""
+    n, flat = y.size, remove_line(y)
+    scale = float(np.abs(flat).max())
+    flat, step, clock = flat / scale, step / scale, even_clock(n)[~gaps]
+    sharp, hole = find_sharp(flat), find_hole(y)
+    energy = noise_energy((flat - sharp.edges - sharp.spikes)[~gaps], clock, step**2 / 12)
+    variance = local_variance(energy)
+    weights = np.ones(clock.size) if white else 1 / variance
+    uneven = gaps.any() or np.ptp(weights) > 0
+    basis = make_basis(n, clock, weights) if uneven else even_basis(n)
+
+    slope = float(np.abs(np.diff(np.polyval(np.polyfit(clock, y[~gaps] - y[0], 2), clock))).max())
+    rounding = Rounding(step, slope / scale, float(np.median(variance)) - step**2 / 12)
+    floor = max(
+        _PRECISION**2,
+        _SAWTOOTH_NOISE * rounding.sawtooth(np.array([span[0] / n]))[0] ** 2,
+        (white.sigma / scale) ** 2 / clock.size if white else 0.0,
+    )
+    comparison = weigh_slow(
+        basis,
+        (flat - sharp.jumps - sharp.spikes)[~gaps],
+        slow_span(n, *span),
+        energy=energy,
+        floor=floor,
+        high_passed=bool(hole.reach),
+        detrended=None if trend is None else remove_line(y - trend)[~gaps] / scale,
+    )
+    view = SlowView(scale, flat, gaps, step, hole, sharp, comparison, None, np.zeros(n))
+    if comparison.evidence < CLEAR:
+        return view
+    return _with_wave(view, view.fit(comparison.cycles, span, slow=True))

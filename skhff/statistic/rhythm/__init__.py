@@ -1,0 +1,1 @@
+"""Slow oscillations: the best account with one against the best without."""

@@ -1,0 +1,129 @@
+"""The slow part of a signal: its projection on the first cosines of the record.
+
+Time here is the `clock`, which runs from 0 to 1 over the record, so a frequency is in cycles a
+record and cosine k has k / 2 cycles. Nothing needs the samples to be evenly spaced.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from scipy import sparse
+
+from skhff._base import Floats
+
+COSINES = 72  # reach 36 cycles; the cost grows as the square of this
+POLYNOMIAL = 3  # a level, a slope and a bend are always free
+_KNOTS = 256  # eight to the fastest cycle, so that straight lines between them do for a curve
+_CHUNK = 32_768  # samples whose cosines are held at once
+_LEAST_EIGENVALUE = 1e-9  # of the largest; below it a mix of cosines lies wholly in the gaps
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Orthonormal coordinates for the slow part of weighted samples; their noise is white there.
+
+    Attributes
+    ----------
+    n : the number of samples that would fill the record evenly.
+    weights : sum to 1, so that a sum of squares is a mean square in the signal's units.
+    cosines : a column a cosine; the identity for even samples of equal weight.
+    modulated : the same, for cosines that swell and fade with the noise.
+    from_knots : takes a curve's values at the knots to its coordinates.
+    """
+
+    n: int
+    clock: Floats
+    weights: Floats
+    cosines: Floats
+    modulated: Floats
+    from_knots: Floats
+    _inverse_root: Floats
+    _only_chunk: Floats | None
+
+    @property
+    def knots(self) -> Floats:
+        return knots_for(self.n)
+
+    @property
+    def polynomial(self) -> Floats:
+        return self.from_knots @ np.vander(self.knots - 0.5, POLYNOMIAL)
+
+    def split(self, columns: Callable[[slice], Floats]) -> tuple[Floats, Floats]:
+        """The coordinates of some columns, and the Gram matrix of what those leave out.
+
+        The columns are asked for a stretch of samples at a time, which bounds the memory.
+        """
+        dots: Floats | float = 0.0
+        gram: Floats | float = 0.0
+        for part in _chunks(self.clock.size):
+            cosines, values = self._only_chunk, columns(part)
+            if cosines is None:
+                cosines = cosines_at(self.clock[part], self.cosines.shape[1])
+            weighted = values * self.weights[part, None]
+            dots, gram = dots + cosines.T @ weighted, gram + values.T @ weighted
+        slow = self._inverse_root @ dots
+        return slow, gram - slow.T @ slow
+
+    def at_knots(self, values: Floats) -> Floats:
+        """The mean of the samples' values at each knot; their overall mean where it has none."""
+        cell = np.searchsorted((self.knots[1:] + self.knots[:-1]) / 2, self.clock)
+        sums, counts = (np.bincount(cell, w, self.knots.size) for w in (values, None))
+        return np.where(counts > 0, sums / np.maximum(counts, 1), values.mean())
+
+    def project(self, y: Floats) -> Floats:
+        return self.split(lambda part: y[part, None])[0][:, 0]
+
+
+def even_clock(n: int) -> Floats:
+    return (np.arange(n) + 0.5) / n
+
+
+@lru_cache(maxsize=8)
+def knots_for(n: int) -> Floats:
+    """Where curves are evaluated: at the samples of a short, even record."""
+    return even_clock(n) if n <= _KNOTS else np.linspace(0, 1, _KNOTS + 1)
+
+
+def cosines_at(clock: Floats, count: int) -> Floats:
+    """A column a cosine, with a mean square of 1 over the record."""
+    values: Floats = chebvander(np.cos(np.pi * clock), count - 1) * np.sqrt(2)
+    values[:, 0] = 1
+    return values
+
+
+def _chunks(size: int) -> Iterator[slice]:
+    return (slice(start, start + _CHUNK) for start in range(0, size, _CHUNK))
+
+
+def _hats(clock: Floats, knots: Floats) -> sparse.csr_array:
+    """The matrix that joins values at the knots by straight lines."""
+    left = np.clip(np.searchsorted(knots, clock) - 1, 0, knots.size - 2)
+    share = (clock - knots[left]) / (knots[left + 1] - knots[left])
+    entries = np.column_stack([1 - share, share]).ravel(), np.add.outer(left, [0, 1]).ravel()
+    rows = np.arange(0, 2 * clock.size + 1, 2)
+    return sparse.csr_array((*entries, rows), shape=(clock.size, knots.size))
+
+
+def make_basis(n: int, clock: Floats, weights: Floats) -> Basis:
+    count, knots, weights = min(COSINES, n), knots_for(n), weights / weights.sum()
+    gram, mixed = np.zeros((2, count, count))
+    tents = np.zeros((knots.size, count))
+    for part in _chunks(clock.size):
+        plain = cosines_at(clock[part], count)
+        weighted = plain * weights[part, None]
+        gram += plain.T @ weighted
+        mixed += plain.T @ (plain * np.sqrt(weights[part, None] / clock.size))
+        tents += _hats(clock[part], knots).T @ weighted
+    values, vectors = np.linalg.eigh(gram)
+    seen = values > _LEAST_EIGENVALUE * values[-1]
+    root = (vectors[:, seen] / np.sqrt(values[seen])).T
+    only_chunk = plain if clock.size <= _CHUNK else None
+    return Basis(n, clock, weights, root @ gram, root @ mixed, root @ tents.T, root, only_chunk)
+
+
+@lru_cache(maxsize=4)
+def even_basis(n: int) -> Basis:
+    return make_basis(n, even_clock(n), np.ones(n))

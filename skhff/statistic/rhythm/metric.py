@@ -1,0 +1,83 @@
+"""Generalised least squares on all samples, with the slow part weighed as an account says."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import Array, Floats
+from skhff.statistic.rhythm.accounts import Account, as_pair
+from skhff.statistic.rhythm.basis import Basis
+from skhff.statistic.rhythm.likelihood import explained_by_pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Metric:
+    """`whiten` acts on the slow coordinates, and `outside` weighs all that they leave out.
+
+    `restored` is added to the coordinates of the signal: the slow part of cliffs that were taken
+    out of it. Their fast part is known well, but their slow part only along with the rest.
+    """
+
+    basis: Basis
+    whiten: Floats
+    outside: float
+    restored: Floats | float = 0.0
+
+    def gram(self, y: Floats, waves: Callable[[Floats], Array]) -> Floats:
+        """The products of y and of both parts of each complex column, a function of the clock."""
+        clock = self.basis.clock
+        slow, rest = self.basis.split(
+            lambda part: np.column_stack([y[part], as_pair(waves(clock[part]))])
+        )
+        slow[:, 0] += self.restored
+        whitened = self.whiten @ slow
+        return whitened.T @ whitened + self.outside * rest
+
+
+def metric_of(account: Account, y: Floats) -> Metric:
+    """The account's background, with its parabola and its shapes free; y lacks the cliffs."""
+    under = account.under
+    span = under.with_these(account.shapes).span
+    whiten = under.whiten - span @ (span.T @ under.whiten)
+    basis = under.problem.basis
+    restored = under.problem.signal - basis.project(y)
+    return Metric(basis, whiten, 1 / (1 + under.spectrum[-1]), restored)
+
+
+def sinusoids(clock: Floats, first: float, step: float, count: int) -> Array:
+    """A column for each of `count` frequencies, with phase 0 in mid-record."""
+    turns = np.empty((clock.size, count), complex)
+    turns[:, :1] = np.exp(2j * np.pi * first * (clock[:, None] - 0.5))
+    turns[:, 1:] = np.exp(2j * np.pi * step * (clock[:, None] - 0.5))
+    return np.cumprod(turns, axis=1, out=turns)
+
+
+def solve(gram: Floats, dots: Floats) -> Floats:
+    """Least squares, in which a column that vanishes or repeats another gets no weight."""
+    size = np.sqrt(np.maximum(gram.diagonal(), 1e-9 * gram.diagonal().max()) + 1e-300)
+    scaled = gram / np.outer(size, size) + 1e-9 * np.eye(size.size)
+    return (np.linalg.solve(scaled, (dots.T / size).T).T / size).T
+
+
+def given(gram: Floats, count: int) -> Floats:
+    """The Gram matrix of y and the last columns, once the `count` columns after y are fitted."""
+    fitted, kept = np.arange(1, count + 1), np.r_[0, count + 1 : len(gram)]
+    cross = gram[fitted][:, kept]
+    return gram[kept][:, kept] - cross.T @ solve(gram[fitted][:, fitted], cross)
+
+
+def explained_by_each(gram: Floats) -> Floats:
+    """The squares of y that each complex column explains alone."""
+    own = gram.diagonal()[1:]
+    pairs = np.array([own[::2], own[1::2], gram.diagonal(1)[1::2]])
+    dots = np.append(gram[0, 1::2], gram[0, 2::2])
+    return explained_by_pairs(dots, pairs, np.abs(pairs[0] + pairs[1]) + 1e-9 * own.max() + 1e-300)
+
+
+def noise_near(gram: Floats) -> tuple[float, float]:
+    """The variance that the complex columns of `gram` see in y, and its degrees of freedom."""
+    size = np.sqrt(np.abs(gram.diagonal()[1:]) + 1e-9 * gram.diagonal()[1:].max() + 1e-300)
+    correlation = gram[1:, 1:] / np.outer(size, size)
+    dof = correlation.trace() ** 2 / ((correlation**2).sum() + 1e-300)
+    return float(explained_by_each(gram).mean() / 2), max(float(dof), 1.0)

@@ -1,0 +1,48 @@
+"""Tell whether a peak is a harmonic of something slower."""
+
+import numpy as np
+from scipy import fft
+
+from skhff._base import Floats
+from skhff.noise.spectrum import fit_background, power_of, transform, typical
+
+_MOST_DIVISOR = 24  # a heartbeat's loudest harmonic can be this high
+_FINE = 4
+_FLANK = 10  # bins to either side of a line, whose median it is compared with
+_LINE_PRICE = 1.0
+_OVERTONE_CAP = 6.0  # under the bar, so that one stray tone cannot pass for a comb
+_SAME = 0.2  # cycles; about twice the error of a frequency that is just significant
+_BAR = 8.0  # noise passes it for some divisor in about 1 of 500 signals
+_LEAST_SHARE = 1e-3  # of the peak's power; a fainter line does not change the period for the eye
+
+
+def fundamental(residual: Floats, cycles: float, lowest: float, known: float | None) -> float:
+    """`cycles` over the divisor whose other multiples are most clearly lines too, if any are.
+
+    `known` is the frequency of an oscillation that has been found on its own, if any.
+    """
+    n = residual.size
+    # A taper keeps the peak's own sidelobes from passing for lines.
+    taper = np.sin(np.pi * (np.arange(n) + 0.5) / n) * np.sqrt(2 / n)
+    fine = power_of(fft.rfft(residual * taper, _FINE * n))
+    background = fit_background(power_of(transform(residual)))
+    least = _LEAST_SHARE * fine[min(round(_FINE * cycles), fine.size - 1)]
+
+    def evidence(line: float) -> float:
+        at = round(_FINE * line)
+        flanks = fine[max(_FINE, at - _FINE * _FLANK) : at + _FINE * _FLANK + 1]
+        level = max(typical(flanks), background[min(round(line), background.size - 1)])
+        ratio = max(fine[at] / level, 1.0) if fine[at] > least else 1.0
+        return float(ratio - 1 - np.log(ratio))
+
+    best, chosen = _BAR, 1
+    for divisor in range(2, min(_MOST_DIVISOR, int(cycles / lowest)) + 1):
+        base = cycles / divisor
+        orders = [j for j in range(2, 2 * divisor) if j != divisor and j * base < n / 2]
+        score = evidence(base) + sum(min(evidence(j * base), _OVERTONE_CAP) for j in orders)
+        score -= _LINE_PRICE * (1 + len(orders))
+        if known and abs(base - known) < _SAME:
+            score = max(score, 0) + 2 * _BAR
+        if score > best:
+            best, chosen = score, divisor
+    return cycles / chosen

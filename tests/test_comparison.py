@@ -1,0 +1,143 @@
+"""The comparison of accounts against its literal twin, and what it finds."""
+
+import naive
+import numpy as np
+import pytest
+from cases import jumps, white
+from rhythms import RHYTHMS, sine
+from scipy.signal import savgol_filter
+from sklearn.preprocessing import FunctionTransformer
+
+import skhff
+from skhff.noise.variance import local_variance, noise_energy
+from skhff.statistic.rhythm import backgrounds
+from skhff.statistic.rhythm.accounts import Whitened, as_pair, pose
+from skhff.statistic.rhythm.basis import even_basis, even_clock, make_basis
+from skhff.statistic.rhythm.comparison import DRIFT_PRICE, compare
+from skhff.statistic.rhythm.evidence import white_scan
+from skhff.statistic.rhythm.shapes import make_shapes
+from skhff.statistic.rhythm.templates import make_templates
+from skhff.trend.l1 import remove_line
+from skhff.trend.sharp import find_sharp
+
+N = 20
+TEMPLATES, SHAPES = make_templates(N, 3.0, 6.0), make_shapes(N)
+WAVES = [(as_pair(TEMPLATES.wave(i)), price) for i, price in enumerate(TEMPLATES.price)]
+
+
+def problem_of(y):
+    basis = even_basis(N)
+    return pose(basis, basis.project(y), basis.polynomial, 0.0, TEMPLATES)
+
+
+def run(y, **options):
+    return skhff.hff_test(y, **{"n_simulations": 199, "random_state": 0} | options)
+
+
+@pytest.mark.parametrize("background", range(4))
+def test_an_accounts_score_is_the_literal_one(rng, background):
+    y, spectrum = white(rng, N).cumsum(), backgrounds.walks(N)[background]
+    parts = [SHAPES.at_knots[:, [40]], WAVES[7][0], SHAPES.at_knots[:, [90]]]
+    account = Whitened(problem_of(y), spectrum, False, 1.5).bare()
+    for part in parts:
+        account = account.plus_curves(part, 2.0)
+    white_score = Whitened(problem_of(y), 0 * spectrum, False, 0.0).bare().score
+    expected = naive.account_score(y, spectrum, parts, 7.5) - naive.account_score(y, [], [], 0)
+    assert account.score - white_score == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("height", [0, 3])
+def test_the_search_does_as_well_as_trying_everything(rng, height):
+    y = white(rng, N) + height * sine(rng, N, 4.5) + 12 * np.exp(-9 * even_clock(N))
+    spectra = [([], 0), (backgrounds.drifts(N).spectra[60], DRIFT_PRICE)]
+    shapes = [(SHAPES.at_knots[:, [i]], SHAPES.price[i]) for i in range(0, SHAPES.price.size, 8)]
+    literal = np.array(naive.best_scores(y, spectra, shapes, WAVES)) - naive.account_score(
+        y, [], [], 0
+    )
+    found = compare(problem := problem_of(y), None, False)
+    scores = np.array([found.steady.score, found.coherent.score])
+    gained = scores - Whitened(problem, np.zeros(N), False, 0.0).bare().score - literal
+    assert ((gained > -0.5) & (gained < 4)).all()  # it may refine what the twin cannot
+    assert (found.evidence > 0) == (height > 0)
+
+
+def test_a_replicate_is_the_comparison_under_white_noise(rng):
+    y, basis = white(rng, N), even_basis(N)
+    without, best = naive.best_scores(y, [([], 0)], [], WAVES)
+    free = np.linalg.qr(basis.polynomial, "complete")[0][:, 3:]
+    evidence = white_scan(N, 3.0, 6.0)((basis.project(y) @ free)[None])[0]
+    assert evidence[0] == pytest.approx(best - without, abs=1e-3)
+
+
+def test_weighted_noise_is_white_in_the_slow_coordinates(rng):
+    clock, sigma = np.sort(rng.random(300)), rng.uniform(0.2, 5, 300)
+    basis = make_basis(300, clock, sigma**-2)
+    coordinates = basis.split(lambda part: np.diag(sigma)[part])[0]
+    covariance = coordinates @ coordinates.T * (sigma**-2).sum()
+    np.testing.assert_allclose(covariance, np.eye(len(covariance)), atol=1e-6)
+
+
+def test_the_noise_level_is_followed(rng):
+    clock = even_clock(4000)
+    for sigma in (np.ones(4000), np.exp(-2 * clock), np.where(abs(clock - 0.5) < 0.125, 5.0, 1)):
+        y = 30 * np.sin(20 * clock) + sigma * white(rng, 4000)
+        error = np.log(local_variance(noise_energy(y, clock, 0)) / sigma**2)
+        assert np.quantile(np.abs(error), 0.9) < 0.25
+
+
+def test_sharp_parts_are_taken_out_and_repeating_ones_are_not(rng):
+    t, noise = np.arange(2000), white(rng, 2000) + 2 * sine(rng, 2000, 70)
+    sharp = find_sharp(remove_line(noise + 60 * (t >= 700) - 40 * (t == 1500)))
+    assert (np.diff(sharp.edges)[699], sharp.spikes[1500]) == pytest.approx((60, -40), rel=0.1)
+    for y in (noise, noise + 30 * (t % 400 < 200), noise + 50 * (t % 250 == 9)):
+        assert not find_sharp(remove_line(y)).edges.any()
+        assert not find_sharp(remove_line(y)).spikes.any()
+
+
+@pytest.mark.parametrize("name", RHYTHMS)
+def test_power(name):
+    """The benchmark finds 80% or more of each; 6 misses of 12 have a chance of 2% at 80%."""
+    hits = 0
+    for seed in range(12):
+        y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
+        result = run(y, n_simulations=39)
+        hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
+    assert hits >= (7 if "sigmoid" in name or "resonance" in name else 10)
+
+
+@pytest.mark.parametrize("cycles", [3.2, 7, 15, 22, 28, 31, 33, 37, 60, 149.5, 150])
+def test_no_dip_where_the_ranges_meet(rng, cycles):
+    wave = np.cos(2 * np.pi * cycles * np.arange(300) / 300)
+    result = run(np.linspace(0, 9, 300) + wave + white(rng, 300))
+    assert result.pvalue <= 0.05
+    assert result.frequency * 300 == pytest.approx(cycles, abs=0.3)
+
+
+@pytest.mark.parametrize("function", [skhff.hff_test, skhff.find_bursts])
+@pytest.mark.parametrize("cycles", [4, 12, 70])
+def test_the_trend_follows_jumps_and_leaves_the_rhythm(rng, function, cycles):
+    trend = jumps(rng, 1000) + 40 * (np.arange(1000) >= 333)
+    result = function(trend + 4 * sine(rng, 1000, cycles) + white(rng, 1000), n_simulations=19)
+    assert np.quantile(np.abs(result.trend - trend), 0.95) < 1.5
+
+
+def test_a_rhythm_outside_the_band_is_no_evidence_inside_it(rng):
+    X = [8 * sine(rng, 400, 20) + white(rng, 400) for _ in range(12)]
+    for band in [(22, 30), (8, 18), (40, 90)]:
+        test = skhff.HFFeatureTest(fs=400, band=band, n_simulations=199, random_state=0).fit(X)
+        assert (test.pvalue_ <= 0.05).sum() <= 2
+    weak = run(X[0] + sine(rng, 400, 9), fs=400, band=(5, 15))
+    assert (weak.pvalue, weak.frequency) == (0.005, pytest.approx(9, abs=0.3))
+
+
+def test_what_the_users_trend_holds_is_not_reported(rng):
+    known = 5 * sine(rng, 400, 6)
+    assert run(known + white(rng, 400), trend=known).pvalue > 0.05
+
+
+@pytest.mark.parametrize("function", [skhff.hff_test, skhff.find_bursts])
+@pytest.mark.parametrize("order", [0, 2])
+def test_a_smoother_as_the_trend_makes_no_rhythm(rng, function, order):
+    trend = FunctionTransformer(lambda X: savgol_filter(X, 21, order))
+    options = {"trend": trend, "n_simulations": 39, "random_state": 0}
+    assert sum(function(white(rng, 1024), **options).pvalue <= 0.05 for _ in range(30)) <= 5
