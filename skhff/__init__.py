@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from skhff.inference.results import BurstResult as BurstResult
     from skhff.inference.results import HFFResult as HFFResult
     from skhff.inference.results import Thresholds as Thresholds
+    from skhff.inference.rhythm import Rhythm as Rhythm
     from skhff.io.reader import Signals as Signals
     from skhff.io.reader import read_signals as read_signals
     from skhff.noise.wavelet import noise_level as noise_level
@@ -59,6 +60,7 @@ _HOMES = {
     "BurstResult": "inference.results",
     "HFFResult": "inference.results",
     "Thresholds": "inference.results",
+    "Rhythm": "inference.rhythm",
     "Signals": "io.reader",
     "read_signals": "io.reader",
     "noise_level": "noise.wavelet",

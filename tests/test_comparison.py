@@ -65,7 +65,7 @@ def test_a_replicate_is_the_comparison_under_white_noise(rng):
     y, basis = white(rng, N), even_basis(N)
     without, best = naive.best_scores(y, [([], 0)], [], WAVES)
     free = np.linalg.qr(basis.polynomial, "complete")[0][:, 3:]
-    evidence = white_scan(N, 3.0, 6.0)((basis.project(y) @ free)[None])[0]
+    evidence = white_scan(basis, 3.0, 6.0)((basis.project(y) @ free)[None])[0]
     assert evidence[0] == pytest.approx(best - without, abs=1e-3)
 
 

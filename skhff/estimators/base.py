@@ -16,7 +16,16 @@ class SignalEstimator(TransformerMixin, BaseEstimator):
 
     _function = ""  # the function to use for one signal
 
-    def _rows(self, X: Any, *, fitting: bool, missing: str | None = None) -> Floats:
+    def _rows(self, X: Any, *, fitting: bool) -> Floats:
+        """Rows without gaps."""
+        rows = self._array(X, fitting=fitting)
+        for index, row in enumerate(rows):
+            check_values(row, f"X, row {index},")
+        if fitting:
+            self._warn_if_transposed(rows)
+        return rows
+
+    def _array(self, X: Any, *, fitting: bool) -> Floats:
         if not fitting:
             check_is_fitted(self)
         if issparse(X):
@@ -38,10 +47,6 @@ class SignalEstimator(TransformerMixin, BaseEstimator):
         validate_data(
             self, X if hasattr(X, "columns") else rows, reset=fitting, skip_check_array=True
         )
-        for index, row in enumerate(rows):
-            check_values(row, f"X, row {index},", missing)
-        if fitting:
-            self._warn_if_transposed(rows)
         return rows
 
     def _warn_if_transposed(self, rows: Floats) -> None:

@@ -1,18 +1,20 @@
 """A search over settings that pays for itself in the p-value."""
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
-from skhff._base import Floats
-from skhff.estimators.testing import HFFeatureTest, RowTest, gather
+from skhff.estimators.rows import RowTest, gather
+from skhff.estimators.testing import HFFeatureTest
 from skhff.inference.multiple import Searched, run_search, with_search
 from skhff.inference.options import Options
+from skhff.signal.checks import warn_assumption
+from skhff.signal.record import Record
 
-_SEARCHABLE = ("m", "lam", "trend", "noise", "min_frequency", "band")
+_SEARCHABLE = ("m", "lam", "trend", "noise", "min_frequency", "band", "period")
 
 
 class HFFeatureSearch(RowTest):
@@ -29,7 +31,7 @@ class HFFeatureSearch(RowTest):
         The test, with the settings that are not searched.
     param_grid : dict or list of dict
         As in :class:`~sklearn.model_selection.GridSearchCV`, over any of `m`, `lam`, `trend`,
-        `noise`, `min_frequency` and `band`.
+        `noise`, `min_frequency`, `band` and `period`.
 
     Attributes
     ----------
@@ -79,13 +81,13 @@ class HFFeatureSearch(RowTest):
                 trend=options.trend if any("trend" in name for name in params) else base.trend,
             )
             for params in self._grid
-            for options in [clone(self.estimator).set_params(**params)._prepare()]
+            for options in [
+                clone(self.estimator).set_params(**clone(params, safe=False))._prepare()
+            ]
         ]
         return base
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Search, and simulate the search under the null of each row; `y` is ignored."""
-        rows = self._fit_rows(X)
+    def _fit(self, rows: list[Record]) -> list[Any]:
         searched = self._search(rows)
         statistic = np.array([row.statistic for row in searched]).T
         # A row that no candidate can test says nothing; a candidate that fails on another is NaN.
@@ -102,14 +104,16 @@ class HFFeatureSearch(RowTest):
             "pvalue": list(gather(searched, "corrected").T),
             "uncorrected_pvalue": list(gather(searched, "alone").T),
         }
-        self._remember(rows, self._best_results(rows, searched))
-        self.G_, self.D_ = gather(self.results_, "G"), gather(self.results_, "D")
-        return self
+        if testable.any() and (
+            failed := [p for p, v in zip(self._grid, mean, strict=True) if np.isnan(v)]
+        ):
+            warn_assumption(f"Some rows cannot be tested with {failed[0]}, whose score is NaN.")
+        return self._best_results(rows, searched)
 
-    def _search(self, rows: Floats) -> list[Searched]:
+    def _search(self, rows: list[Record]) -> list[Searched]:
         return self._run(run_search, self._candidates, rows, self.estimator)
 
-    def _best_results(self, rows: Floats, searched: list[Searched]) -> list[Any]:
+    def _best_results(self, rows: list[Record], searched: list[Searched]) -> list[Any]:
         best = clone(self.estimator)
         best._options = self._candidates[self.best_index_]
         return [
@@ -117,7 +121,7 @@ class HFFeatureSearch(RowTest):
             for result, row in zip(best._test(rows), searched, strict=True)
         ]
 
-    def _test(self, rows: Floats) -> list[Any]:
+    def _test(self, rows: list[Record]) -> list[Any]:
         return self._best_results(rows, self._search(rows))
 
     def __sklearn_tags__(self) -> Any:

@@ -29,7 +29,7 @@ def describe_noise(parts: Parts) -> str:
     if parts.obstacle:
         return "none fitted"
     if parts.white is None:
-        return "never-rising spectrum, own envelope"
+        return "never-rising spectrum" + ", own envelope" * (parts.slow is not None)
     return "white, " + ("sigma known" if np.isinf(parts.white.dof) else "sigma estimated")
 
 

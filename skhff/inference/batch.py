@@ -4,26 +4,28 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from skhff._base import Floats
 from skhff.inference.common import Attempt, insist
 from skhff.inference.findings import Finding, examine
 from skhff.inference.options import Options
 from skhff.inference.published import test_as_published
 from skhff.null.runner import Runner
-from skhff.statistic.calibrated import WhiteReplicates
+from skhff.signal.record import Record
+from skhff.statistic.calibrated import Replicates
 
 
 def run_hff(
-    options: Options, rows: Sequence[Floats], runner: Runner, attempt: Attempt = insist
+    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = insist
 ) -> list[Any]:
     """An `HFFResult` a row, or what `attempt` makes of its error."""
     plan = options.plan
     if options.method == "paper":
-        return runner.simulate_rows(partial(attempt, test_as_published, options), rows, plan, 1.0)
+        return runner.simulate_rows(
+            partial(attempt, test_as_published, options), rows, plan, rows[0].y.size
+        )
     outcomes = runner.map_rows(partial(attempt, examine, options), rows, plan)
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
-    nulls = iter(runner.share(lambda s, top: WhiteReplicates((s,), top), scopes, evidence, plan))
+    nulls = iter(runner.share(lambda s, top: Replicates((s,), top), scopes, evidence, plan))
     return [
         o.judged(*next(nulls), options.alpha) if isinstance(o, Finding) else o for o in outcomes
     ]

@@ -1,20 +1,28 @@
 """The test for bursts: oscillations that last for part of the record."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skhff._base import Floats
 from skhff.inference.assumptions import assumptions, emit
-from skhff.inference.common import Attempt, insist, shared_fields, untested_fields
+from skhff.inference.common import (
+    Attempt,
+    axis_fields,
+    insist,
+    one_record,
+    shared_fields,
+    untested_fields,
+)
+from skhff.inference.gridding import on_grid
 from skhff.inference.options import Options, check_options
 from skhff.inference.parts import split, without_fast
 from skhff.inference.results import Burst, BurstResult
 from skhff.null.runner import Runner
-from skhff.signal.checks import check_signal
+from skhff.signal.record import Record
 from skhff.statistic.bursts.pursuit import MAX_BURSTS, Found, pursue
 from skhff.statistic.bursts.scan import ScanStatistic, make_scales
 from skhff.trend.l1 import SLOWEST_CYCLES
@@ -34,6 +42,8 @@ def find_bursts(
     missing: str = "raise",
     min_frequency: float | None = None,
     band: tuple[float | None, float | None] | None = None,
+    period: float | None = None,
+    time: ArrayLike | None = None,
     sequential: bool = False,
     random_state: Any = None,
     n_jobs: int | None = None,
@@ -44,13 +54,15 @@ def find_bursts(
     Parameters
     ----------
     y : array-like of shape (n_times,)
-        Evenly spaced samples, raw: neither detrended nor smoothed.
+        The samples, raw: neither detrended nor smoothed.
     alpha : float, default=0.05
         The chance that a featureless signal gets any burst at all.
     lam, trend, noise, n_simulations, fs, missing, min_frequency, band : optional
         As in :func:`hff_test`.
-    sequential, random_state, n_jobs, verbose : optional
+    period, sequential, random_state, n_jobs, verbose : optional
         As in :func:`hff_test`.
+    time : array-like of shape (n_times,), optional
+        As in :func:`hff_test`, but the steps must be nearly even, apart from gaps.
 
     Returns
     -------
@@ -68,32 +80,49 @@ def find_bursts(
     options = check_options(
         alpha=alpha, lam=lam, trend=trend, noise=noise, n_simulations=n_simulations, fs=fs,
         missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,
-        random_state=random_state, n_jobs=n_jobs, verbose=verbose,
+        random_state=random_state, n_jobs=n_jobs, verbose=verbose, period=period, time=time,
     )  # fmt: skip
-    values = check_signal(y, "BurstTest", missing)
+    records = one_record(y, options, "BurstTest")
     with Runner(n_jobs, verbose, n_simulations) as runner:
-        (result,) = run_bursts(options, [values], runner)
+        (result,) = run_bursts(options, records, runner)
     emit([result.warnings], name_rows=False)
     return result
 
 
 def run_bursts(
-    options: Options, rows: Sequence[Floats], runner: Runner, attempt: Attempt = insist
+    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = insist
 ) -> list[Any]:
     """The test of each checked signal."""
-    return runner.simulate_rows(partial(attempt, _test, options), rows, options.plan, _COST)
+    return runner.simulate_rows(
+        partial(attempt, _test, options), rows, options.plan, _COST * rows[0].y.size
+    )
 
 
-def _test(options: Options, y: Floats, runner: Runner) -> BurstResult:
-    parts = split(y, options)
+def _test(options: Options, record: Record, runner: Runner) -> BurstResult:
+    grid = on_grid(record)
+    given = isinstance(options.trend, np.ndarray) and record.time is not None
+    if given and options.trend.shape == np.shape(record.time):
+        trend = np.interp(np.arange(grid.record.y.size), grid.slots, options.trend[record.places])
+        options = replace(options, trend=trend)
+    result = _test_even(options, grid.record, runner)
+    bursts = sorted(
+        (b for burst in result.bursts for b in grid.place(burst)), key=lambda b: b.start
+    )
+    curves: dict[str, Any] = {name: grid.sampled(getattr(result, name)) for name in ("trend", "oscillation")}
+    return replace(result, **axis_fields(record), **curves, bursts=tuple(bursts))
+
+
+def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
+    y = record.y
+    parts = split(record, options)
     wave = np.zeros(y.size)
     if parts.obstacle:
         runner.skip(options.plan)
-        fields = untested_fields(y, parts, options)
-        return BurstResult(**fields, bursts=(), alpha=options.alpha, oscillation=wave)
-    scales = make_scales(y.size, *options.span(y.size, SLOWEST_CYCLES))
+        fields = untested_fields(record, parts, options)
+        return BurstResult(**fields, bursts=(), alpha=options.alpha)
+    scales = make_scales(y.size, *options.span(record, SLOWEST_CYCLES))
     if not scales:
-        raise options.nothing_to_search(y.size, SLOWEST_CYCLES)
+        raise options.nothing_to_search(record, SLOWEST_CYCLES)
     model = parts.model()
     statistic = ScanStatistic(model, scales)
     _, null = runner.simulate(statistic, options.plan)
@@ -108,9 +137,9 @@ def _test(options: Options, y: Floats, runner: Runner) -> BurstResult:
             notes.append(f"The search ended after {MAX_BURSTS} bursts. Test the record in parts.")
     bursts = tuple(
         Burst(
-            start=item.track.start / options.fs,
-            stop=item.track.stop / options.fs,
-            frequency=item.track.frequency * options.fs,
+            start=item.track.start / record.fs,
+            stop=item.track.stop / record.fs,
+            frequency=item.track.frequency * record.fs,
             amplitude=item.track.amplitude * model.residual.scale,
             cycles=(item.track.stop - item.track.start) * item.track.frequency,
             pvalue=max(pvalue, null.pvalue(item.evidence)),
@@ -119,9 +148,9 @@ def _test(options: Options, y: Floats, runner: Runner) -> BurstResult:
         for item in found
     )
     if bursts and parts.slow and not parts.slow.wave:
-        parts = without_fast(parts, options, wave * model.residual.scale)
+        parts = without_fast(parts, record, options, wave * model.residual.scale)
     return BurstResult(
-        **shared_fields(y, parts, options, statistic.span),
+        **shared_fields(record, parts, options, statistic.span),
         pvalue=pvalue,
         statistic=statistic.observed,
         sigma=parts.model(wave * model.residual.scale).sigma if bursts else model.sigma,

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from skhff._base import Floats
 from skhff.inference.assumptions import describe_noise
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts
 from skhff.null.runner import NO_SAMPLE
+from skhff.signal.checks import one_signal
+from skhff.signal.record import Record
+from skhff.signal.time import warn_of_holes
 from skhff.statistic.features import HFFeatures
 
 # Calls a function on one row. It decides what becomes of a row that raises an error.
@@ -29,51 +31,69 @@ def tolerate(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> 
         return error
 
 
+def one_record(y: Any, options: Options, batch: str) -> list[Record]:
+    """The user's one signal; `batch` names the estimator that takes several."""
+    if options.time is None:
+        warn_of_holes(getattr(y, "index", None), "y.index")
+    return options.records(one_signal(y, batch)[None], lambda _: "y")
+
+
 def shared_fields(
-    y: Floats, parts: Parts, options: Options, bins: tuple[float, float] = (math.nan, math.nan)
+    record: Record, parts: Parts, options: Options, span: tuple[float, float] = (math.nan, math.nan)
 ) -> dict[str, Any]:
-    """`bins` is the range searched, in cycles a record."""
+    """`span` is the range searched, in cycles a record."""
     return {
         "lam": parts.lam,
         "noise_model": describe_noise(parts),
-        "slowest_period": float(y.size / (bins[0] * options.fs)),
-        "fastest_period": float(y.size / (bins[1] * options.fs)),
+        "slowest_period": float(record.duration / span[0]),
+        "fastest_period": float(record.duration / span[1]),
         "pvalue_floor": 1 / (options.plan.n_simulations + (options.method != "paper")),
-        "fs": options.fs,
         "seed": options.plan.seed,
-        "signal": y.copy(),
-        "trend": parts.trend,
+        "trend": record.as_given(parts.trend),
+    } | axis_fields(record)
+
+
+def axis_fields(record: Record) -> dict[str, Any]:
+    return {
+        "signal": record.as_given(record.y.copy()),
+        "fs": record.fs,
+        "time": record.time,
+        "time_unit": record.unit,
+        "duration": record.duration,
+        "even": record.moments is None,
     }
 
 
-def untested_fields(y: Floats, parts: Parts, options: Options) -> dict[str, Any]:
+def untested_fields(record: Record, parts: Parts, options: Options) -> dict[str, Any]:
     """The fields of a signal that cannot be tested."""
-    return shared_fields(y, parts, options) | {
+    return shared_fields(record, parts, options) | {
         "pvalue": 1.0,
         "statistic": 0.0,
         "sigma": 0.0,
         "warnings": (parts.obstacle,),
         "null": NO_SAMPLE,
+        "oscillation": record.as_given(np.zeros(record.y.size)),
     }
 
 
-def untested_peak_fields(y: Floats, parts: Parts, options: Options) -> dict[str, Any]:
+def untested_peak_fields(record: Record, parts: Parts, options: Options) -> dict[str, Any]:
     """All fields of the `HFFResult` of a signal that cannot be tested."""
     curves = dict.fromkeys(("spectrum", "background", "null_G", "null_D"), np.empty(0))
-    peak = peak_fields(HFFeatures(), 0, 0, y.size, options)
-    return untested_fields(y, parts, options) | peak | curves | {"oscillation": np.zeros(y.size)}
+    peak = peak_fields(HFFeatures(), 0, 0, record, options)
+    return untested_fields(record, parts, options) | peak | curves
 
 
 def peak_fields(
-    features: HFFeatures, position: float, m: int, n: int, options: Options
+    features: HFFeatures, cycles: float, m: int, record: Record, options: Options
 ) -> dict[str, Any]:
-    frequency = position * options.fs / n if position else math.nan
+    n, fs = record.y.size, record.fs
+    frequency = cycles * fs / n if cycles else math.nan
     return {
         "G": features.G,
         "D": features.D,
         "frequency": frequency,
         "period": 1 / frequency,
-        "G_frequency": features.G * options.fs / n,
+        "G_frequency": features.G * fs / n,
         "features": features,
         "method": options.method,
         "m": m,

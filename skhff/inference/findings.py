@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.assumptions import Caveats, assumptions
+from skhff.inference.assumptions import Caveats
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
+from skhff.inference.even import examine_even
+from skhff.inference.examined import Examined, amplitudes
 from skhff.inference.options import Options
-from skhff.inference.parts import Parts, split, without_fast
-from skhff.inference.peak import Peak, find_peak
+from skhff.inference.parts import Parts
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import measure
+from skhff.inference.short import examine_short, is_short
+from skhff.inference.uneven import examine_uneven
 from skhff.null.runner import NullSample
+from skhff.signal.record import Record
 from skhff.statistic.calibrated import Cloud, Scope
-from skhff.statistic.features import HFFeatures, amplitude_spectrum, check_m, rise_near, smooth
-from skhff.statistic.rhythm.evidence import CLEAR
-from skhff.statistic.spectral.windows import smoothing_ladder
-from skhff.trend.l1 import join_ends
+from skhff.statistic.features import HFFeatures, rise_near, smooth
 
 _BROAD_PEAK = (
     "The peak is broad. A noise-driven rhythm or a short burst looks like this, but so does noise "
@@ -50,52 +51,40 @@ class Finding:
         )
 
 
-def scope_of(parts: Parts, options: Options) -> Scope:
-    n = parts.filled.size
-    ladder = smoothing_ladder(n) if options.m == "auto" else (check_m(options.m, n),)
-    scope = Scope(n, *options.span(n), ladder, parts.white.dof if parts.white else 0.0)
-    unreached = scope.slow is None or scope.high > 2 * scope.slow[1]
-    if scope.windows is None and unreached:
-        raise options.nothing_to_search(n)
-    return scope
+def is_plain(record: Record, options: Options) -> bool:
+    """Whether it goes the way of even samples of equal weight."""
+    return record.moments is None and record.error is None and not is_short(record, options)
 
 
-def _beside(parts: Parts, options: Options, peak: Peak) -> Parts:
-    """The parts of a signal whose reported oscillation is not the slow range's own."""
-    assert parts.slow is not None
-    slow = replace(parts.slow, oscillation=0 * parts.slow.oscillation)
-    return without_fast(replace(parts, slow=slow), options, peak.oscillation * slow.scale)
+def examine(options: Options, record: Record) -> Finding:
+    way = examine_short if is_short(record, options) else examine_uneven
+    found = (examine_even if is_plain(record, options) else way)(record, options)
+    if isinstance(found, Parts):
+        return Finding(untested_peak_fields(record, found, options))
+    return _describe(found, record, options)
 
 
-def examine(options: Options, y: Floats) -> Finding:
-    parts = split(y, options)
-    if parts.slow is None:
-        return Finding(untested_peak_fields(y, parts, options))
-    scope, model, scale = scope_of(parts, options), parts.model(), parts.slow.scale
-    peak = find_peak(parts.slow, model, scope)
-    caveats = assumptions(parts, model)
-    if peak.evidence >= CLEAR and peak.wave is not parts.slow.wave:
-        parts = _beside(parts, options, peak)
+def _describe(found: Examined, record: Record, options: Options) -> Finding:
+    """G and D are measured as in the paper, but with the line through the trend's ends removed."""
+    parts, peak, clock, caveats = found.parts, found.peak, record.clock, found.caveats
     if peak.broad:
         caveats = replace(caveats, faking=(*caveats.faking, _BROAD_PEAK))
-    trend = amplitude_spectrum(join_ends(parts.trend))
-    noise = model.colour * model.residual.amplitude_unit
-    spectrum = smooth(
-        amplitude_spectrum(join_ends(parts.trend) + parts.filled - parts.trend), peak.m
-    )
+    line = np.interp(clock, clock[[0, -1]], parts.trend[[0, -1]])
+    whole, trend = (amplitudes(record, y - line, found.noise.size) for y in (record.y, parts.trend))
+    spectrum = smooth(whole, peak.m)
     centre = min(max(peak.centre - peak.m, 1), spectrum.size - 1)
     points = rise_near(spectrum, centre, max(peak.m, 1)) if spectrum.size > 1 else (0, 0, 0)
     features = HFFeatures.at(spectrum, points, peak.m)
-    rhythm = measure(peak.wave, peak.oscillation, scale, y.size / options.fs, 0.5 / y.size)
+    rhythm = measure(peak.wave, peak.oscillation, peak.scale, record, options.period)
     fields = {
-        **shared_fields(y, parts, options, (scope.low, scope.high)),
-        **peak_fields(features, peak.wave.cycles, peak.m, y.size, options),
+        **shared_fields(record, parts, options, found.span),
+        **peak_fields(features, peak.wave.cycles, peak.m, record, options),
         "period": rhythm.period,
         "statistic": peak.evidence,
-        "sigma": model.sigma,
+        "sigma": found.sigma,
         "spectrum": spectrum,
-        "background": smooth(np.hypot(trend, noise), peak.m),
-        "oscillation": peak.oscillation * scale,
+        "background": smooth(np.hypot(trend, found.noise), peak.m),
+        "oscillation": record.as_given(peak.oscillation * peak.scale),
         "rhythm": rhythm,
     }
-    return Finding(fields, scope, caveats, trend, noise)
+    return Finding(fields, found.scope, caveats, trend, found.noise)

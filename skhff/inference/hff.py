@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 
 from skhff.inference.assumptions import emit
 from skhff.inference.batch import run_hff
+from skhff.inference.common import one_record
 from skhff.inference.options import check_options
 from skhff.inference.results import HFFResult
 from skhff.null.runner import Runner
-from skhff.signal.checks import check_signal
 
 
 def hff_test(
@@ -25,6 +25,9 @@ def hff_test(
     missing: str = "raise",
     min_frequency: float | None = None,
     band: tuple[float | None, float | None] | None = None,
+    period: float | None = None,
+    time: ArrayLike | None = None,
+    y_err: ArrayLike | None = None,
     sequential: bool = False,
     random_state: Any = None,
     n_jobs: int | None = None,
@@ -32,20 +35,21 @@ def hff_test(
 ) -> HFFResult:
     """Test one signal for an oscillation.
 
-    The null hypothesis is a slow trend, which may jump, plus noise whose spectrum never rises
-    with frequency and whose level may change over time.
+    The null hypothesis is a trend, which may bend, jump and peak a few times, plus noise whose
+    spectrum never rises with frequency and whose level may change over time.
 
     Parameters
     ----------
     y : array-like of shape (n_times,)
-        Evenly spaced samples, raw: neither detrended nor smoothed.
+        The samples, raw: neither detrended nor smoothed.
     m : int or "auto", default="auto"
         The spectrum is smoothed over ``2 * m + 1`` bins. "auto" tries 0, 1, 2, 4, ... and pays
         for that in the p-value; with ``method="paper"`` it is the published rule.
     lam : float or "auto", default="auto"
         The penalty of :func:`l1_trend`. "auto" follows `min_frequency`.
     trend : "l1", transformer or array-like of shape (n_times,), default="l1"
-        How to estimate the trend, or the trend itself.
+        How to estimate the trend, or the trend itself. What a trend of yours holds is not
+        reported as an oscillation.
     noise : "auto", "white", estimator or float, default="auto"
         "auto" assumes no more than the null hypothesis. The others assume white Gaussian noise,
         with sigma from :func:`noise_level`, from the estimator, or as given.
@@ -57,11 +61,22 @@ def hff_test(
     fs : float, default=1.0
         Samples a unit of time.
     missing : {"raise", "interpolate"}, default="raise"
-        What to do with NaN and masked values. Up to a quarter can be interpolated.
+        What to do with NaN and masked values. Up to a quarter can be interpolated; with uneven
+        `time`, any number are left out.
     min_frequency : float, optional
-        The lowest frequency of interest; anything slower is trend. Six cycles a record if None.
+        The lowest frequency of interest; anything slower is trend. 2.5 cycles a record if None.
     band : (low, high), optional
         Search only these frequencies, in the signal and the null alike. Either may be None.
+        For uneven time the default ends where the median step is half a period.
+    period : float, optional
+        A known period, in the units of `fs` or `time`: test only that one. It needs two cycles,
+        and 12 samples.
+    time : array-like of shape (n_times,), optional
+        The time of each sample, in place of `fs`: any spacing or order, ties allowed. Dates count
+        from the earliest, in days, or in seconds if they are less than a day apart. Durations
+        are in seconds.
+    y_err : array-like of shape (n_times,), optional
+        Each sample's standard error. Only their ratios count.
     sequential : bool, default=False
         Stop once 20 replicates are as extreme as the signal (Besag and Clifford). The p-value
         stays valid, and is coarser above ``20 / n_simulations``.
@@ -75,7 +90,7 @@ def hff_test(
     Returns
     -------
     HFFResult
-        G, D, the p-value, the peak's period, and what was assumed.
+        The p-value, the rhythm with its intervals, G and D, and what was assumed.
 
     Warns
     -----
@@ -93,10 +108,11 @@ def hff_test(
     options = check_options(
         m=m, lam=lam, trend=trend, noise=noise, method=method, n_simulations=n_simulations, fs=fs,
         missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,
-        random_state=random_state, n_jobs=n_jobs, verbose=verbose,
+        random_state=random_state, n_jobs=n_jobs, verbose=verbose, period=period, time=time,
+        y_err=y_err,
     )  # fmt: skip
-    values = check_signal(y, "HFFeatureTest", missing)
+    records = one_record(y, options, "HFFeatureTest")
     with Runner(n_jobs, verbose, n_simulations) as runner:
-        (result,) = run_hff(options, [values], runner)
+        (result,) = run_hff(options, records, runner)
     emit([result.warnings], name_rows=False)
     return result

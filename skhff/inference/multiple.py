@@ -1,5 +1,6 @@
 """Pay for looking more than once: across the signals of a batch, and across settings."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,15 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skhff._base import Floats
-from skhff.inference.findings import scope_of
+from skhff.inference.even import evidence_of, scope_of
+from skhff.inference.findings import examine, is_plain
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts, split
-from skhff.inference.peak import evidence_of
 from skhff.inference.results import HFFResult
 from skhff.null.model import NullModel
 from skhff.null.runner import NullSample, Runner
 from skhff.signal.checks import as_floats, check_choice
-from skhff.statistic.calibrated import Scope, WhiteReplicates
+from skhff.signal.record import Record
+from skhff.statistic.calibrated import Replicates, Scope
 
 
 def adjust_pvalues(pvalues: ArrayLike, *, method: str = "bh") -> Floats:
@@ -55,7 +57,7 @@ class Searched:
 
 
 def run_search(
-    candidates: Sequence[Options], rows: Sequence[Floats], runner: Runner
+    candidates: Sequence[Options], rows: Sequence[Record], runner: Runner
 ) -> list[Searched]:
     """Compare each candidate's evidence with the best that any candidate finds in a replicate."""
     plan = candidates[0].plan
@@ -63,27 +65,39 @@ def run_search(
     searches = [tuple(scope for _, scope in row if scope) for row in weighed]
     tops = [max((value for value, scope in row if scope), default=0.0) for row in weighed]
     nulls = runner.share(
-        lambda scopes, top: WhiteReplicates(scopes, top, search=True), searches, tops, plan
+        lambda scopes, top: Replicates(scopes, top, search=True), searches, tops, plan
     )
     return [_judge(row, *null) for row, null in zip(weighed, nulls, strict=True)]
 
 
-def _weigh_candidates(candidates: Sequence[Options], y: Floats) -> list[tuple[float, Scope | None]]:
+def _weigh_candidates(
+    candidates: Sequence[Options], record: Record
+) -> list[tuple[float, Scope | None]]:
     """The evidence and the scope of each; no scope where the signal cannot be tested."""
     shared: dict[tuple[object, ...], tuple[Parts, NullModel | None]] = {}
-    weighed: list[tuple[float, Scope | None]] = []
-    for options in candidates:
-        key = (options.lam, id(options.trend), options.noise, options.min_frequency, options.band)
-        if key not in shared:
-            parts = split(y, options)
+
+    def weigh(options: Options) -> tuple[float, Scope | None]:
+        if not is_plain(record, options):
+            found = examine(options, record)
+            return (found.fields["statistic"] if found.scope else np.nan), found.scope
+        key = (
+            options.lam,
+            id(options.trend),
+            options.noise,
+            options.min_frequency,
+            options.band,
+            options.period,
+        )
+        if key not in shared:  # m changes none of this
+            parts = split(record, options)
             shared[key] = parts, None if parts.obstacle else parts.model()
         parts, model = shared[key]
         if parts.slow is None or model is None:
-            weighed.append((np.nan, None))
-        else:
-            scope = scope_of(parts, options)
-            weighed.append((evidence_of(parts.slow, model, scope)[0], scope))
-    return weighed
+            return np.nan, None
+        scope = scope_of(parts, record, options)
+        return evidence_of(parts.slow, model, scope)[0], scope
+
+    return list(map(weigh, candidates))
 
 
 def _judge(weighed: list[tuple[float, Scope | None]], table: Floats, null: NullSample) -> Searched:
@@ -100,3 +114,17 @@ def with_search(result: HFFResult, searched: Searched, index: int) -> HFFResult:
     if not result.n_simulations:
         return result
     return replace(result, pvalue=float(searched.corrected[index]), null=searched.null)
+
+
+def floor_note(pvalues: Floats, options: Options) -> str:
+    """A warning if nothing survives the correction, and the floor may be why; else empty."""
+    count, floor, alpha = pvalues.size, 1 / (options.plan.n_simulations + 1), options.alpha
+    if options.method == "paper" or count * floor <= alpha * (1 + 1e-9):
+        return ""
+    if adjust_pvalues(pvalues).min() <= alpha:
+        return ""
+    return (
+        f"No p-value can fall below {floor:.2g}, so among {count:,} signal(s) a lone oscillation "
+        f"cannot reach alpha={alpha:g} after correction. Raise n_simulations to "
+        f"{math.ceil(count / alpha - 1e-9) - 1}."
+    )

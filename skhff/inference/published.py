@@ -2,22 +2,27 @@
 
 import numpy as np
 
-from skhff._base import Floats
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
 from skhff.inference.options import Options
 from skhff.inference.parts import split
 from skhff.inference.results import HFFResult
 from skhff.null.runner import Runner
+from skhff.signal.record import Record
 from skhff.statistic.features import amplitude_spectrum, check_m, peak_features, smooth
 from skhff.statistic.paper.procedure import WhiteNull, choose_m, pvalue_proxy
 
 
-def test_as_published(options: Options, y: Floats, runner: Runner) -> HFFResult:
-    parts = split(y, options)
+def test_as_published(options: Options, record: Record, runner: Runner) -> HFFResult:
+    if record.moments is not None:
+        raise ValueError(
+            'method="paper" needs evenly spaced samples: its spectrum, its trend and its noise '
+            'level are defined on a grid. Use method="calibrated" for uneven time.'
+        )
+    parts = split(record, options)
     if parts.obstacle:
         runner.skip(options.plan)
-        return HFFResult(**untested_peak_fields(y, parts, options))
-    n, sigma = y.size, parts.white.sigma if parts.white else 0.0
+        return HFFResult(**untested_peak_fields(record, parts, options))
+    n, sigma = record.y.size, parts.white.sigma if parts.white else 0.0
     m = choose_m(parts.filled) if options.m == "auto" else check_m(options.m, n)
     spectrum = smooth(amplitude_spectrum(parts.filled), m)
     features = peak_features(spectrum, m)
@@ -25,8 +30,8 @@ def test_as_published(options: Options, y: Floats, runner: Runner) -> HFFResult:
     table, null = runner.simulate(experiment, options.plan)
     null_G = table[:, 1].astype(np.int32)
     return HFFResult(
-        **shared_fields(y, parts, options, (m + 1, n // 2 - m)),
-        **peak_fields(features, features.peak, m, n, options),
+        **shared_fields(record, parts, options, (m + 1, n // 2 - m)),
+        **peak_fields(features, features.peak, m, record, options),
         pvalue=pvalue_proxy(features.G, features.D, null_G, null.statistic),
         statistic=features.D,
         sigma=sigma,
@@ -36,5 +41,5 @@ def test_as_published(options: Options, y: Floats, runner: Runner) -> HFFResult:
         background=smooth(np.hypot(amplitude_spectrum(parts.trend), 2 * sigma / n**0.5), m),
         null_G=null_G,
         null_D=null.statistic,
-        oscillation=np.zeros(n),
+        oscillation=record.as_given(np.zeros(n)),
     )

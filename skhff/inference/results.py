@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Array, Floats
-from skhff.inference.rhythm import Rhythm
+from skhff.inference.rhythm import QUANTITIES, Rhythm
 from skhff.null.runner import NullSample
 from skhff.signal.checks import check_alpha
 from skhff.statistic.calibrated import Cloud
@@ -33,6 +33,21 @@ class Result:
     signal: Floats
     trend: Floats
     null: NullSample
+    # Later fields have defaults, which a result stored without them falls back on.
+    time: Floats | None = None
+    time_unit: str = ""
+    duration: float | None = None
+    even: bool = True
+
+    @property
+    def times(self) -> Floats:
+        """The time of each sample: `time` if it was given, and else counted from 0 by `fs`."""
+        return np.arange(self.signal.size) / self.fs if self.time is None else self.time
+
+    @property
+    def bin_width(self) -> float:
+        """The frequency of one cycle a record."""
+        return 1 / self.duration if self.duration else self.fs / self.signal.size
 
     @property
     def n_simulations(self) -> int:
@@ -41,7 +56,7 @@ class Result:
 
     @property
     def n_missing(self) -> int:
-        """The number of samples that were interpolated."""
+        """The number of samples that are missing."""
         return int(np.isnan(self.signal).sum())
 
     @property
@@ -54,16 +69,18 @@ class Result:
         return math.log10((1 + beyond) / self.pvalue)
 
     def _describe(self, lines: list[str]) -> str:
-        lam = "given" if self.lam is None else f"l1, lam={self.lam:.4g}"
+        trend = "" if self.lam is None else f"trend: l1, lam={self.lam:.4g}; "
         if self.n_simulations:
             lines = [
                 *lines,
-                f"trend: {lam}; noise: {self.noise_model}, sigma={self.sigma:.4g}",
+                f"{trend}noise: {self.noise_model}, sigma={self.sigma:.4g}",
                 f"periods tested: {self.fastest_period:.4g} to {self.slowest_period:.4g}; "
                 f"{self.n_simulations} replicates, p-value floor {self.pvalue_floor:.2g}",
             ]
         if self.n_missing:
-            lines.append(f"{self.n_missing} missing samples interpolated")
+            lines.append(
+                f"{self.n_missing} missing samples {'interpolated' if self.even else 'left out'}"
+            )
         lines += [f"warning: {note}" for note in self.warnings]
         return "\n  ".join([f"{type(self).__name__}(", *lines]) + "\n)"
 
@@ -113,7 +130,7 @@ class _CloudColumn:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HFFResult(Result):
-    """The outcome of :func:`hff_test`. Frequencies and periods are in the units of `fs`.
+    """The outcome of :func:`hff_test`. Periods are in the units of `fs` or `time`.
 
     Attributes
     ----------
@@ -125,7 +142,7 @@ class HFFResult(Result):
     D : float
         The peak's rise over the lowest point before it, in the signal's units.
     frequency, period : float
-        Of the peak; NaN if there is none. They mean little unless the peak is significant.
+        Of the fundamental; NaN if nothing was tested. They mean little unless it is significant.
     G_frequency : float
         G in the units of `fs`.
     statistic : float
@@ -137,7 +154,7 @@ class HFFResult(Result):
     m : int
         The smoothing at which G and D are measured.
     lam : float or None
-        The penalty of the l1 trend; None for another trend.
+        The penalty of the l1 trend; None for any other trend.
     sigma : float
         The noise's standard deviation.
     noise_model : str
@@ -146,8 +163,18 @@ class HFFResult(Result):
         The range searched.
     pvalue_floor : float
         The smallest p-value that so many replicates can give.
+    rhythm : Rhythm or None
+        Period, amplitude, peak time and damping, with their intervals. None if nothing was tested,
+        and with ``method="paper"``.
+    oscillation : ndarray of shape (n_times,)
+        The fitted waveform, with its harmonics and any wandering; zero where `rhythm` is None.
     fs : float
-        The sampling rate.
+        The sampling rate; its mean if the time is not `even`.
+    time : ndarray of shape (n_times,), or None
+        The times that were given, as numbers. `time_unit` names their unit if they were dates or
+        durations.
+    duration : float
+        The record's length: from its first sample to its last, plus a mean step.
     seed : int
         Repeats the result when passed as `random_state`.
     warnings : tuple of str
@@ -206,17 +233,20 @@ class HFFResult(Result):
 
     def __repr__(self) -> str:
         name = "p-value proxy" if self.method == "paper" else "pvalue"
+        names = QUANTITIES[1:] if self.rhythm else ()
+        measured = [", ".join(f"{n}={getattr(self.rhythm, n):.4g}" for n in names)] * bool(names)
         return self._describe(
             [
                 f"{name}={self.pvalue:.4g}, G={self.G}, D={self.D:.4g}, m={self.m}",
                 f"frequency={self.frequency:.5g}, period={self.period:.5g}",
+                *measured,
             ]
         )
 
 
 @dataclass(frozen=True)
 class Burst:
-    """One burst. Times count from the first sample, in the units of `fs`.
+    """One burst. Its times are those of `time`, or count from the first sample by `fs`.
 
     Attributes
     ----------

@@ -8,6 +8,7 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.signal.checks import check_choice
+from skhff.signal.record import Record
 from skhff.statistic.rhythm.fit import Wave
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
@@ -68,9 +69,11 @@ class Rhythm:
 
 
 def measure(
-    wave: Wave, waveform: Floats, scale: float, duration: float, first: float, start: float = 0.0
+    wave: Wave, waveform: Floats, scale: float, record: Record, period: float | None
 ) -> Rhythm:
-    """The clock's 0 to 1 last `duration`. The first sample is at `first` on it, and at `start`."""
+    """`waveform` is at the record's samples, in units of `scale`; `period` may be known."""
+    clock, duration = record.clock, record.duration
+    first = float(clock[0])
     weight, cycles, rate = complex(wave.weights[0]) or 1e-300, wave.cycles, wave.damping
     size = abs(weight) ** 2 or 1e-300
     lead = (-np.angle(weight) / (2 * np.pi) + cycles * (0.5 - first) + 1e-9) % 1 - 1e-9
@@ -87,16 +90,16 @@ def measure(
         ]
     )
     errors = np.sqrt(np.abs(np.einsum("ij,jk,ik->i", slopes, wave.covariance, slopes)))
-    steady = wave.at(np.linspace(first, 1 - first, waveform.size))
+    steady = wave.at(clock)
     extra = (
         2 * float(np.mean(waveform**2) - np.mean(steady**2)) * (not np.allclose(waveform, steady))
     )
     amplitude = math.sqrt(max(wave.amplitude**2 + extra, 0.0))
     stray = float(np.mean((waveform - steady) ** 2) / (np.mean(waveform**2) + 1e-300))
     return Rhythm(
-        duration / cycles,
+        period or duration / cycles,
         amplitude * scale,
-        start + float(peak - first) * duration,
+        float(record.start) + float(peak - first) * duration,
         rate / duration,
         max(0.0, round(1 - stray, 12)),
         (float(errors[0]), float(errors[1] * scale), float(errors[2]), float(errors[3])),

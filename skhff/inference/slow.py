@@ -86,6 +86,16 @@ def stiffness(wave: Wave, n: int) -> float:
     return _LEFT_OVER * wave.amplitude * (n / (2 * np.pi * wave.cycles)) ** 2
 
 
+def least_variance(
+    clock: Floats, y: Floats, step: float, variance: Floats, cycles: float, sigma: float
+) -> float:
+    """Of a slow coordinate, by the model's precision, by rounding, and by a declared `sigma`."""
+    _, tilt, bend = np.polynomial.polynomial.polyfit(clock - 0.5, y - y[0], 2)
+    rounding = Rounding(step, abs(tilt) + abs(bend), float(np.median(variance)) - step**2 / 12)
+    sawtooth = float(rounding.sawtooth(np.array([cycles]))[0])
+    return max(_PRECISION**2, _SAWTOOTH_NOISE * sawtooth**2, sigma**2 / clock.size)
+
+
 def view_slow(
     y: Floats,
     gaps: Mask,
@@ -105,17 +115,14 @@ def view_slow(
     uneven = gaps.any() or np.ptp(weights) > 0
     basis = make_basis(n, clock, weights) if uneven else even_basis(n)
 
-    slope = float(np.abs(np.diff(np.polyval(np.polyfit(clock, y[~gaps] - y[0], 2), clock))).max())
-    rounding = Rounding(step, slope / scale, float(np.median(variance)) - step**2 / 12)
-    floor = max(
-        _PRECISION**2,
-        _SAWTOOTH_NOISE * rounding.sawtooth(np.array([span[0] / n]))[0] ** 2,
-        (white.sigma / scale) ** 2 / clock.size if white else 0.0,
+    floor = least_variance(
+        clock, y[~gaps] / scale, step, variance, span[0], white.sigma / scale if white else 0
     )
     comparison = weigh_slow(
         basis,
         (flat - sharp.jumps - sharp.spikes)[~gaps],
-        slow_span(n, *span),
+        slow_span(*span),
+        top=n / 2,
         energy=energy,
         floor=floor,
         high_passed=bool(hole.reach),

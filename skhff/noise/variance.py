@@ -1,11 +1,17 @@
 """The noise's variance over time, at any spacing of the samples."""
 
+from itertools import permutations
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from skhff._base import Floats, Ints
 
 _ORDER = 3  # third differences ignore a parabola, and nearly all of a slow oscillation
 _INFORMATION = 0.43  # independent values a third difference of white noise: 1 / sum of rho**2
+_UNTIE = 1e-6  # of a mean step; two samples at one time then give their plain difference
+_SCATTERS = np.array([0, 0.1, 0.5, 2, 10])  # in units of the median stated variance
+_SCATTER_PRICE = 2.0
 _BLOCKS = 64
 _LEAST_BLOCK = 4
 _CHANGE_PRICE = 4.5  # even noise is cut in about 1 of 12 records, which does no harm
@@ -14,22 +20,36 @@ _RATE_PRICE = 1.5  # and is given a rate in as many
 _QUIETEST = 1e-4  # of the mean variance; where the noise is less, a trend's misfit is more
 
 
-def third_differences(y: Floats, clock: Floats) -> Floats:
-    """What a parabola cannot explain of each four samples, scaled to the noise's variance."""
-    count = y.size - _ORDER
+def _differences(y: Floats, clock: Floats) -> tuple[Floats, Floats]:
+    """What a parabola cannot explain of each four samples, and the weights that give it."""
+    count, clock = y.size - _ORDER, clock * y.size + _UNTIE * np.arange(y.size)
     factors = np.ones((_ORDER + 1, count))
-    for i in range(_ORDER + 1):
-        for j in range(_ORDER + 1):
-            if i != j:
-                factors[i] /= (clock[i : i + count] - clock[j : j + count]) * y.size
-    total = sum(factors[i] * y[i : i + count] for i in range(_ORDER + 1))
-    return total / np.sqrt((factors**2).sum(axis=0))
+    for i, j in permutations(range(_ORDER + 1), 2):
+        factors[i] /= clock[i : i + count] - clock[j : j + count]
+    return (factors * sliding_window_view(y, count)).sum(axis=0), factors
 
 
-def noise_energy(y: Floats, clock: Floats, least: float) -> Floats:
-    """A rough, unbiased value of the noise's variance at each sample, plus `least`."""
-    energy = np.pad(third_differences(y, clock) ** 2, (1, _ORDER - 1), "symmetric")
+def noise_energy(y: Floats, clock: Floats, least: float, shape: Floats | None = None) -> Floats:
+    """A rough, unbiased value of the noise's variance at each sample, plus `least`.
+
+    Given a `shape` that the variance is known to follow, it is the factor on that.
+    """
+    values, factors = _differences(y, clock)
+    spread = factors**2 if shape is None else factors**2 * sliding_window_view(shape, values.size)
+    energy = np.pad(values**2 / spread.sum(axis=0), (1, _ORDER - 1), "symmetric")
     return energy + max(least, _QUIETEST * energy.mean(), 1e-200)
+
+
+def with_scatter(y: Floats, clock: Floats, stated: Floats) -> Floats:
+    """The variances that error bars state, plus as much even scatter as the samples call for."""
+    values, factors = _differences(y, clock)
+    own = (factors**2 * sliding_window_view(stated, values.size)).sum(axis=0)
+    variances = own + np.outer(_SCATTERS, (factors**2).sum(axis=0))
+    misfit = values.size * np.log((values**2 / variances).sum(axis=1) + 1e-300)
+    misfit += np.log(variances).sum(axis=1)
+    return (
+        stated + _SCATTERS[np.argmin(_INFORMATION * misfit / 2 + _SCATTER_PRICE * (_SCATTERS > 0))]
+    )
 
 
 def local_variance(energy: Floats) -> Floats:

@@ -138,13 +138,13 @@ class Runner:
         return results
 
     def simulate_rows(
-        self, test: Callable[..., _T], rows: Sequence[Floats], plan: Plan, cost: float
+        self, test: Callable[..., _T], rows: Sequence[_Row], plan: Plan, cost: float
     ) -> list[_T]:
-        """`test(row, runner)` where each row has its own replicates, of relative `cost`.
+        """`test(row, runner)` where each row has its own replicates, which `cost` so many normals.
 
         Many short rows share the workers, and long ones take turns.
         """
-        if len(rows) < 2 * self._workers or rows[0].size * plan.n_simulations * cost > _ROW_WORK:
+        if len(rows) < 2 * self._workers or plan.n_simulations * cost > _ROW_WORK:
             return [test(row, runner=self) for row in rows]
         return self.map_rows(partial(test, runner=Runner()), rows, plan)
 

@@ -67,7 +67,9 @@ def _place(name: str, index: tuple[Any, ...]) -> str:
     return f"{name}, sample {index[0]}" if index else name
 
 
-def check_values(y: Floats, name: str, missing: str | None = None) -> None:
+def check_values(
+    y: Floats, name: str, missing: str | None = None, most: float = MAX_MISSING
+) -> None:
     """Refuse infinities, and gaps unless `missing` allows them (None: there is no such option)."""
     finite = np.isfinite(y)
     if finite.all():
@@ -80,19 +82,26 @@ def check_values(y: Floats, name: str, missing: str | None = None) -> None:
         )
     count = int(y.size - finite.sum())
     if missing != "interpolate":
-        remedy = 'Pass missing="interpolate" to fill gaps.' if missing else "Fill the gaps first."
+        remedy = 'Pass missing="interpolate" to allow gaps.' if missing else "Fill the gaps first."
         raise ValueError(
             f"{name} contains {count} missing (NaN or masked) value(s), "
             f"the first at sample {np.argmin(finite)}. {remedy}"
         )
-    if count > MAX_MISSING * y.size:
+    if count > most * y.size:
         raise ValueError(
             f"{name} is {count / y.size:.0%} missing (NaN or masked); at most {MAX_MISSING:.0%} "
-            "can be interpolated. Test a stretch with fewer gaps."
+            "can be interpolated. Pass time= to test the samples that it has."
         )
 
 
-def check_signal(y: Any, batch: str, missing: str | None = None) -> Floats:
+def check_signal(y: Any, batch: str) -> Floats:
+    """One signal without gaps."""
+    values = one_signal(y, batch)
+    check_values(values, "y")
+    return values
+
+
+def one_signal(y: Any, batch: str) -> Floats:
     """One signal as a float array; `batch` names the estimator that takes several."""
     values = as_floats(y, "y")
     if values.ndim != 1:
@@ -102,7 +111,6 @@ def check_signal(y: Any, batch: str, missing: str | None = None) -> Floats:
         )
     if values.size == 0:
         raise ValueError("y is empty. Pass the samples of one signal.")
-    check_values(values, "y", missing)
     return values
 
 

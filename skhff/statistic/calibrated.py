@@ -1,17 +1,23 @@
-"""The null distribution of the default test's evidence, over the slow and the fast range.
+"""The null distribution of the default test's evidence.
 
 A signal is made white before it is weighed, so its evidence hardly depends on its own trend and
-noise. One set of white replicates therefore serves every signal with the same `Scope`.
+noise. One set of replicates therefore serves every signal with the same scope. Scopes are values:
+those that compare equal share their replicates.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from skhff._base import Array, Floats, Ints, kernel
-from skhff.statistic.rhythm.basis import COSINES
-from skhff.statistic.rhythm.evidence import slow_span, white_scan
+from skhff.statistic.lines import periodogram as lines
+from skhff.statistic.rhythm.basis import COSINES, UNEVEN, make_basis
+from skhff.statistic.rhythm.evidence import Scan, even_scan, slow_span, white_scan
+from skhff.statistic.rhythm.known import known_scan
 from skhff.statistic.spectral.rise import scan_white
 from skhff.statistic.spectral.windows import Windows, make_windows
 
@@ -20,9 +26,37 @@ from skhff.statistic.spectral.windows import Windows, make_windows
 EVIDENCE, BIN, SMOOTHING, TOP, LOW = range(5)
 
 
+class Scope(Protocol):
+    """What is searched. `n` is the count of numbers that one replicate holds."""
+
+    @property
+    def n(self) -> int: ...
+
+    def __hash__(self) -> int: ...
+
+    def replicates(self, seed: np.random.SeedSequence, count: int) -> Floats:
+        """A row each, with the columns above."""
+
+
+def _streams(seed: np.random.SeedSequence) -> list[np.random.Generator]:
+    """The same three for one seed, however often they are asked for."""
+    keys = ((*seed.spawn_key, stream) for stream in range(3))
+    return [np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=k)) for k in keys]
+
+
+def _lines(evidence: Array, cycles: Array, power: Array, rng: np.random.Generator) -> Floats:
+    """Replicates of narrow peaks. The lowest of k powers is exponential, with a mean of 1 / k."""
+    low = np.minimum(rng.standard_exponential(len(power)) / cycles, power)
+    return np.column_stack([evidence, np.floor(cycles + 0.49), 0 * power, power, low])
+
+
+def _better(one: Floats | None, other: Floats) -> Floats:
+    return other if one is None else np.where((one[:, :1] >= other[:, :1]), one, other)
+
+
 @dataclass(frozen=True)
-class Scope:
-    """What is searched: `low` to `high` cycles in n samples, at each smoothing of `ladder`.
+class EvenScope:
+    """`low` to `high` cycles in n even samples, at each smoothing of `ladder`.
 
     `dof` is that of the noise's level if the user declared it white, and 0 otherwise.
     """
@@ -35,7 +69,7 @@ class Scope:
 
     @property
     def slow(self) -> tuple[float, float] | None:
-        return slow_span(self.n, self.low, self.high)
+        return slow_span(self.low, self.high)
 
     @property
     def windows(self) -> Windows | None:
@@ -43,15 +77,98 @@ class Scope:
         if self.slow and self.slow[1] >= self.high:
             return None
         low, high = math.ceil(self.low - 1e-9), math.floor(self.high + 1e-9)
+        if low > high:  # the range lies between two bins
+            low = high = min(round(self.low), self.n // 2)
         windows = make_windows(self.n, self.ladder, low, high)
         return windows if len(windows.table) else None
 
+    def replicates(self, seed: np.random.SeedSequence, count: int) -> Floats:
+        (slow, fast, other), table = _streams(seed), None
+        if windows := self.windows:
+            powers = fast.standard_exponential((count, self.n // 2 + 1))
+            if 0 < self.dof < np.inf:  # the level was estimated: so is each replicate's
+                powers *= self.dof / other.chisquare(self.dof, (count, 1))
+            table = np.pad(scan_white(powers, windows, self.dof > 0), ((0, 0), (0, 2)))
+            _describe_peaks(powers, table)
+        if self.slow:
+            normals = slow.standard_normal((count, COSINES), dtype=np.float32)
+            table = _better(table, _lines(*even_scan(self.n, *self.slow)(normals), other))
+        assert table is not None
+        return table
+
 
 @dataclass(frozen=True)
-class WhiteReplicates:
-    """The experiment for one scope, with the columns above.
+class UnevenScope:
+    """`low` to `high` cycles, at a clock and with weights that are given as bytes."""
 
-    For a search of several, the columns are the largest evidence and then that of each.
+    clock: bytes
+    weights: bytes
+    low: float
+    high: float
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @property
+    def fast(self) -> tuple[float, float] | None:
+        slow = slow_span(self.low, self.high)
+        if slow and slow[1] >= self.high:
+            return None
+        return max(self.low, lines.FIRST_CYCLES), self.high
+
+    @property
+    def n(self) -> int:
+        return len(self.clock) // 8 + int((self.high - self.low) / lines.STEP)
+
+    @cached_property
+    def _scans(self) -> tuple[Scan | None, lines.Periodogram | None]:
+        clock, weights = np.frombuffer(self.clock), np.frombuffer(self.weights)
+        span, whiten = (
+            slow_span(self.low, self.high),
+            sparse.diags_array(weights**0.5, format="csr"),
+        )
+        basis = make_basis(UNEVEN, clock, weights)
+        return (
+            white_scan(basis, *span) if span else None,
+            lines.make_periodogram(clock, whiten, *self.fast) if self.fast else None,
+        )
+
+    def replicates(self, seed: np.random.SeedSequence, count: int) -> Floats:
+        (slow, fast, other), table = _streams(seed), None
+        scan, periodogram = self._scans
+        if periodogram:
+            normals = fast.standard_normal((count, periodogram.clock.size))
+            table = _lines(*lines.scan_white(periodogram, normals), other)
+        if scan:
+            found = scan(slow.standard_normal((count, COSINES), dtype=np.float32))
+            table = _better(table, _lines(found[0], found[1], found[2], other))
+        assert table is not None
+        return table
+
+
+@dataclass(frozen=True)
+class KnownScope:
+    """One frequency, in a short record."""
+
+    clock: tuple[float, ...]
+    cycles: float
+
+    @property
+    def n(self) -> int:
+        return len(self.clock)
+
+    def replicates(self, seed: np.random.SeedSequence, count: int) -> Floats:
+        slow, _, other = _streams(seed)
+        evidence, power = known_scan(self.clock, self.cycles)(slow.standard_normal((count, self.n)))
+        return _lines(evidence, np.full(count, self.cycles), power, other)
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The experiment for one scope.
+
+    For a `search` of several, the columns are the largest evidence and then that of each. All
+    draw the same random numbers.
     """
 
     scopes: tuple[Scope, ...]
@@ -60,46 +177,23 @@ class WhiteReplicates:
 
     @property
     def n(self) -> int:
-        return self.scopes[0].n
+        return max(scope.n for scope in self.scopes)
 
     @property
     def cost(self) -> float:
-        return len(self.scopes) * (0.5 + 1000 / self.n)
+        return len(set(self.scopes)) * (0.5 + 2000 / self.n)
 
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
-        slow, fast, level = map(np.random.default_rng, seed.spawn(3))
-        normals = slow.standard_normal((count, COSINES), dtype=np.float32)
-        powers = fast.standard_exponential((count, self.n // 2 + 1))
-        shares = level.random((count, 1))
-        found = {s: _best_peaks(s, normals, powers, shares) for s in dict.fromkeys(self.scopes)}
-        if self.search:
-            each = np.column_stack([found[scope][:, EVIDENCE] for scope in self.scopes])
-            return np.column_stack([each.max(axis=1), each])
-        table = found[self.scopes[0]]
-        _describe_peaks(powers, table)
-        return table
-
-
-def _best_peaks(scope: Scope, normals: Array, powers: Floats, shares: Floats) -> Floats:
-    table = np.zeros((len(powers), 5))
-    table[:, EVIDENCE] = -np.inf
-    if windows := scope.windows:
-        if 0 < scope.dof < np.inf:  # the level was estimated: so is each replicate's
-            from scipy.special import chdtri
-
-            powers = powers * (scope.dof / chdtri(scope.dof, shares))
-        table[:, :TOP] = scan_white(powers, windows, scope.dof > 0)
-    if scope.slow:
-        evidence, cycles, power = white_scan(scope.n, *scope.slow)(normals)
-        slow = np.column_stack([evidence, cycles.round().clip(max=scope.n // 2), 0 * cycles, power])
-        wins = evidence > table[:, EVIDENCE]
-        table[wins, :LOW] = slow[wins]
-    return table
+        found = {scope: scope.replicates(seed, count) for scope in dict.fromkeys(self.scopes)}
+        if not self.search:
+            return found[self.scopes[0]]
+        each = np.column_stack([found[scope][:, EVIDENCE] for scope in self.scopes])
+        return np.column_stack([each.max(axis=1), each])
 
 
 @kernel
 def _describe_peaks(powers: Floats, table: Floats) -> None:
-    """Fill in the power of each peak, where it is not known, and of the trough before it."""
+    """Fill in the power of each peak, and of the trough before it."""
     for row in range(powers.shape[0]):
         centre, m = int(table[row, BIN]), int(table[row, SMOOTHING])
         total = 0.0
@@ -110,8 +204,7 @@ def _describe_peaks(powers: Floats, table: Floats) -> None:
             total += powers[row, k + m] - powers[row, k - m - 1]
             low = min(low, total)
         table[row, LOW] = max(low, 0.0) / (2 * m + 1)
-        if table[row, TOP] == 0:
-            table[row, TOP] = total / (2 * m + 1)
+        table[row, TOP] = total / (2 * m + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +217,7 @@ class Cloud:
 
     def features(self) -> tuple[Ints, Floats]:
         """G and D of each peak, when it is drawn on that trend and noise."""
-        bins = self.peaks[:, BIN].astype(np.int64)
+        bins = self.peaks[:, BIN].astype(np.int64).clip(1, self.trend.size - 1)
         top, low = (
             np.hypot(self.trend[bins], self.noise[bins] * np.sqrt(self.peaks[:, column]))
             for column in (TOP, LOW)

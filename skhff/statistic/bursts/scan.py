@@ -77,7 +77,9 @@ def make_scales(n: int, low: float, high: float) -> tuple[Scale, ...]:
     for length in (2**j for j in range(SHORTEST_WINDOW.bit_length() - 1, n.bit_length())):
         first = max(FEWEST_CYCLES, math.ceil(low * length / n - 1e-9))
         stop = min(length // 2, math.floor(high * length / n) + 1)
-        if first >= stop:
+        if low == high and (first := round(low * length / n)) >= FEWEST_CYCLES:
+            stop = min(length // 2, first + 1)  # a known frequency takes the nearest bin
+        if not FEWEST_CYCLES <= first < stop:
             continue
         edges = group_edges(first, stop, 6)
         k = edges[:-1]

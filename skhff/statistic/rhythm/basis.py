@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.chebyshev import chebval, chebvander
 from scipy import sparse
 
 from skhff._base import Floats
@@ -17,6 +17,7 @@ from skhff._base import Floats
 COSINES = 72  # reach 36 cycles; the cost grows as the square of this
 POLYNOMIAL = 3  # a level, a slope and a bend are always free
 _KNOTS = 256  # eight to the fastest cycle, so that straight lines between them do for a curve
+UNEVEN = 10**6  # the n of uneven samples, whose cosines know no Nyquist frequency
 _CHUNK = 32_768  # samples whose cosines are held at once
 _LEAST_EIGENVALUE = 1e-9  # of the largest; below it a mix of cosines lies wholly in the gaps
 
@@ -27,7 +28,7 @@ class Basis:
 
     Attributes
     ----------
-    n : the number of samples that would fill the record evenly.
+    n : the number of samples that would fill the record evenly, or `UNEVEN`.
     weights : sum to 1, so that a sum of squares is a mean square in the signal's units.
     cosines : a column a cosine; the identity for even samples of equal weight.
     modulated : the same, for cosines that swell and fade with the noise.
@@ -72,6 +73,12 @@ class Basis:
         cell = np.searchsorted((self.knots[1:] + self.knots[:-1]) / 2, self.clock)
         sums, counts = (np.bincount(cell, w, self.knots.size) for w in (values, None))
         return np.where(counts > 0, sums / np.maximum(counts, 1), values.mean())
+
+    def between_knots(self, values: Floats) -> Floats:
+        return _hats(self.clock, self.knots) @ values
+
+    def sum_of_cosines(self, weights: Floats) -> Floats:
+        return chebval(np.cos(np.pi * self.clock), np.append(weights[0], np.sqrt(2) * weights[1:]))
 
     def project(self, y: Floats) -> Floats:
         return self.split(lambda part: y[part, None])[0][:, 0]

@@ -21,14 +21,15 @@ from skhff.statistic.rhythm.templates import (
 
 CLEAR = -SEARCH_MARGIN  # evidence from which an oscillation is the better account
 _FEWEST_RESONANT = 3.0  # cycles; a resonance shows by the lower power below it
+_FEWEST_COORDINATES = 8  # a parabola, a template, and enough left to judge them by
 _MOST_SET_ASIDE = 2
 _KEPT_SHARE = 0.25  # of an oscillation's power; with less left, the user's trend has taken it
-_EDGE = 0.25  # cycles; half of what the record resolves
+_EDGE = 0.75  # cycles; the record hardly tells frequencies apart that are nearer
 
 
-def slow_span(n: int, low: float, high: float) -> tuple[float, float] | None:
+def slow_span(low: float, high: float) -> tuple[float, float] | None:
     """The part of a range of cycles that the comparison covers, if any."""
-    high = min(high, MOST_CYCLES, n / 2)
+    high = min(high, MOST_CYCLES)
     return (low, high) if low <= high else None
 
 
@@ -37,6 +38,7 @@ def weigh_slow(
     y: Floats,
     span: tuple[float, float] | None,
     *,
+    top: float,
     energy: Floats,
     floor: float,
     high_passed: bool,
@@ -46,6 +48,7 @@ def weigh_slow(
 
     An oscillation that is not asked about, because it lies outside `span` or is missing from
     `detrended`, is set aside as part of the trend. Its flanks would otherwise count as evidence.
+    `top` is the most cycles that the samples resolve.
     `energy` is the squared noise of each sample, and `floor` the least variance of a coordinate.
     """
     signal, fixed = basis.project(y), basis.polynomial
@@ -58,8 +61,10 @@ def weigh_slow(
         peaks = resonances(basis.n, max(low, _FEWEST_RESONANT), high) if resonant else None
         return compare(problem, peaks, high_passed)
 
+    if span and signal.size < _FEWEST_COORDINATES:
+        span = None
     low, high = span or (FEWEST_CYCLES, 0.0)
-    widest = min(low, FEWEST_CYCLES), min(MOST_CYCLES, basis.n / 2)
+    widest = min(low, FEWEST_CYCLES), min(MOST_CYCLES, max(top, FEWEST_CYCLES))
     found = run(*widest)
     if span is None:
         return replace(found, evidence=-np.inf)
@@ -90,13 +95,20 @@ def _is_kept(found: Comparison, curves: Floats, detrended: Floats) -> bool:
     return bool(kept @ kept >= _KEPT_SHARE * (whole @ whole))
 
 
+Scan = Callable[[Array], tuple[Array, Array, Array]]
+
+
 @lru_cache(maxsize=8)
-def white_scan(n: int, low: float, high: float) -> Callable[[Array], tuple[Array, Array, Array]]:
+def even_scan(n: int, low: float, high: float) -> Scan:
+    return white_scan(even_basis(n), low, high)
+
+
+def white_scan(basis: Basis, low: float, high: float) -> Scan:
     """What scans rows of white coordinates for the evidence, cycles and power of the best template.
 
     It is the comparison with the background known to be white, and with no shapes.
     """
-    basis, templates = even_basis(n), make_templates(n, low, high)
+    templates = make_templates(basis.n, low, high)
     free = np.linalg.qr(basis.polynomial, "complete")[0][:, POLYNOMIAL:]
     columns = free.T @ basis.from_knots @ templates.at_knots
     (first, second), (aa, bb, ab) = np.split(columns, 2, axis=1), pair_gram(columns)

@@ -12,7 +12,7 @@ import numpy as np
 
 from skhff._base import Array, Floats
 from skhff.statistic.rhythm.metric import (
-    Metric,
+    Products,
     explained_by_each,
     given,
     noise_near,
@@ -24,9 +24,10 @@ MOST_HARMONICS = 16
 _HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
 _STEPS = 12
 _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about linear that far
-_SETTLED = 1e-3  # of a variance: a step that gains less ends the search
+_SETTLED = 1e-2  # of a variance: a step that gains less ends the search
 _MOST_DAMPING = 30.0  # a record
 _NEIGHBOURS = 8  # cycles to either side, from which the noise is taken
+_SELECTION = 1.1  # on the variance: shapes and background were chosen to fit this very noise
 _ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
 
 
@@ -58,7 +59,7 @@ class Wave:
 
 
 def fit_wave(
-    metric: Metric, y: Floats, start: tuple[float, float], span: tuple[float, float], top: float
+    metric: Products, y: Floats, start: tuple[float, float], span: tuple[float, float], top: float
 ) -> Wave:
     """From `start`, cycles and damping, to the nearest best fit with its cycles within `span`.
 
@@ -73,7 +74,8 @@ def fit_wave(
     most = min(_MOST_DAMPING, 2 * at[0])
     bounds = np.array([low, -most]), np.array([high, most])
     at, count = at.clip(*bounds), 0
-    for _ in range(2):  # harmonics sharpen the frequency, which can bring out more of them
+    # Harmonics sharpen a frequency that is free, which can bring out more of them.
+    for _ in range(2 if low < high else 1):
         last, (count, weights) = count, _harmonics(metric, y, at, top)
         if count != last:
             at, weights = _descend(metric, y, at, weights, bounds)
@@ -94,10 +96,10 @@ def _weights(solution: Floats) -> Array:
     return solution[::2] - 1j * solution[1::2]
 
 
-def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, Array]:
+def _harmonics(metric: Products, y: Floats, at: Floats, top: float) -> tuple[int, Array]:
     """How many harmonics earn their place, and their weights."""
-    samples = metric.basis.clock.size
-    most = max(1, min(MOST_HARMONICS, int(top / at[0] + 1e-9), samples // 6))
+    samples = metric.clock.size
+    most = max(1, min(int(min(top / at[0] + 1e-9, MOST_HARMONICS)), samples // 6))
     gram = metric.gram(y, lambda clock: _columns(clock, at, most))
     left = gram[0, 0] - gram[0, 1:] @ solve(gram[1:, 1:], gram[0, 1:])
     variance = max(left / max(samples - 2 * most - 3, 1), 1e-12 * gram[0, 0], 1e-300)
@@ -110,7 +112,7 @@ def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, 
 
 
 def _descend(
-    metric: Metric, y: Floats, at: Floats, weights: Array, bounds: tuple[Floats, Floats]
+    metric: Products, y: Floats, at: Floats, weights: Array, bounds: tuple[Floats, Floats]
 ) -> tuple[Floats, Array]:
     """Gauss-Newton steps, halved whenever one has made the fit worse."""
     size, best, step = 2 * weights.size + 1, (math.inf, at, weights), np.zeros(2)
@@ -124,7 +126,7 @@ def _descend(
         else:
             best, full = (left, at, _weights(linear)), np.zeros(size + 2)
             full[free] = solve(gram[free][:, free], gram[0, free])
-            if gram[0] @ full - (gram[0, 0] - left) < _SETTLED * left / metric.basis.clock.size:
+            if gram[0] @ full - (gram[0, 0] - left) < _SETTLED * left / metric.clock.size:
                 break
             step = full[size:] / max(1, np.abs(full[size:] / _LONGEST_STEP).max())
             weights = _weights(full[1:size])
@@ -133,7 +135,7 @@ def _descend(
 
 
 def _with_errors(
-    metric: Metric, y: Floats, at: Floats, weights: Array, tuned: bool, top: float
+    metric: Products, y: Floats, at: Floats, weights: Array, tuned: bool, top: float
 ) -> Wave:
     first = max(0.75, min(at[0] - _NEIGHBOURS, top - 2 * _NEIGHBOURS))
     count = max(1, int(2 * min(2 * _NEIGHBOURS, top - 0.25 - first)))
@@ -152,5 +154,5 @@ def _with_errors(
     inverse = solve(gram[1 : size + 1, 1 : size + 1], np.eye(size)[:, wanted])[wanted]
     signs = np.array([1, -1 * (at[0] < top), tuned, 1])  # an alternation has no sine
     return Wave(
-        float(at[0]), float(at[1]), weights, variance * inverse * np.outer(signs, signs), dof
+        float(at[0]), float(at[1]), weights, _SELECTION * variance * inverse * np.outer(signs, signs), dof
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -9,6 +10,28 @@ from skhff._base import Array, Floats
 from skhff.statistic.rhythm.accounts import Account, as_pair
 from skhff.statistic.rhythm.basis import Basis
 from skhff.statistic.rhythm.likelihood import explained_by_pairs
+
+
+class Products(Protocol):
+    """A way to weigh the products of columns at the samples of a `clock`."""
+
+    @property
+    def clock(self) -> Floats: ...
+
+    def gram(self, y: Floats, waves: Callable[[Floats], Array]) -> Floats:
+        """The products of y and of both parts of each complex column, a function of the clock."""
+
+
+@dataclass(frozen=True, eq=False)
+class DenseMetric:
+    """For a short record: `whiten` acts on the samples themselves."""
+
+    clock: Floats
+    whiten: Floats
+
+    def gram(self, y: Floats, waves: Callable[[Floats], Array]) -> Floats:
+        whitened = self.whiten @ np.column_stack([y, as_pair(waves(self.clock))])
+        return whitened.T @ whitened
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,24 +47,26 @@ class Metric:
     outside: float
     restored: Floats | float = 0.0
 
+    @property
+    def clock(self) -> Floats:
+        return self.basis.clock
+
     def gram(self, y: Floats, waves: Callable[[Floats], Array]) -> Floats:
-        """The products of y and of both parts of each complex column, a function of the clock."""
-        clock = self.basis.clock
         slow, rest = self.basis.split(
-            lambda part: np.column_stack([y[part], as_pair(waves(clock[part]))])
+            lambda part: np.column_stack([y[part], as_pair(waves(self.clock[part]))])
         )
         slow[:, 0] += self.restored
         whitened = self.whiten @ slow
         return whitened.T @ whitened + self.outside * rest
 
 
-def metric_of(account: Account, y: Floats) -> Metric:
-    """The account's background, with its parabola and its shapes free; y lacks the cliffs."""
+def metric_of(account: Account, y: Floats | None) -> Metric:
+    """Its background, with its parabola and shapes free. Any y is its signal less the cliffs."""
     under = account.under
     span = under.with_these(account.shapes).span
     whiten = under.whiten - span @ (span.T @ under.whiten)
     basis = under.problem.basis
-    restored = under.problem.signal - basis.project(y)
+    restored = 0.0 if y is None else under.problem.signal - basis.project(y)
     return Metric(basis, whiten, 1 / (1 + under.spectrum[-1]), restored)
 
 

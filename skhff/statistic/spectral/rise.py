@@ -6,7 +6,7 @@ neighbouring bins, less a penalty that grows with the number of such windows in 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -44,12 +44,14 @@ class Rise:
     cycles: float
 
 
-def weigh_fast(model: NullModel, windows: Windows) -> Rise:
-    """The winning peak; of several beyond doubt, the tallest."""
+def weigh_fast(model: NullModel, windows: Windows, known: float | None) -> Rise:
+    """The winning peak; of several beyond doubt, the tallest. Its cycles may be `known`."""
     table = windows.table
-    evidence, sums = _weigh_view(model, model.plain, windows)
+    evidence, sums = _weigh_view(model, _aimed(model.plain, model.n, known), windows)
     if model.quiet is not model.plain:
-        evidence = np.minimum(evidence, _weigh_view(model, model.quiet, windows)[0])
+        evidence = np.minimum(
+            evidence, _weigh_view(model, _aimed(model.quiet, model.n, known), windows)[0]
+        )
         evidence -= _UNEVEN_MARGIN * model.envelope.turned_down
     m, top = int(table[np.argmax(evidence), M]), float(evidence.max())
     strong = evidence >= min(top, _CERTAIN)
@@ -60,7 +62,17 @@ def weigh_fast(model: NullModel, windows: Windows) -> Rise:
     excess = sums / (2 * m + 1) - model.residual.background[table[:, FIRST]]
     group = table[np.argmax(np.where(strong, excess, -np.inf))]
     centre = int(_best_centre(tail_sums(model.plain.tested), group))
-    return Rise(top - OFFSET, m, centre, _refine(model.residual.values, centre, m))
+    return Rise(top - OFFSET, m, centre, known or _refine(model.residual.values, centre, m))
+
+
+def _aimed(view: View, n: int, known: float | None) -> View:
+    """With the power at a known frequency in place of that of the bin nearest to it."""
+    if known is None or abs(known - (k := round(known))) < 1e-6 or 2 * k >= n:
+        return view
+    exact = abs(fft.irfft(view.spectrum, n) @ np.exp(2j * np.pi * known / n * np.arange(n)))
+    tested = view.tested.copy()
+    tested[k] = max(exact - (abs(view.spectrum[k]) - math.sqrt(tested[k])), 0) ** 2
+    return replace(view, tested=tested)
 
 
 def _weigh_view(model: NullModel, view: View, windows: Windows) -> tuple[Floats, Floats]:

@@ -1,0 +1,113 @@
+"""One signal with its time axis and its error bars, in order of time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import Floats, Ints
+from skhff.signal.checks import MAX_MISSING, check_values
+
+_EVEN = 0.02  # of a step; times this near to a grid were only rounded when they were written
+_MOST_RESOLVED = 25  # cycles a sample; clusters could otherwise make the default search endless
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`y` and `error` are in order of time, and `places` says where each sample was given.
+
+    An even record has no `moments`, and may have NaN in `y`. Any other holds only the samples that
+    exist. `time` is the user's, if any, `start` its first, and `fs` the mean rate of sampling.
+    """
+
+    y: Floats
+    fs: float
+    moments: Floats | None = None
+    error: Floats | None = None
+    time: Floats | None = None
+    places: Ints | None = None
+    start: float = 0.0
+    unit: str = ""
+
+    @property
+    def duration(self) -> float:
+        """From half a mean step before the first sample to half a step after the last."""
+        return self.y.size / self.fs
+
+    @property
+    def clock(self) -> Floats:
+        """The time of each sample, as a share of the duration."""
+        if self.moments is None:
+            return (np.arange(self.y.size) + 0.5) / self.y.size
+        return (self.moments - self.moments[0]) / self.duration + 0.5 / self.y.size
+
+    @property
+    def top(self) -> float:
+        """The cycles a record at which the median step is half a period."""
+        if self.moments is None:
+            return self.y.size / 2
+        step = float(np.median(np.diff(np.unique(self.moments))))
+        return min(self.duration / step / 2, _MOST_RESOLVED * self.y.size)
+
+    def as_given(self, values: Floats) -> Floats:
+        """A value for each sample, back in the user's order; NaN where none was used."""
+        if self.places is None or self.time is None:
+            return values
+        given = np.full(self.time.size, np.nan)
+        given[self.places] = values
+        return given
+
+
+def make_record(
+    y: Floats,
+    name: str,
+    *,
+    missing: str,
+    fs: float = 1.0,
+    time: Floats | None = None,
+    unit: str = "",
+    error: Floats | None = None,
+) -> Record:
+    for label, other in (("time", time), ("y_err", error)):
+        if other is not None and other.shape != y.shape:
+            raise ValueError(
+                f"{label} has shape {other.shape}, but {name} has {y.size} samples. "
+                "Give one value a sample."
+            )
+    check_values(y, name, missing, most=MAX_MISSING if time is None else 1.0)
+    present = ~np.isnan(y)
+    error = _check_error(error, present)
+    if time is None:
+        return Record(y, fs, error=error)
+    if (lost := present & ~np.isfinite(time)).any():
+        raise ValueError(
+            f"time is missing or infinite at sample {np.argmax(lost)}, where {name} has a value. "
+            "Mend that time, or drop the sample."
+        )
+    if not present.any() or np.ptp(time[present]) == 0:
+        raise ValueError(f"{name} has values at fewer than two different times. Check time.")
+    # Ties are ordered by their values, so that the order in which they came changes nothing.
+    order = np.lexsort((y, time))[: np.isfinite(time).sum()]
+    if not _is_even(time[order]) or 1 - present[order].mean() > MAX_MISSING:
+        order = order[present[order]]
+    moments = time[order]
+    rate = float(f"{(order.size - 1) / np.ptp(moments):.12g}")
+    error = None if error is None else error[order]
+    even = _is_even(moments)
+    return Record(y[order], rate, None if even else moments, error, time, order, moments[0], unit)
+
+
+def _is_even(moments: Floats) -> bool:
+    grid, step = np.linspace(moments[0], moments[-1], moments.size, retstep=True)
+    return bool(np.abs(moments - grid).max() <= _EVEN * step)
+
+
+def _check_error(error: Floats | None, present: np.ndarray) -> Floats | None:
+    """None if the errors are all alike, since only their ratios count."""
+    if error is None or not present.any():
+        return None
+    if (bad := present & ~((error > 0) & np.isfinite(error))).any():
+        raise ValueError(
+            f"y_err must be finite and above 0, but is {error[bad][0]:g} at sample "
+            f"{np.argmax(bad)}. Mend it, or make that sample missing."
+        )
+    return error / np.median(error[present]) if np.ptp(error[present]) > 0 else None

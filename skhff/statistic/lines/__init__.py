@@ -1,0 +1,1 @@
+"""Fast oscillations at uneven times: a periodogram under a fitted background."""

@@ -1,0 +1,60 @@
+"""Choose among the periods that fit, by how well each does with its harmonics."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.statistic.lines.periodogram import Periodogram
+from skhff.statistic.rhythm.accounts import as_pair
+from skhff.statistic.rhythm.likelihood import Likelihood
+from skhff.statistic.rhythm.metric import sinusoids
+
+_MOST_HARMONICS = 6
+_HARMONIC_PRICE = 1.0
+_DIVISORS = (1, 2, 3)
+_OFFSETS = (0.16, 0.06, 0.02)  # cycles; steps that refine a line of the periodogram
+_SAME = 1.5  # cycles; nearer lines are flanks of one peak
+_CLOSE = 3.0  # log likelihood; a rival within it has over a twentieth of the winner's odds
+_REFINED = 8
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The best frequency, and another that fits almost as well, if any."""
+
+    cycles: float
+    rival: float | None
+
+
+def choose(periodogram: Periodogram, y: Floats, peaks: Floats, low: float, high: float) -> Choice:
+    whitened, clock = periodogram.white(y), periodogram.clock
+    squares = float(whitened @ whitened)
+    likelihood = Likelihood(y.size - 1, 1e-8 * squares / y.size)
+    count = max(1, min(_MOST_HARMONICS, y.size // 8))
+
+    def score(cycles: float) -> tuple[float, float]:
+        columns = periodogram.white(as_pair(sinusoids(clock, cycles, cycles, count)))
+        gram = columns.T @ columns
+        root = np.linalg.cholesky(gram + 1e-8 * gram.trace() * np.eye(len(gram)))
+        each = (np.linalg.solve(root, whitened @ columns) ** 2).reshape(-1, 2).sum(axis=1)
+        totals = [
+            likelihood.with_parts(squares - each[:h].sum(), tuple((e, 2) for e in each[:h]))
+            - _HARMONIC_PRICE * h
+            for h in range(1, count + 1)
+        ]
+        return max(totals), cycles
+
+    def refined(best: tuple[float, float]) -> tuple[float, float]:
+        for step in _OFFSETS:
+            best = max(best, *(score(min(max(best[1] + s, low), high)) for s in (-step, step)))
+        return best
+
+    rough = [score(peak / d) for peak in peaks for d in _DIVISORS if d == 1 or peak / d >= low]
+    (top, cycles), *others = sorted(map(refined, sorted(rough)[-_REFINED:]), reverse=True)
+    rivals = [
+        other
+        for value, other in others
+        if value > top - _CLOSE and min(abs(other * d - cycles) for d in _DIVISORS) > _SAME
+    ]
+    return Choice(float(cycles), float(rivals[0]) if rivals else None)
