@@ -80,7 +80,10 @@ def level(args: argparse.Namespace) -> None:
                 X, time=t, y_err=errors, band=band, n_simulations=min(1999, 20 * args.signals)
             )
             limits = dict(zip(("minimum_frequency", "maximum_frequency"), band or (), strict=False))
-            rival = each(lambda y, _, t=t, limits=limits: lomb_scargle(y, t, **limits)[0], X[:100])
+            rival = each(
+                lambda y, _, t=t, limits=limits: lomb_scargle(y, t, **limits)[0],
+                X[: args.signals // 10 + 1],
+            )
             cells.append(f"{levels(pvalues(ours))}; {100 * np.mean(rival <= 0.05):.0f}")
         row(name, *cells)
 

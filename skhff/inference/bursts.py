@@ -108,7 +108,9 @@ def _test(options: Options, record: Record, runner: Runner) -> BurstResult:
     bursts = sorted(
         (b for burst in result.bursts for b in grid.place(burst)), key=lambda b: b.start
     )
-    curves: dict[str, Any] = {name: grid.sampled(getattr(result, name)) for name in ("trend", "oscillation")}
+    curves: dict[str, Any] = {
+        name: grid.sampled(getattr(result, name)) for name in ("trend", "oscillation")
+    }
     return replace(result, **axis_fields(record), **curves, bursts=tuple(bursts))
 
 

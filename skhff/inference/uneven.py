@@ -1,7 +1,6 @@
 """Examine a signal at uneven times, or with error bars. Nothing is interpolated."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +30,8 @@ from skhff.trend.sharp import find_sharp
 
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
 _SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
+_WORTH_CHECKING = -3.0  # evidence that white noise passes in a third of records
+_LONGEST_MEMORY = 0.01  # of the record; the slow backgrounds stand for anything longer
 _DENSE = 8  # samples a cycle, from which the wandering of a phase can be followed
 _LINE_MARGIN = 0.3  # taken from a line's evidence, since the replicates know their background
 _SMOOTHED = (
@@ -62,6 +63,25 @@ class _Samples:
     @property
     def variance(self) -> Floats:
         return np.median(self.basis.weights) / self.basis.weights
+
+    def compare(
+        self, y: Floats, span: tuple[float, float] | None, top: float, detrended: Floats | None
+    ) -> Comparison:
+        return weigh_slow(
+            self.basis,
+            y,
+            span,
+            top=top,
+            high_passed=False,
+            detrended=detrended,
+            energy=self.energy,
+            floor=self.floor,
+        )
+
+    def under(self, noise: Markov) -> "_Samples":
+        """Samples in a cluster share noise that is too fast for the slow cosines to stand for."""
+        whiten = whitener(noise, self.clock, self.variance)
+        return replace(self, basis=make_basis(UNEVEN, self.clock, self.basis.weights, whiten))
 
 
 def _prepare(record: Record, span: tuple[float, float], white: WhiteNoise | None) -> _Samples:
@@ -101,15 +121,17 @@ def examine_uneven(record: Record, options: Options) -> Examined | Parts:
     given, lam = (None, None) if options.own_trend else given_trend(record, options)
     samples = _prepare(record, span, white)
     detrended = None if given is None else (record.y - given)[~gaps] / samples.scale
-    slow = partial(
-        weigh_slow, samples.basis, energy=samples.energy, floor=samples.floor, high_passed=False
-    )
-    found = slow(samples.y, slow_span(*span), top=max(record.top, span[1]), detrended=detrended)
+    top = max(record.top, span[1])
+    found = samples.compare(samples.y, slow_span(*span), top, detrended)
+    left = samples.y - curve_of(found.steady, samples.y)
+    noise = Markov() if white else fit_markov(left, samples.clock, samples.variance)
+    if noise.height and found.evidence > _WORTH_CHECKING:
+        samples = samples.under(replace(noise, memory=min(noise.memory, _LONGEST_MEMORY)))
+        found = samples.compare(samples.y, slow_span(*span), top, detrended)
     scope = UnevenScope(samples.clock.tobytes(), (1 / samples.stated).tobytes(), *span)
     evidence, choice = found.evidence, Choice(found.cycles, None)
     if scope.fast:
-        left = samples.y - curve_of(found.steady, samples.y)
-        fast, periodogram = _weigh(samples, left, scope.fast, white, detrended)
+        fast, periodogram = _weigh(samples, left, scope.fast, noise, detrended)
         if fast.max() > evidence or found.evidence < CLEAR <= fast.max():
             evidence = max(evidence, float(fast.max()))
             choice = Choice(float(periodogram.cycles[fast.argmax()]), None)
@@ -118,9 +140,7 @@ def examine_uneven(record: Record, options: Options) -> Examined | Parts:
     top = record.top if record.moments is None else np.inf
     wave = _fit(samples, account, choice.cycles, span, top)
     if evidence >= CLEAR:
-        account = slow(
-            samples.y - wave.at(samples.clock), None, top=record.top, detrended=None
-        ).steady
+        account = samples.compare(samples.y - wave.at(samples.clock), None, top, None).steady
         left = samples.y - curve_of(account, samples.y - wave.at(samples.clock))
         # Among sparse samples, a trend that was fitted beside one alias would take from the others.
         choice = _choose(samples, samples.y if samples.sparse else left, wave, span, white)
@@ -155,23 +175,21 @@ def _fit(
     return fit_wave(metric, samples.y, (cycles, 0.0), span, top)
 
 
-def _periodogram(
-    samples: _Samples, noise: Floats, span: tuple[float, float], white: WhiteNoise | None
-) -> lines.Periodogram:
-    background = Markov() if white else fit_markov(noise, samples.clock, samples.variance)
-    whiten = whitener(background, samples.clock, samples.variance)
-    return lines.make_periodogram(samples.clock, whiten, *span)
+def _periodogram(samples: _Samples, noise: Markov, span: tuple[float, float]) -> lines.Periodogram:
+    return lines.make_periodogram(
+        samples.clock, whitener(noise, samples.clock, samples.variance), *span
+    )
 
 
 def _weigh(
     samples: _Samples,
     left: Floats,
     span: tuple[float, float],
-    white: WhiteNoise | None,
+    noise: Markov,
     detrended: Floats | None,
 ) -> tuple[Floats, lines.Periodogram]:
     """The evidence of each line, which counts only as far as the user's trend has left it."""
-    periodogram = _periodogram(samples, left, span, white)
+    periodogram = _periodogram(samples, noise, span)
     caps = None if detrended is None else periodogram.explained(periodogram.white(detrended))
     evidence = lines.weigh_lines(periodogram, left, samples.floor * left.size, caps)
     return evidence - _LINE_MARGIN, periodogram
@@ -183,7 +201,9 @@ def _choose(
     """Among the oscillation's aliases and fundamentals, in the whole range."""
     if span[0] == span[1]:
         return Choice(span[0], None)
-    periodogram = _periodogram(samples, left - wave.at(samples.clock), span, white)
+    rest = left - wave.at(samples.clock)
+    noise = Markov() if white else fit_markov(rest, samples.clock, samples.variance)
+    periodogram = _periodogram(samples, noise, span)
     evidence = lines.weigh_lines(periodogram, left, 0.0, None) + periodogram.price
     peaks = np.append(lines.highest_peaks(evidence, periodogram.cycles), wave.cycles)
     return choose(periodogram, left, peaks, *span)

@@ -16,6 +16,7 @@ _DIVISORS = (1, 2, 3)
 _OFFSETS = (0.16, 0.06, 0.02)  # cycles; steps that refine a line of the periodogram
 _SAME = 1.5  # cycles; nearer lines are flanks of one peak
 _CLOSE = 3.0  # log likelihood; a rival within it has over a twentieth of the winner's odds
+_PRESENT = 12.0  # times the noise; a weaker fundamental cannot claim stronger harmonics
 _REFINED = 8
 
 
@@ -43,7 +44,8 @@ def choose(periodogram: Periodogram, y: Floats, peaks: Floats, low: float, high:
             - _HARMONIC_PRICE * h
             for h in range(1, count + 1)
         ]
-        return max(totals), cycles
+        absent = each[0] < min(each.max(), _PRESENT * likelihood.variance(squares - each.sum()))
+        return (totals[0] if absent else max(totals)), cycles
 
     def refined(best: tuple[float, float]) -> tuple[float, float]:
         for step in _OFFSETS:

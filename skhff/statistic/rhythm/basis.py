@@ -4,7 +4,7 @@ Time here is the `clock`, which runs from 0 to 1 over the record, so a frequency
 record and cosine k has k / 2 cycles. Nothing needs the samples to be evenly spaced.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -29,7 +29,7 @@ class Basis:
     Attributes
     ----------
     n : the number of samples that would fill the record evenly, or `UNEVEN`.
-    weights : sum to 1, so that a sum of squares is a mean square in the signal's units.
+    weights : sum to 1; a sum of squares is a mean square, in the signal's units.
     cosines : a column a cosine; the identity for even samples of equal weight.
     modulated : the same, for cosines that swell and fade with the noise.
     from_knots : takes a curve's values at the knots to its coordinates.
@@ -42,6 +42,7 @@ class Basis:
     modulated: Floats
     from_knots: Floats
     _inverse_root: Floats
+    _pieces: list[tuple[slice, sparse.csr_array]]
     _only_chunk: Floats | None
 
     @property
@@ -59,12 +60,11 @@ class Basis:
         """
         dots: Floats | float = 0.0
         gram: Floats | float = 0.0
-        for part in _chunks(self.clock.size):
-            cosines, values = self._only_chunk, columns(part)
+        for part, whiten in self._pieces:
+            cosines, values = self._only_chunk, whiten @ columns(part)
             if cosines is None:
-                cosines = cosines_at(self.clock[part], self.cosines.shape[1])
-            weighted = values * self.weights[part, None]
-            dots, gram = dots + cosines.T @ weighted, gram + values.T @ weighted
+                cosines = whiten @ cosines_at(self.clock[part], self.cosines.shape[1])
+            dots, gram = dots + cosines.T @ values, gram + values.T @ values
         slow = self._inverse_root @ dots
         return slow, gram - slow.T @ slow
 
@@ -101,8 +101,14 @@ def cosines_at(clock: Floats, count: int) -> Floats:
     return values
 
 
-def _chunks(size: int) -> Iterator[slice]:
-    return (slice(start, start + _CHUNK) for start in range(0, size, _CHUNK))
+def _pieces(whiten: sparse.csr_array) -> list[tuple[slice, sparse.csr_array]]:
+    """Stretches of rows of a banded matrix, each with the samples that it needs."""
+    size = whiten.shape[0]
+    if size <= _CHUNK:
+        return [(slice(None), whiten)]
+    blocks = (whiten[start : start + _CHUNK] for start in range(0, size, _CHUNK))
+    parts = ((slice(block.indices.min(), block.indices.max() + 1), block) for block in blocks)
+    return [(part, block[:, part]) for part, block in parts]
 
 
 def _hats(clock: Floats, knots: Floats) -> sparse.csr_array:
@@ -114,23 +120,32 @@ def _hats(clock: Floats, knots: Floats) -> sparse.csr_array:
     return sparse.csr_array((*entries, rows), shape=(clock.size, knots.size))
 
 
-def make_basis(n: int, clock: Floats, weights: Floats) -> Basis:
+def make_basis(
+    n: int, clock: Floats, weights: Floats, whiten: sparse.csr_array | None = None
+) -> Basis:
+    """`whiten` is for noise that is correlated faster than the cosines can follow."""
     count, knots, weights = min(COSINES, n), knots_for(n), weights / weights.sum()
+    if whiten is None:
+        whiten = sparse.csr_array(
+            (np.sqrt(weights), np.arange(clock.size), np.arange(clock.size + 1))
+        )
+    pieces = _pieces(whiten / np.linalg.norm(whiten @ np.ones(clock.size)))
     gram, mixed = np.zeros((2, count, count))
     tents = np.zeros((knots.size, count))
-    for part in _chunks(clock.size):
+    for part, block in pieces:
         plain = cosines_at(clock[part], count)
-        weighted = plain * weights[part, None]
-        gram += plain.T @ weighted
-        mixed += plain.T @ (plain * np.sqrt(weights[part, None] / clock.size))
-        tents += _hats(clock[part], knots).T @ weighted
+        whitened = block @ plain
+        gram += whitened.T @ whitened
+        back = block.T @ whitened
+        mixed += back.T @ (plain / np.sqrt(weights[part, None] * clock.size))
+        tents += _hats(clock[part], knots).T @ back
     values, vectors = np.linalg.eigh(gram)
     seen = values > _LEAST_EIGENVALUE * values[-1]
     root = (vectors[:, seen] / np.sqrt(values[seen])).T
-    only_chunk = plain if clock.size <= _CHUNK else None
-    return Basis(n, clock, weights, root @ gram, root @ mixed, root @ tents.T, root, only_chunk)
+    slow = root @ gram, root @ mixed, root @ tents.T
+    return Basis(n, clock, weights, *slow, root, pieces, whitened if len(pieces) == 1 else None)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def even_basis(n: int) -> Basis:
     return make_basis(n, even_clock(n), np.ones(n))

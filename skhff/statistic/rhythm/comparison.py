@@ -14,6 +14,7 @@ from skhff._base import Floats
 from skhff.statistic.rhythm import backgrounds
 from skhff.statistic.rhythm.accounts import Account, Problem, Whitened, best_of
 from skhff.statistic.rhythm.backgrounds import Cost, Family
+from skhff.statistic.rhythm.misfit import exact_misfit, is_aliased, misfit
 
 # Prices are minus the log of a prior share, with backgrounds that are nearly alike as one.
 DRIFT_PRICE = 2.5
@@ -34,7 +35,7 @@ class Comparison:
     """The log Bayes factor for an oscillation, its cycles a record, and the two best accounts.
 
     `quality` is a resonance's Q, and infinite for a template. `smoothed` says whether the best
-    account without an oscillation is that of filtered noise.
+    account without an oscillation is that of filtered noise, and the other needs a background too.
     """
 
     evidence: float
@@ -43,27 +44,6 @@ class Comparison:
     smoothed: bool
     steady: Account
     coherent: Account
-
-
-def misfit(account: Account) -> Cost:
-    """Roughly, minus the log likelihood of the account under each of some other backgrounds.
-
-    Each cosine is estimated with the rest left to the account's own background, and the estimates
-    are then taken as independent. For even samples of equal weight that is nearly exact.
-    """
-    under = account.under
-    columns = under.whiten @ under.cosines
-    columns -= account.span @ (account.span.T @ columns)
-    precision = np.einsum("ij,ij->j", columns, columns) + 1e-30
-    power = (account.left @ columns / precision) ** 2
-    noise = np.maximum(1 / precision - under.spectrum, 1e-3)
-
-    def cost(spectra: Floats) -> Floats:
-        variance = spectra + noise
-        squares = (1 / variance) @ power
-        return 0.5 * np.log(variance).sum(axis=-1) - under.problem.likelihood.of(squares)
-
-    return cost
 
 
 class _Search:
@@ -78,8 +58,8 @@ class _Search:
     def under(self, spectrum: Floats, price: float) -> Whitened:
         return Whitened(self.problem, spectrum, self.modulated, price)
 
-    def drift_for(self, account: Account) -> Whitened:
-        spectrum, _ = backgrounds.drifts(self.problem.basis.n).best(misfit(account))
+    def drift_for(self, account: Account, cost: Callable[[Account], Cost] = misfit) -> Whitened:
+        spectrum, _ = backgrounds.drifts(self.problem.basis.n).best(cost(account))
         return self.under(spectrum, DRIFT_PRICE)
 
     def steady(self, under: Whitened, shapes: tuple[int, ...] = ()) -> Account:
@@ -177,12 +157,17 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
         if rival.shapes:
             search.steady(search.best_steady.under, rival.shapes)
         search.climb(search.steady(search.drift_for(rival), rival.shapes), search.steady)
+    if rival.score > search.bar + _HOPELESS / 2 and is_aliased(problem.basis):
+        account = search.steady(search.drift_for(drifting.under.bare(), exact_misfit))
+        if account.shapes:
+            search.steady(search.drift_for(account, exact_misfit))
+    smoothed = search.best_steady is filtered and bool(rival.under.spectrum.any())
     steady, evidence = search.best_steady, rival.score - search.bar - SEARCH_MARGIN
     return Comparison(
         min(evidence, _TEMPER * evidence),
         float(cycles),
         float(quality),
-        steady is filtered,
+        smoothed,
         steady,
         coherent,
     )

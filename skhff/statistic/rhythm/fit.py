@@ -154,5 +154,9 @@ def _with_errors(
     inverse = solve(gram[1 : size + 1, 1 : size + 1], np.eye(size)[:, wanted])[wanted]
     signs = np.array([1, -1 * (at[0] < top), tuned, 1])  # an alternation has no sine
     return Wave(
-        float(at[0]), float(at[1]), weights, _SELECTION * variance * inverse * np.outer(signs, signs), dof
+        float(at[0]),
+        float(at[1]),
+        weights,
+        _SELECTION * variance * inverse * np.outer(signs, signs),
+        dof,
     )
