@@ -2,6 +2,8 @@ import csv
 import io
 import json
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -133,7 +135,8 @@ def test_names_stay_text(table, run, tmp_path, command):
     assert status == 0
     assert [row["name"] for row in csv.DictReader(io.StringIO(out))] == [names[0], "'" + names[1]]
     page = (tmp_path / "a.html").read_text("utf-8")
-    assert "<script" not in page + (tmp_path / "a.svg").read_text("utf-8")
+    assert "<script>alert" not in page + (tmp_path / "a.svg").read_text("utf-8")
+    assert page.count("</script>") == 2
     assert "&lt;script&gt;" in page
     assert "simulated 99 times (seed 0)" in page
     assert page.count("src=") == page.count('src="data:image/png') >= 2
@@ -142,3 +145,34 @@ def test_names_stay_text(table, run, tmp_path, command):
 def test_demo_finds_the_seasons(run):
     (found,) = json.loads(run("demo --format json")[1])["results"]
     assert (found["significant"], found["period"]) == (True, pytest.approx(1, rel=0.01))
+
+
+def test_the_rhythm_is_in_the_files_own_time(table, run):
+    (found,) = json.loads(run("test in.csv --columns wavy --period 25 --format json")[1])["results"]
+    assert (found["period"], found["period_low"]) == (25, 25)
+    assert found["peak_time_low"] < 100 + 25 / 4 < found["peak_time_high"]
+    assert found["amplitude_low"] < 0.1 < found["amplitude_high"]
+    assert "amplitude_high" in run("test in.csv --columns wavy --period 1500s --format csv")[1]
+    assert "none found" in run("test in.csv --columns wavy --period-range 40 90")[1]
+
+
+def test_uneven_time_error_bars_and_many_gaps_need_no_option(table, run, rng):
+    table["wavy_err"] = rng.uniform(0.08, 0.12, 500)
+    table.sample(300, random_state=0).sort_index().to_csv("in.csv", index=False)
+    status, out, _ = run("test in.csv --columns wavy --n-simulations 99 --plot a.png")
+    first, *_, last = out.splitlines()
+    assert (status, "own times" in first, "error bars" in first) == (0, True, True)
+    assert (last.split()[1], float(last.split()[4])) == ("oscillation", pytest.approx(25, rel=0.01))
+
+
+def test_a_negative_time_with_an_exponent(table, run):
+    assert "201 samples kept" in run("test in.csv --n-simulations 19 --time-range -1e-3 500")[1]
+
+
+def test_files_are_written_though_nothing_reads_the_screen(table, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = "-m skhff test in.csv --columns flat --n-simulations 19 --plot a.png"
+    subprocess.run([sys.executable, *line.split()], stdout=writer, timeout=120)
+    os.close(writer)
+    assert (tmp_path / "a.png").stat().st_size > 10_000

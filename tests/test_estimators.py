@@ -164,3 +164,30 @@ def test_a_search_of_one_candidate_is_that_test(rng):
 def test_a_search_that_cannot_be_corrected_is_refused(estimator, grid, words):
     with pytest.raises(ValueError, match=words):
         HFFeatureSearch(estimator, grid).fit(X)
+
+
+def test_a_search_leaves_its_grid_alone_and_tests_each_lam(wavy):
+    trend, lams = L1TrendFilter(7.0), [0.01, 1000.0]
+    search = HFFeatureSearch(HFFeatureTest(**QUICK), {"trend": [trend], "trend__lam": lams})
+    alone = [skhff.hff_test(wavy, trend=L1TrendFilter(lam), **QUICK).statistic for lam in lams]
+    assert search.fit([wavy]).candidates_["mean_statistic"].tolist() == alone
+    assert (trend.lam, alone[0] < alone[1]) == (7.0, True)
+
+
+def test_a_candidate_that_cannot_be_tested_is_named(wavy):
+    with pytest.warns(skhff.AssumptionWarning, match="'lam': 0.0"):
+        search = HFFeatureSearch(HFFeatureTest(**QUICK), {"lam": [0.0, "auto"]}).fit([wavy])
+    assert search.best_params_ == {"lam": "auto"}
+
+
+def test_a_failed_refit_changes_nothing(wavy):
+    test = HFFeatureTest(**QUICK).fit([wavy])
+    before = test.decision_function([wavy])
+    with pytest.raises(ValueError, match="No frequency"):
+        test.set_params(alpha=0.5, band=(10, 20)).fit([wavy[:300]])
+    assert (test.n_features_in_, test.decision_function([wavy])) == (500, before)
+
+
+def test_a_score_is_one_number_to_pandas(wavy):
+    score = HFFeatureTest(**QUICK).fit([wavy]).score([wavy])
+    assert pd.DataFrame({"a": [1, 2]}).assign(b=score)["b"].tolist() == [float(score)] * 2

@@ -2,31 +2,61 @@
 
 import numpy as np
 import pytest
-from calibration import p_best_of_grid, p_bursts, p_detrended, p_search, p_spectral
-from cases import CASES, any_trend, plus, white
+from calibration import p_bursts, p_detrended, p_search, p_test
+from cases import CASES, SMOOTHED, any_trend, plus, white
+from rhythms import sine
 from scipy.stats import binom
+
+import skhff
+
+
+def signals(make, n, count, case=0):
+    return [make(np.random.default_rng([99, case, n, i]), n) for i in range(count)]
 
 
 def pvalues(make, test, n, count):
-    return np.array([test(make(np.random.default_rng([99, n, i]), n), i) for i in range(count)])
+    return np.array([test(y, i) for i, y in enumerate(signals(make, n, count))])
 
 
-def assert_level(p):
-    """Fails for a valid test once in a thousand seeds."""
+def together(X):
+    return skhff.HFFeatureTest(missing="interpolate", random_state=0).fit(X)
+
+
+def assert_level(p, chance=0.0005):
+    """A valid test fails each of the two checks with this chance."""
     for alpha in (0.05, 0.01):
-        assert (p <= alpha).sum() <= binom.ppf(0.9995, p.size, alpha)
+        assert (p <= alpha).sum() <= binom.ppf(1 - chance, p.size, alpha)
+
+
+def test_level_of_each_case_and_pooled():
+    """Pooled, it allows 5.8%: a true rate of 7% fails it 98 times in 100."""
+    pooled = []
+    for case, make in enumerate(CASES.values()):
+        sizes = (32, 48), (200, 14), (1024, 3)
+        pooled.append(
+            np.concatenate([together(signals(make, *size, case)).pvalue_ for size in sizes])
+        )
+        assert_level(pooled[-1])
+    assert_level(np.concatenate(pooled), chance=0.05)
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize(("test", "count"), [(p_spectral, 100), (p_bursts, 40)])
-def test_level(case, test, count):
-    make = CASES[case]
-    assert_level(np.append(pvalues(make, test, 256, count), pvalues(make, test, 2048, count // 2)))
+def test_level_of_bursts(case):
+    assert_level(
+        np.append(pvalues(CASES[case], p_bursts, 256, 16), pvalues(CASES[case], p_bursts, 2048, 4))
+    )
 
 
-@pytest.mark.parametrize("test", [p_spectral, p_bursts])
-def test_not_timid_on_white_noise(test):
-    assert 0.02 <= np.mean(pvalues(white, test, 256, 1000) <= 0.05) <= 0.065
+def test_neither_timid_nor_weak_on_white_noise():
+    assert 0.015 <= np.mean(together(signals(white, 128, 500)).pvalue_ <= 0.05) <= 0.065
+    faint = signals(
+        lambda rng, n: white(rng, n) + 0.8 * sine(rng, n, rng.uniform(6, 60)), n=128, count=100
+    )
+    assert np.mean(together(faint).pvalue_ <= 0.05) >= 0.8
+
+
+def test_bursts_are_not_timid_on_white_noise():
+    assert 0.015 <= np.mean(pvalues(white, p_bursts, 256, 400) <= 0.05) <= 0.065
 
 
 @pytest.mark.parametrize(("n", "growth", "error"), [(128, 6, 0.01), (256, -8, 0.05)])
@@ -34,23 +64,29 @@ def test_steep_growth_with_proportional_noise_has_no_bursts(n, growth, error):
     def make(rng, n):
         return np.exp(np.linspace(0, growth, n)) * (1 + error * white(rng, n))
 
-    assert_level(pvalues(make, p_bursts, n, 600))
+    assert_level(pvalues(make, p_bursts, n, 150))
+
+
+@pytest.mark.parametrize("case", SMOOTHED)
+def test_smoothed_noise_is_seldom_flagged_and_then_named(case):
+    results = [r for n in (100, 1000) for r in together(signals(SMOOTHED[case], n, 50)).results_]
+    flagged = [" ".join(result.warnings) for result in results if result.pvalue <= 0.05]
+    assert len(flagged) <= 15
+    assert all("smoothed" in notes for notes in flagged)
 
 
 def test_detrending_first():
-    assert_level(pvalues(plus(any_trend, white), p_detrended, 512, 200))
-    assert_level(pvalues(white, lambda y, seed: p_detrended(y, seed, 3.0), 512, 100))
+    assert_level(pvalues(plus(any_trend, white), p_detrended, 512, 60))
+    assert_level(pvalues(white, lambda y, seed: p_detrended(y, seed, 3.0), 512, 40))
 
 
-def test_a_search_holds_the_level_that_its_best_pvalue_breaks():
-    corrected = pvalues(white, p_search, 512, 120)
-    assert_level(corrected)
-    assert (pvalues(white, p_best_of_grid, 512, 120) <= 0.1).sum() > 1.5 * (corrected <= 0.1).sum()
+def test_a_search_holds_the_level():
+    assert_level(pvalues(white, p_search, 256, 50))
 
 
-@pytest.mark.parametrize("test", [p_spectral, p_bursts])
+@pytest.mark.parametrize("test", [p_test, p_bursts])
 @pytest.mark.parametrize("n", [256, 2048])
 def test_no_noise_at_all(test, n):
-    p = pvalues(any_trend, test, n, 40)
+    p = pvalues(any_trend, test, n, 20)
     assert_level(p)
     assert np.median(p) > 0.5

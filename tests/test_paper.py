@@ -134,3 +134,11 @@ def test_datasets_have_their_stated_parts():
     X, labels = datasets.make_batch(10, 300, random_state=0)
     assert X.shape == (10, 300)
     assert labels.sum() == 5
+
+
+def test_the_rule_for_m_runs_over_a_given_sequence(wavy):
+    sequence = [2, 5, 9, 20]
+    place = naive.m_hat({i: hf_features(wavy, m).G for i, m in enumerate(sequence, 1)})
+    assert hff_test(wavy, method="paper", m=sequence, n_simulations=19).m == sequence[place - 1]
+    with pytest.raises(ValueError, match="must rise"):
+        hff_test(wavy, method="paper", m=[5, 2])

@@ -18,7 +18,7 @@ from skhff.null.runner import Plan, Runner
 X, _ = make_batch(8, 600, random_state=0)
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky"])
+@pytest.mark.parametrize("backend", ["threading", "loky", "multiprocessing"])
 def test_workers_change_nothing(backend):
     cases = [(skhff.hff_test, o) for o in ({}, {"method": "paper"}, {"sequential": True})]
     for function, options in [*cases, (skhff.find_bursts, {})]:

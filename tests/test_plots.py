@@ -19,7 +19,7 @@ def test_the_spectral_figure_marks_the_result(wavy, method):
     result = skhff.hff_test(wavy, fs=10, m=1, method=method, **QUICK)
     figure = result.plot(name="$\\bad{ $ cost", unit="mV", time_unit="s")
     figure.canvas.draw()
-    signal, spectrum, null = figure.axes
+    signal, spectrum, null = figure.axes[:3]
     assert (signal.get_xlabel(), spectrum.get_xlabel()) == ("time (s)", "frequency (Hz)")
     marks = {text.get_text(): text.xy for text in spectrum.texts}
     assert marks["b"][0] - marks["a"][0] == pytest.approx(result.G_frequency)
@@ -47,7 +47,7 @@ def test_poor_signals_still_draw(y):
     for function in (skhff.hff_test, skhff.find_bursts):
         figure = function(y, **QUICK).plot()
         figure.canvas.draw()
-        assert len(figure.axes) == 3
+        assert len(figure.axes) >= 3
 
 
 def test_search_and_batch():
@@ -66,3 +66,30 @@ def test_thinning_keeps_the_extremes(rng):
     for log in (False, True):
         kept = thin(np.arange(y.size), y, log=log)[1]
         assert (kept.size <= 4000, kept.min(), kept.max()) == (True, y.min(), y.max())
+
+
+def test_the_rhythm_is_drawn_over_time_and_folded(wavy):
+    result = skhff.hff_test(wavy, **QUICK)
+    signal, spectrum, _, fold = result.plot(name="swim", unit="m").axes
+    np.testing.assert_allclose(signal.lines[2].get_ydata(), result.trend + result.oscillation)
+    assert (signal.get_ylabel(), spectrum.child_axes[0].get_xlabel()) == (
+        "swim (m)",
+        "period (sample)",
+    )
+    phase, cycle = fold.lines[1].get_data()
+    assert (phase[cycle.argmax()], cycle.max()) == pytest.approx((12.5 / 4, 0.1), rel=0.2)
+
+
+def test_a_screens_displays(rng):
+    delays = np.array([18, 3, 9])
+    X = rng.standard_normal((4, 72))
+    X[:3] += 5 * np.cos(2 * np.pi * (np.arange(72) - delays[:, None]) / 24)
+    results, names = (
+        skhff.HFFeatureTest(period=24, **QUICK).fit(X).results_,
+        ["A1", "B02", "H12", "C3"],
+    )
+    assert skhff.PhaseMapDisplay.from_results(results, names=names).names == ["B02", "H12", "A1"]
+    plate = skhff.PlateDisplay.from_results(results, names)
+    assert [text.get_position() for text in plate.ax_.texts] == [(0, 0), (1, 1), (11, 7)]
+    with pytest.raises(ValueError, match="wells"):
+        skhff.PlateDisplay.from_results(results, list("abcd"))

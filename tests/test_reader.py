@@ -88,8 +88,7 @@ def test_without_header_or_time(read):
 def test_signals_in_rows(read):
     across = "Plate 7\n" + text(list(zip(*ROWS, strict=True)))
     np.testing.assert_array_equal(read(across, signals_in="rows").values, VALUES)
-    with pytest.raises(ValueError, match="signals_in"):
-        read(across)
+    np.testing.assert_array_equal(read(across).values, VALUES)
 
 
 def test_a_single_column(read):
@@ -168,8 +167,7 @@ def test_skipped_samples_become_gaps(read):
 def test_uneven_time_is_resampled_only_on_request(read):
     times = np.round(np.random.default_rng(0).uniform(0.3, 1.7, 40).cumsum(), 3)
     content = text([["time", "y"], *zip(times, np.round(3 * times + 1, 3), strict=True)])
-    with pytest.raises(ValueError, match="uneven.*resample"):
-        read(content)
+    assert (read(content).even, read(content).time.tolist()) == (False, times.tolist())
     signals = read(content, resample=True)
     np.testing.assert_allclose(signals.values[0], 3 * signals.time + 1)
     np.testing.assert_allclose(np.diff(signals.time), 1 / signals.fs)
@@ -200,7 +198,6 @@ def test_uneven_time_is_resampled_only_on_request(read):
         ),
         (text(VALUES), "signals_in", {"signals_in": "rows"}),
         (CLEAN + CLEAN, "2 tables", {"table": 2}),
-        (with_times(TIME // 1), "repeats at line 3", {"time": False}),
         (with_times(np.exp(TIME / 5), "OD"), "uneven time or a smooth signal", {"time": False}),
         (
             text([[*row, i * 3 if i else "time 2"] for i, row in enumerate(ROWS)]),

@@ -100,7 +100,12 @@ def collection(folder, name):
 
 @pytest.mark.parametrize(
     ("name", "tolerance", "share"),
-    [("neurons_short", 0.2, 0.9), ("neurons_long", 0.2, 0.97), ("dishes", 0.2, 0.9)],
+    [
+        ("neurons_short", 0.2, 0.9),
+        ("neurons_long", 0.2, 0.97),
+        ("dishes", 0.2, 0.9),
+        ("seasonal", 0.05, 24 / 28),
+    ],
 )
 def test_collections_of_rhythms(real_data, name, tolerance, share):
     hits = []
@@ -114,3 +119,16 @@ def test_collections_of_featureless_curves(real_data):
     names = "growth", "aggregation", "hes1_controls"
     curves = [y for name in names for _, y, _ in collection(real_data, name)]
     assert np.mean([skhff.hff_test(y, **OPTIONS).pvalue <= 0.05 for y in curves]) <= 0.05
+
+
+def test_liver_transcripts_at_their_known_period(real_data):
+    for time, y, period in collection(real_data, "liver"):
+        assert skhff.hff_test(y, time=time, period=period, **OPTIONS).pvalue <= 0.05
+
+
+def test_stars(real_data):
+    options, hits = OPTIONS | {"band": (1 / 1.2, 5), "n_simulations": 19}, 0
+    for time, y, period in collection(real_data, "stars"):
+        result = skhff.hff_test(y, time=time, **options)
+        hits += result.pvalue <= 0.05 and abs(result.period / period - 1) <= 0.01
+    assert hits >= 57

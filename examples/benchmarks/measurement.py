@@ -7,7 +7,7 @@ import argparse
 
 import numpy as np
 from cases import CASES, Case, ar1, decay, plus, ramp, random_walk, white
-from rhythms import sine
+from rhythms import sine, tone
 from scipy.stats import f as f_law
 from studies import draw, header, levels, main, pvalues, rate, row, tested
 
@@ -68,17 +68,8 @@ def known_period(args: argparse.Namespace) -> None:
         cells = [levels(pvalues(tested(signals[n], period=period))) for n, period in shapes]
         row(name, *cells, levels(cosinor(signals[48], 24)))
     for height in (1, 3):
-        signals = {
-            n: np.array(
-                draw(
-                    lambda rng, n, p=p: white(rng, n) + height * sine(rng, n, n / p),
-                    "",
-                    args.signals,
-                    n,
-                )
-            )  # noqa: B023
-            for n, p in shapes
-        }
+        tones = {n: tone(white, n, (n / period,) * 2, height) for n, period in shapes}
+        signals = {n: np.array([y for y, _ in draw(tones[n], "", args.signals)]) for n in tones}
         cells = [levels(pvalues(tested(signals[n], period=period))) for n, period in shapes]
         row(f"*Power:* {height} sigma", *cells, levels(cosinor(signals[48], 24)))
 

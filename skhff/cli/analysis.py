@@ -9,16 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from skhff._base import Floats
 from skhff.cli import sources
+from skhff.cli.units import in_files_unit
 from skhff.inference.batch import run_hff
 from skhff.inference.bursts import run_bursts
 from skhff.inference.common import tolerate
 from skhff.inference.multiple import adjust_pvalues
 from skhff.inference.options import Options, check_options
 from skhff.inference.results import BurstResult, HFFResult
+from skhff.io.reader import Signals
 from skhff.null.runner import Runner
-from skhff.signal.checks import check_values
+from skhff.signal.checks import MAX_MISSING, check_length, check_values
+from skhff.signal.record import Record, make_record
 from skhff.statistic.rhythm.templates import FEWEST_CYCLES
 from skhff.trend.l1 import SLOWEST_CYCLES
 
@@ -30,15 +32,18 @@ TESTING = [
     "noise",
     "min_frequency",
     "band",
+    "period",
+    "period_range",
     "missing",
     "n_simulations",
     "sequential",
 ]
+_NARROWING = ("min_frequency", "band", "period", "period_range")
 
 
 @dataclass(eq=False)
 class Entry:
-    """One tested signal; `start` is the time of its first sample."""
+    """One tested signal; `start` is the file's time at which the result's times are 0."""
 
     file: str
     name: str
@@ -78,14 +83,13 @@ def analyse(args: argparse.Namespace) -> Analysis:
     given = vars(args)
     settings = {name: given[name] for name in [*TESTING, "seed", *sources.READING] if name in given}
     analysis = Analysis(args.command, settings)
-    _options(args, 1.0)  # a bad option stops the run before any file is read
+    if not any(isinstance(t, str) for t in (args.period, *(args.period_range or ()))):
+        _options(args, "")  # a bad option stops the run before any file is read
     if args.command == "demo":
         _test_source(sources.demo(), args, analysis)
     for file in given.get("files", []):
         try:
             source = sources.read(file, args)
-        except OSError as error:
-            analysis.errors.append((file, None, f"{file}: {error.strerror}. Check the path."))
         except ValueError as error:
             analysis.errors.append((file, None, str(error)))
         else:
@@ -94,43 +98,63 @@ def analyse(args: argparse.Namespace) -> Analysis:
     return analysis
 
 
-def _options(args: argparse.Namespace, fs: float) -> Options:
+def _options(args: argparse.Namespace, unit: str) -> Options:
+    """For a file with this unit of time."""
     chosen = {name: value for name, value in vars(args).items() if name in TESTING}
-    fixed = {"trend": "l1", "fs": fs, "verbose": 0}
-    return check_options(**chosen, **fixed, random_state=args.seed, n_jobs=args.jobs)
+    if chosen.pop("period_range"):
+        if args.band:
+            raise ValueError("--period-range takes the place of --band. Give one of them.")
+        short, long = (in_files_unit(end, unit) for end in args.period_range)
+        if not 0 < short < long:
+            raise ValueError("--period-range needs two periods above 0, the shorter first.")
+        chosen["band"] = 1 / long, 1 / short
+    if args.period is not None:
+        chosen["period"] = in_files_unit(args.period, unit)
+    return check_options(
+        **chosen, trend="l1", fs=1, verbose=0, random_state=args.seed, n_jobs=args.jobs
+    )
 
 
 def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Analysis) -> None:
-    signals, file = source.signals, source.file
-    analysis.files.append((file, signals.description))
+    signals, file, bursts = source.signals, source.file, args.command == "bursts"
+    options, weighted = _options(args, signals.time_unit), not bursts and args.method != "paper"
+    rows = [tolerate(_record, signals, i, options, weighted) for i in range(len(signals.names))]
+    records = [row[1] for row in rows if isinstance(row, tuple)]
+    uses = ["tested at the samples' own times"] * any(r.moments is not None for r in records)
+    uses += ["weighted by the error bars"] * any(r.error is not None for r in records)
+    analysis.files.append((file, "; ".join([signals.description, *uses])))
     analysis.errors += [(file, name, f"{file}: {why}") for name, why in signals.skipped.items()]
-    options, rows = _options(args, signals.fs), [_trim(y) for y in signals.values]
-    faults = [tolerate(_check, y, options) for _, y in rows]
-    good = [y for (_, y), fault in zip(rows, faults, strict=True) if fault is None]
-    run = run_bursts if args.command == "bursts" else run_hff
-    with Runner(args.jobs, sys.stderr.isatty(), args.n_simulations * len(good)) as runner:
-        results = iter(run(options, good, runner, tolerate) if good else [])
-    for name, unit, (first, _), fault in zip(
-        signals.names, signals.units, rows, faults, strict=True
-    ):
-        outcome = fault or next(results)
+    with Runner(args.jobs, sys.stderr.isatty(), args.n_simulations * len(records)) as runner:
+        run = run_bursts if bursts else run_hff
+        results = iter(run(options, records, runner, tolerate) if records else [])
+    for name, unit, row in zip(signals.names, signals.units, rows, strict=True):
+        outcome = row if isinstance(row, ValueError) else next(results)
         if isinstance(outcome, ValueError):
             analysis.errors.append((file, name, f"{file}: {name!r}: {outcome}"))
         else:
-            start = float(signals.time[first])
-            analysis.entries.append(Entry(file, name, unit, signals.time_unit, start, outcome))
+            analysis.entries.append(Entry(file, name, unit, signals.time_unit, row[0], outcome))
 
 
-def _trim(y: Floats) -> tuple[int, Floats]:
-    """The first sample used, and the signal from there to its last value: ends are not gaps."""
-    present = np.flatnonzero(~np.isnan(y))
-    return (int(present[0]), y[present[0] : present[-1] + 1]) if present.size else (0, y[:0])
-
-
-def _check(y: Floats, options: Options) -> None:
-    if y.size == 0:
+def _record(signals: Signals, index: int, options: Options, weighted: bool) -> tuple[float, Record]:
+    """What its times count from, and one signal from its first value to its last."""
+    y, time = signals.values[index], signals.time[index] if signals.time.ndim == 2 else signals.time
+    kept = np.flatnonzero(~np.isnan(y))
+    if kept.size == 0:
         raise ValueError("It has no values.")
-    check_values(y, "It", options.missing)
+    check_length(kept.size, "It")
+    error = signals.errors[index] if weighted and signals.errors is not None else None
+    if error is not None and np.isnan(error[kept]).all():  # other signals have error bars
+        error = None
+    whole = slice(kept[0], kept[-1] + 1)
+    if signals.even:
+        check_values(y[whole], "It", options.missing, most=1.0)
+    if signals.even and kept.size >= (1 - MAX_MISSING) * y[whole].size:
+        error = None if error is None else error[whole]
+        return float(time[kept[0]]), make_record(
+            y[whole], "It", missing=options.missing, fs=signals.fs, error=error
+        )
+    error = None if error is None else error[kept]
+    return 0.0, make_record(y[kept], "It", missing="raise", time=time[kept], error=error)
 
 
 def _judge(analysis: Analysis) -> None:
@@ -154,7 +178,7 @@ def _judge(analysis: Analysis) -> None:
         for entry, qvalue in zip(tested, qvalues, strict=True):
             entry.qvalue, entry.significant = float(qvalue), bool(qvalue <= alpha)
             entry.verdict = "oscillation" if entry.significant else "none found"
-        default_reach = not (analysis.settings["min_frequency"] or analysis.settings["band"])
+        default_reach = not any(analysis.settings[name] for name in _NARROWING)
         if default_reach and not all(entry.significant for entry in tested):
             fewest = SLOWEST_CYCLES if analysis.command == "bursts" else FEWEST_CYCLES
             analysis.notes.append(

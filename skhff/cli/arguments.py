@@ -1,6 +1,8 @@
 """The command line's grammar. It imports nothing heavy, so that --help is instant."""
 
 import argparse
+import re
+import sys
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -8,6 +10,12 @@ from skhff._version import __version__
 
 
 class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Before Python 3.13 it takes -1e-3 for an option; with a space in front it does not."""
+        given = sys.argv[1:] if args is None else args
+        spaced = [" " * bool(re.fullmatch(r"-[\d.]+e[-+]?\d+", a, re.I)) + a for a in given]
+        return super().parse_known_args(spaced, namespace)
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See '{self.prog} --help'.")
 
@@ -17,12 +25,24 @@ def _or_words(convert: Callable[[str], Any], *words: str) -> Callable[[str], Any
         try:
             return text if text in words else convert(text)
         except ValueError:
-            kind = "an integer" if convert is int else "a number"
+            kind = "an integer" if convert is not float else "a number"
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not {kind} or {'/'.join(words)}"
             ) from None
 
     return parse
+
+
+def _time(text: str) -> float | str:
+    """A number, or text such as 24h, which is converted once the file's unit is known."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _smoothing(text: str) -> Any:
+    return [int(part) for part in text.split(",")] if "," in text else int(text)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -32,12 +52,15 @@ def make_parser() -> argparse.ArgumentParser:
     for name, text in [
         ("test", "test each signal for an oscillation"),
         ("bursts", "find when each signal oscillates"),
+        ("inspect", "show how a file is understood, and test nothing"),
         ("demo", "test a real record of sea temperature, which PyWavelets ships"),
     ]:
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         if name != "demo":
-            command.add_argument("files", nargs="+", metavar="FILE", help="CSV, text, xlsx or npy")
+            command.add_argument("files", nargs="+", metavar="FILE", help="the data")
             _add_reading(command.add_argument_group("reading").add_argument)
+        if name == "inspect":
+            continue
         _add_testing(command.add_argument_group("testing").add_argument, spectral=name != "bursts")
         _add_output(command.add_argument_group("output").add_argument)
     return parser
@@ -51,11 +74,12 @@ def _add_reading(add: Callable[..., Any]) -> None:
     add("--time-unit", help="a name for the unit of time")
     add("--time-format", help="m:ss, h:mm, or a date format such as %%d/%%m/%%Y")
     add("--resample", action="store_true", help="interpolate uneven time onto even steps")
-    add("--signals-in", choices=["columns", "rows"], help="the layout (default: columns)")
+    add("--signals-in", choices=["columns", "rows"], help="the layout (default: found)")
     add("--sep", help="the separator; 'tab' and 'space' are understood")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="the text encoding")
     add("--na-values", action="append", default=[], metavar="MARK", help="a missing-value mark")
+    add("--id", help="the column that names the signal of each row, or 'none'")
     add("--sheet", help="the sheet of a workbook")
     add("--table", type=int, help="which table (from 1) of a file with several")
 
@@ -64,13 +88,21 @@ def _add_testing(add: Callable[..., Any], *, spectral: bool) -> None:
     add("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
     if spectral:
         add("--method", choices=["calibrated", "paper"], default="calibrated")
-        add("--m", type=_or_words(int, "auto"), default="auto", help="the spectrum's smoothing")
+        add(
+            "--m",
+            type=_or_words(_smoothing, "auto"),
+            default="auto",
+            help="the spectrum's smoothing",
+        )
     add("--lam", type=_or_words(float, "auto"), default="auto", help="the trend's penalty")
     add(
         "--noise", type=_or_words(float, "auto", "white"), default="auto", help="auto, white, sigma"
     )
-    add("--min-frequency", type=float, help="the lowest of interest (default: 6 cycles a record)")
+    fewest = f"{2.5 if spectral else 6} cycles a record"
+    add("--min-frequency", type=float, help=f"the lowest of interest (default: {fewest})")
     add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="search these frequencies")
+    add("--period", type=_time, metavar="P", help="test this period alone, such as 24 or 24h")
+    add("--period-range", nargs=2, type=_time, metavar=("LOW", "HIGH"), help="search these periods")
     add("--missing", choices=["interpolate", "raise"], default="interpolate", help="for gaps")
     add("--n-simulations", type=int, default=1999, help="replicates of the null (default: 1999)")
     add("--sequential", action="store_true", help="stop early on plainly featureless signals")

@@ -43,7 +43,27 @@ def _tell(kind: str, message: str) -> None:
     print(f"skhff: {kind}: {line}", file=sys.stderr)
 
 
+def _show(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
+
+
+def _inspect(args: argparse.Namespace) -> int:
+    from skhff.cli import inspection, sources
+
+    failures = 0
+    for file in args.files:
+        try:
+            _show(inspection.describe(sources.read(file, args)))
+        except ValueError as error:
+            _tell("error", str(error))
+            failures += 1
+    return 2 if failures == len(args.files) else int(failures > 0)
+
+
 def _run(args: argparse.Namespace) -> int:
+    if args.command == "inspect":
+        return _inspect(args)
     kind = Path(args.plot or "").suffix.lower().lstrip(".")
     if args.plot and kind not in _FIGURES:
         raise ValueError(f"--plot needs a name ending in .png, .pdf or .svg; got {args.plot!r}.")
@@ -64,16 +84,15 @@ def _run(args: argparse.Namespace) -> int:
     if args.format == "csv":
         for line in [f"{file}: {how}" for file, how in analysis.files] + analysis.notes:
             _tell("note", line)
-    if args.output:
-        write_atomically(args.output, text.encode("utf-8", "replace"))
-    else:
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)
-    if args.plot or args.report:
+    if args.plot or args.report:  # files first: nothing may be reading the screen
         from skhff.cli import report
 
         if args.plot:
             write_atomically(args.plot, report.as_figure(analysis, kind))
         if args.report:
             write_atomically(args.report, report.as_html(analysis))
+    if args.output:
+        write_atomically(args.output, text.encode("utf-8", "replace"))
+    else:
+        _show(text)
     return 1 if analysis.errors else 0

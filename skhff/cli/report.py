@@ -2,49 +2,82 @@
 
 import base64
 import io
+import math
 import warnings
+from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 
 import jinja2
+import numpy as np
 from matplotlib.figure import Figure
 
-from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
 from skhff.cli.tables import burst_rows, remarks, summary_rows
+from skhff.cli.units import main_period, rescaled
+from skhff.cli.wording import display_unit, methods, sentence
 from skhff.plots.batch import BatchDisplay
 from skhff.plots.figures import SIZE
+from skhff.plots.screen import PhaseMapDisplay, PlateDisplay, wells_of
 
 _MOST_IN_FIGURE = 3
-_MOST_IN_REPORT = 24
+_MOST_IN_REPORT = 12
+_ROWS_AT_ONCE = 100  # of the table; the page's script draws more on request
+_OVERVIEW_HEIGHT = 3.8
+
+Panel = tuple[str, Callable[[Any], object]]  # what it shows, and what draws it on some axes
 
 
 def _draw(analysis: Analysis, entry: Entry, figure: Any) -> None:
-    entry.result.plot(
-        figure=figure,
-        alpha=analysis.settings["alpha"],
-        name=entry.name,
-        unit=entry.unit,
-        time_unit=entry.time_unit,
-        start=entry.start,
+    factor, unit = display_unit(entry)
+    alpha = analysis.settings["alpha"]
+    if not entry.significant and not analysis.is_paper:  # it may have failed only the correction
+        alpha = min(alpha, entry.result.pvalue * 0.999)
+    rescaled(entry.result, factor, entry.start).plot(
+        figure=figure, alpha=alpha, name=entry.name, unit=entry.unit, time_unit=unit
     )
 
 
-def _draw_overview(analysis: Analysis, figure: Any) -> None:
-    BatchDisplay.from_results(
-        [entry.result for entry in analysis.entries],
-        ax=figure.subplots(),
-        names=[analysis.label(entry) for entry in analysis.entries],
-        alpha=analysis.settings["alpha"],
+def _overview(analysis: Analysis) -> list[Panel]:
+    """A plate and a heat map of a test; the p-values where neither applies."""
+    entries, alpha = (
+        [e for e in analysis.entries if e.result.n_simulations],
+        analysis.settings["alpha"],
     )
-
-
-def _has_overview(analysis: Analysis) -> bool:
-    return len(analysis.entries) > 1 and not analysis.is_paper  # proxies cannot be corrected
+    if len(entries) < 2 or analysis.is_paper:  # proxies cannot be corrected
+        return []
+    names, results = [analysis.label(e) for e in entries], [e.result for e in entries]
+    panels: list[Panel] = []
+    if analysis.command != "bursts" and len({entry.time_unit for entry in entries}) == 1:
+        factor, unit = display_unit(max(entries, key=lambda entry: entry.result.evidence))
+        shown = [rescaled(e.result, factor, e.start) for e in entries]
+        common = {"alpha": alpha, "time_unit": unit}
+        if wells_of(names):
+            panels.append(
+                (
+                    "The plate",
+                    lambda ax: PlateDisplay.from_results(
+                        shown, names, ax=ax, unit=entries[0].unit, **common
+                    ),
+                )
+            )
+        if sum(entry.significant for entry in entries) > 1:
+            panels.append(
+                (
+                    "The rhythmic signals, by phase",
+                    lambda ax: PhaseMapDisplay.from_results(shown, ax=ax, names=names, **common),
+                )
+            )
+    return panels or [
+        (
+            "The p-value of each signal",
+            lambda ax: BatchDisplay.from_results(results, ax=ax, names=names, alpha=alpha),
+        )
+    ]
 
 
 def _strongest(analysis: Analysis, count: int) -> list[Entry]:
-    best = sorted(analysis.entries, key=lambda entry: -entry.result.evidence)[:count]
+    best = set(sorted(analysis.entries, key=lambda entry: -entry.result.evidence)[:count])
     return [entry for entry in analysis.entries if entry in best]
 
 
@@ -58,86 +91,67 @@ def _save(figure: Figure, kind: str, dpi: int) -> bytes:
 
 def as_figure(analysis: Analysis, kind: str) -> bytes:
     """The signals with the most evidence, under an overview if there are several."""
-    entries = _strongest(analysis, _MOST_IN_FIGURE)
-    heights = [3.0] * _has_overview(analysis) + [SIZE[1]] * len(entries)
+    entries, overview = _strongest(analysis, _MOST_IN_FIGURE), _overview(analysis)
+    heights = [_OVERVIEW_HEIGHT] * len(overview) + [SIZE[1]] * len(entries)
     figure = Figure((SIZE[0], sum(heights)), layout="constrained")
-    panels = list(figure.subfigures(len(heights), height_ratios=heights, squeeze=False).flat)
-    if _has_overview(analysis):
-        _draw_overview(analysis, panels.pop(0))
-    for entry, panel in zip(entries, panels, strict=True):
-        _draw(analysis, entry, panel)
+    panels = iter(figure.subfigures(len(heights), height_ratios=heights, squeeze=False).flat)
+    for _, draw in overview:
+        draw(next(panels).subplots())
+    for entry in entries:
+        _draw(analysis, entry, next(panels))
     return _save(figure, kind, 150)
 
 
-def _image(analysis: Analysis, entry: Entry | None) -> str:
-    """One signal, or the overview, as PNG in base 64."""
-    figure = Figure(SIZE if entry else (SIZE[0], 3.0), layout="constrained")
-    if entry:
-        _draw(analysis, entry, figure)
-    else:
-        _draw_overview(analysis, figure)
+def _image(height: float, draw: Callable[[Figure], object]) -> str:
+    """A PNG in base 64."""
+    figure = Figure((SIZE[0], height), layout="constrained")
+    draw(figure)
     return base64.b64encode(_save(figure, "png", 110)).decode()
 
 
-def methods(analysis: Analysis) -> str:
-    """A paragraph for a paper, filled in from the settings."""
-    given = analysis.settings
-    lam = "chosen from each signal" if given["lam"] == "auto" else f"of {given['lam']:g}"
-    noise = "white Gaussian noise at the level given by the finest wavelet details"
-    if isinstance(given["noise"], float):
-        noise = f"white Gaussian noise of standard deviation {given['noise']:g}"
-    elif given["noise"] == "auto" and not analysis.is_paper:
-        noise = "noise whose spectrum does not rise with frequency and whose level may vary in time"
-    if analysis.command == "bursts":
-        statistic = "the largest excess of short-time power, over all times, frequencies and scales"
-    else:
-        m = "chosen from the data" if given["m"] == "auto" else f"= {given['m']}"
-        what = (
-            "the pair (G, D)" if analysis.is_paper else "the clearest rise above lower frequencies"
-        )
-        statistic = f"{what} of the spectrum smoothed over 2m + 1 bins (m {m})"
-    lowest = f"{given['min_frequency']:g}" if given["min_frequency"] else "six cycles a record"
-    sentences = [
-        f"Signals were tested for oscillations with skhff {__version__}, which builds on Mezache, "
-        "Hoffmann, Rezaei and Doumic, “Testing for high frequency features in a noisy signal”.",
-        f"The null hypothesis was an l1 trend, with a penalty {lam}, plus {noise}.",
-        f"The statistic was {statistic}.",
-        not analysis.is_paper and f"The lowest frequency tested was {lowest}.",
-        given["band"]
-        and "The search was limited to frequencies {:g} to {:g}.".format(*given["band"]),
-        given.get("time_range") and "Times {:g} to {:g} were used.".format(*given["time_range"]),
-        given.get("resample") and "Uneven samples were interpolated linearly onto even steps.",
-        any(entry.result.n_missing for entry in analysis.entries)
-        and "Missing samples were interpolated linearly, and the null had the same gaps.",
-        f"The null was simulated {given['n_simulations']:,} times (seed {given['seed']})"
-        + (", stopping early by the rule of Besag and Clifford." if given["sequential"] else "."),
-    ]
-    count = sum(bool(entry.result.n_simulations) for entry in analysis.entries)
-    if analysis.is_paper:
-        sentences.append("The published p-value proxy is reported; it is not a calibrated p-value.")
-    elif count > 1:
-        sentences.append(
-            f"The false discovery rate across the {count} signals was held at {given['alpha']:g} "
-            "(Benjamini and Hochberg)."
-        )
-    else:
-        sentences.append(f"The significance level was {given['alpha']:g}.")
-    return " ".join(sentence for sentence in sentences if sentence)
+def _sort_keys(entry: Entry, head: list[str]) -> list[float | None]:
+    """For each column of the table, the number to sort by; None where it is sorted as text."""
+    result, rhythm = entry.result, getattr(entry.result, "rhythm", None)
+    keys = {"p-value": -result.evidence, "proxy": result.pvalue, "corrected": entry.qvalue}
+    keys |= {"period": main_period(result), "bursts": len(getattr(result, "bursts", ()))}
+    keys |= {"G": getattr(result, "G_frequency", 0), "D": getattr(result, "D", 0)}
+    if rhythm:
+        keys |= {"amplitude": rhythm.amplitude, "first peak": entry.start + rhythm.peak_time}
+        keys["95% interval"] = float(np.ptp(rhythm.confidence_interval("period")))
+    values = (keys.get(name, math.nan) for name in head)
+    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
 
 
 def as_html(analysis: Analysis) -> bytes:
     source = files("skhff.cli").joinpath("report.html").read_text("utf-8")
-    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
-        source
-    )
-    shown = _strongest(analysis, _MOST_IN_REPORT)
-    page = template.render(
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    head, *cells = summary_rows(analysis)
+    rows = [
+        [entry.significant, row, _sort_keys(entry, head)]
+        for entry, row in zip(analysis.entries, cells, strict=True)
+    ]
+
+    def section(entry: Entry) -> tuple[Entry, str, str]:
+        return (
+            entry,
+            sentence(analysis, entry),
+            _image(SIZE[1], lambda f: _draw(analysis, entry, f)),
+        )
+
+    def panel(title: str, draw: Callable[[Any], object]) -> tuple[str, str]:
+        return title, _image(_OVERVIEW_HEIGHT, lambda figure: draw(figure.subplots()))
+
+    page = environment.from_string(source).render(
         analysis=analysis,
         found=sum(entry.significant for entry in analysis.entries),
-        tables=[rows for rows in (summary_rows(analysis), burst_rows(analysis)) if rows],
+        head=head,
+        rows=rows,
+        at_once=_ROWS_AT_ONCE,
+        bursts=burst_rows(analysis),
         remarks=remarks(analysis) + [message for _, _, message in analysis.errors],
         methods=methods(analysis),
-        overview=_image(analysis, None) if _has_overview(analysis) else None,
-        figures=[(entry, _image(analysis, entry)) for entry in shown],
+        overview=[panel(*each) for each in _overview(analysis)],
+        sections=list(map(section, _strongest(analysis, _MOST_IN_REPORT))),
     )
     return page.encode("utf-8", "replace")

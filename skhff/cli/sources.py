@@ -24,6 +24,7 @@ READING = [
     "na_values",
     "sheet",
     "table",
+    "id",
 ]
 
 
@@ -42,18 +43,29 @@ def read(file: str, args: argparse.Namespace) -> Source:
         options["columns"] = [
             name for row in csv.reader(args.columns, skipinitialspace=True) for name in row
         ]
-    signals = read_signals(file, errors="skip", **options)
-    if span:
-        keep = (signals.time >= span[0]) & (signals.time <= span[1])
-        if not keep.any():
-            raise ValueError(
-                f"{file}: --time-range {span[0]:g} {span[1]:g} holds no sample. "
-                f"Time runs from {signals.time[0]:g} to {signals.time[-1]:g}."
-            )
-        note = f"{signals.description}; {keep.sum()} samples kept, {span[0]:g} to {span[1]:g}"
-        cut = signals.values[:, keep]
-        signals = replace(signals, values=cut, time=signals.time[keep], description=note)
-    return Source(file, signals)
+    options["id"] = False if args.id == "none" else args.id
+    try:
+        signals = read_signals(file, errors="skip", **options)
+    except OSError as error:
+        raise ValueError(f"{file}: {error.strerror}. Check the path.") from None
+    return Source(file, _within(signals, span[0], span[1], file) if span else signals)
+
+
+def _within(signals: Signals, start: float, stop: float, file: str) -> Signals:
+    inside = (signals.time >= start) & (signals.time <= stop)
+    if not inside.any():
+        raise ValueError(
+            f"{file}: --time-range {start:g} {stop:g} holds no sample. "
+            f"Time runs from {np.nanmin(signals.time):g} to {np.nanmax(signals.time):g}."
+        )
+    keep = np.atleast_2d(inside).any(axis=0)
+    return replace(
+        signals,
+        values=np.where(inside, signals.values, np.nan)[:, keep],
+        errors=None if signals.errors is None else signals.errors[:, keep],
+        time=signals.time[..., keep],
+        description=f"{signals.description}; {keep.sum()} samples kept, {start:g} to {stop:g}",
+    )
 
 
 def demo() -> Source:

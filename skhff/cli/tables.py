@@ -10,7 +10,10 @@ from typing import Any
 from skhff._base import list_some
 from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
+from skhff.cli.units import main_period, usual_unit
+from skhff.cli.wording import display_unit, measured, quantity
 from skhff.inference.results import HFFResult
+from skhff.inference.tabulate import rhythm_cells
 
 SCHEMA_VERSION = 1
 _BURST_FIELDS = ("start", "stop", "frequency", "amplitude", "cycles", "pvalue")
@@ -36,11 +39,8 @@ def record(entry: Entry) -> dict[str, Any]:
         ]
     row |= {"unit": entry.unit, "time_unit": entry.time_unit, "n_samples": result.signal.size}
     assumed = "fs lam sigma noise_model slowest_period pvalue_floor n_simulations n_missing seed"
-    return (
-        row
-        | {name: getattr(result, name) for name in assumed.split()}
-        | {"warnings": result.warnings}
-    )
+    row |= {name: getattr(result, name) for name in assumed.split()} | {"warnings": result.warnings}
+    return row | rhythm_cells(result, entry.start) if isinstance(result, HFFResult) else row
 
 
 def _finite(value: Any) -> Any:
@@ -90,27 +90,35 @@ def _inert(value: Any) -> Any:
     return "'" + value if risky else value
 
 
-def _quantity(value: float | None, unit: str = "", digits: int = 4) -> str:
-    missing = value is None or math.isnan(value)
-    return "-" if missing else f"{value:.{digits}g} {unit}".strip()
-
-
 def summary_rows(analysis: Analysis) -> list[list[str]]:
     """A header, and a row a signal. The period of a peak that is not significant is bracketed."""
-    bursts = analysis.command == "bursts"
+    bursts, fitted = (
+        analysis.command == "bursts",
+        analysis.command != "bursts" and not analysis.is_paper,
+    )
     head = ["signal", "verdict", "proxy" if analysis.is_paper else "p-value", "corrected", "period"]
+    head += ["95% interval", "amplitude", "first peak"] * fitted
     rows = [head + (["bursts"] if bursts else ["G", "D"])]
     for entry in analysis.entries:
-        row = record(entry)
-        period = _quantity(row["period"], entry.time_unit)
-        cells = [analysis.label(entry), entry.verdict, _quantity(row["pvalue"], digits=3)]
-        cells += [_quantity(entry.qvalue, digits=3)]
+        result, length = entry.result, main_period(entry.result)
+        factor, unit = usual_unit(length, entry.time_unit)
+        period = quantity(length * factor, unit)
+        cells = [analysis.label(entry), entry.verdict, quantity(result.pvalue, digits=3)]
+        cells += [quantity(entry.qvalue, digits=3)]
         cells += [period if entry.significant or period == "-" else f"({period})"]
-        if bursts:
-            cells.append(str(len(row["bursts"])))
+        if fitted and entry.significant:
+            cells.append(measured(entry, "period")[1] or "given")
+            cells += [measured(entry, name)[0] for name in ("amplitude", "peak_time")]
+        elif fitted:
+            cells += ["-"] * 3
+        if isinstance(result, HFFResult):
+            rate = {"s": "Hz", "": ""}.get(unit, "/" + unit)
+            cells += [
+                quantity(result.G_frequency / factor, rate, 3),
+                quantity(result.D, entry.unit, 3),
+            ]
         else:
-            rate = {"s": "Hz", "": ""}.get(entry.time_unit, "/" + entry.time_unit)
-            cells += [_quantity(row["G_frequency"], rate, 3), _quantity(row["D"], entry.unit, 3)]
+            cells.append(str(len(result.bursts)))
         rows.append(cells)
     return rows
 
@@ -120,15 +128,19 @@ def burst_rows(analysis: Analysis) -> list[list[str]]:
     rows = [
         [
             analysis.label(entry),
-            *(_quantity(burst[name], entry.time_unit, 6) for name in ("start", "stop")),
-            _quantity(burst["period"], entry.time_unit),
-            _quantity(burst["amplitude"], entry.unit, 3),
-            f"{burst['cycles']:.1f}",
-            _quantity(burst["pvalue"], digits=3),
+            *(
+                quantity((entry.start + moment) * factor, unit, 6)
+                for moment in (burst.start, burst.stop)
+            ),
+            quantity(burst.period * factor, unit),
+            quantity(burst.amplitude, entry.unit, 3),
+            f"{burst.cycles:.1f}",
+            quantity(burst.pvalue, digits=3),
         ]
         for entry in analysis.entries
         if entry.significant
-        for burst in record(entry).get("bursts", [])
+        for factor, unit in [display_unit(entry)]
+        for burst in getattr(entry.result, "bursts", ())
     ]
     head = ["signal", "start", "stop", "period", "amplitude", "cycles", "p-value"]
     return [head, *rows] if rows else []
@@ -138,10 +150,11 @@ def remarks(analysis: Analysis) -> list[str]:
     """The run's notes, then each distinct warning with the signals that it concerns."""
     names: dict[str, list[str]] = {}
     for entry in analysis.entries:
-        lost = entry.result.n_missing
-        for note in [f"{lost} missing samples were interpolated."] * bool(lost) + list(
-            entry.result.warnings
-        ):
+        lost = entry.result.n_missing * entry.result.even
+        for note in [
+            *[f"{lost} missing samples were interpolated."] * bool(lost),
+            *entry.result.warnings,
+        ]:
             names.setdefault(note, []).append(analysis.label(entry))
     return analysis.notes + [f"{list_some(who)}: {note}" for note, who in names.items()]
 
@@ -151,10 +164,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
+def aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
 def as_table(analysis: Analysis) -> str:
     blocks = [[f"{file}: {how}" for file, how in analysis.files]]
     for rows in (summary_rows(analysis), burst_rows(analysis)):
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        blocks.append(["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows])
+        blocks.append(aligned(rows))
     blocks.append([f"note: {remark}" for remark in remarks(analysis)])
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block) + "\n"

@@ -1,6 +1,5 @@
 """The score of a batch: one number for scikit-learn, and the features for people."""
 
-from collections.abc import Iterator
 from typing import Any, Self
 
 from skhff._base import Array, Floats
@@ -30,8 +29,9 @@ class HFFScore(float):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (float(self), self.G, self.D, self.pvalue)
 
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.G, self.D, self.pvalue))
+    def __getitem__(self, index: int) -> Array:
+        """This lets it unpack. With `__iter__`, pandas would take it for a list."""
+        return (self.G, self.D, self.pvalue)[index]
 
     def __repr__(self) -> str:
         return f"HFFScore({float(self):.4g}, G={self.G}, D={self.D}, pvalue={self.pvalue})"

@@ -1,5 +1,6 @@
 """The two tests as estimators."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from skhff.estimators.rows import RowTest
@@ -41,7 +42,7 @@ class HFFeatureTest(RowTest):
     def __init__(
         self,
         *,
-        m: int | str = "auto",
+        m: int | str | Sequence[int] = "auto",
         lam: float | str = "auto",
         trend: Any = "l1",
         noise: Any = "auto",

@@ -1,6 +1,7 @@
 """Run `hff_test` on checked rows: examine each, simulate what they share, and judge each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +18,7 @@ def run_hff(
     options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = insist
 ) -> list[Any]:
     """An `HFFResult` a row, or what `attempt` makes of its error."""
-    plan = options.plan
+    plan, options = options.plan, replace(options, time=None, y_err=None)  # the rows have their own
     if options.method == "paper":
         return runner.simulate_rows(
             partial(attempt, test_as_published, options), rows, plan, rows[0].y.size

@@ -100,8 +100,12 @@ def run_bursts(
 
 def _test(options: Options, record: Record, runner: Runner) -> BurstResult:
     grid = on_grid(record)
-    given = isinstance(options.trend, np.ndarray) and record.time is not None
-    if given and options.trend.shape == np.shape(record.time):
+    time = record.time
+    if (
+        isinstance(options.trend, np.ndarray)
+        and time is not None
+        and options.trend.size == time.size
+    ):
         trend = np.interp(np.arange(grid.record.y.size), grid.slots, options.trend[record.places])
         options = replace(options, trend=trend)
     result = _test_even(options, grid.record, runner)

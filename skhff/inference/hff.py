@@ -1,5 +1,6 @@
 """The test for an oscillation anywhere in the record."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from skhff.null.runner import Runner
 def hff_test(
     y: ArrayLike,
     *,
-    m: int | str = "auto",
+    m: int | str | Sequence[int] = "auto",
     lam: float | str = "auto",
     trend: Any = "l1",
     noise: Any = "auto",
@@ -42,9 +43,10 @@ def hff_test(
     ----------
     y : array-like of shape (n_times,)
         The samples, raw: neither detrended nor smoothed.
-    m : int or "auto", default="auto"
+    m : int, "auto" or sequence of int, default="auto"
         The spectrum is smoothed over ``2 * m + 1`` bins. "auto" tries 0, 1, 2, 4, ... and pays
-        for that in the p-value; with ``method="paper"`` it is the published rule.
+        for that in the p-value; with ``method="paper"`` it is the published rule, over 1 to
+        the root of n, or over a rising sequence that you give.
     lam : float or "auto", default="auto"
         The penalty of :func:`l1_trend`. "auto" follows `min_frequency`.
     trend : "l1", transformer or array-like of shape (n_times,), default="l1"

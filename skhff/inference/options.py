@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -34,7 +35,7 @@ _SHORTFALL = 0.1  # uneven times, or a lost last sample, may leave two cycles a 
 class Options:
     """Checked options; see `hff_test` for their meaning."""
 
-    m: int | str
+    m: int | str | tuple[int, ...]
     lam: float | str
     trend: Any
     noise: Any
@@ -179,7 +180,7 @@ def check_options(
     if method == "paper" and (period is not None or y_err is not None):
         raise ValueError('The published procedure has no period or y_err. Use method="calibrated".')
     options = Options(
-        m="auto" if is_auto(m) else check_integer(m, 'm, if not "auto",', 0),
+        m=_check_m(m, method),
         lam=check_lam(lam),
         trend=_check_trend(trend),
         noise=_check_noise(noise),
@@ -209,6 +210,15 @@ def check_options(
                 f"min_frequency={min_frequency} excludes. A known period needs neither: drop them."
             )
     return options
+
+
+def _check_m(m: Any, method: str) -> int | str | tuple[int, ...]:
+    if method != "paper" or np.ndim(m) != 1:
+        return "auto" if is_auto(m) else check_integer(m, 'm, if not "auto",', 0)
+    sequence = tuple(check_integer(each, "each m of a sequence", 0) for each in m)
+    if not sequence or any(a >= b for a, b in pairwise(sequence)):
+        raise ValueError(f"A sequence for m must rise, as [3, 6, 12] does; got {list(sequence)}.")
+    return sequence
 
 
 def _check_errors(y_err: Any) -> Floats | None:

@@ -23,7 +23,8 @@ def test_as_published(options: Options, record: Record, runner: Runner) -> HFFRe
         runner.skip(options.plan)
         return HFFResult(**untested_peak_fields(record, parts, options))
     n, sigma = record.y.size, parts.white.sigma if parts.white else 0.0
-    m = choose_m(parts.filled) if options.m == "auto" else check_m(options.m, n)
+    given = options.m if isinstance(options.m, tuple) else (options.m,)
+    m = choose_m(parts.filled, None if options.m == "auto" else [check_m(m, n) for m in given])
     spectrum = smooth(amplitude_spectrum(parts.filled), m)
     features = peak_features(spectrum, m)
     experiment = WhiteNull(parts.trend, sigma, m, parts.gaps, features.D)

@@ -222,7 +222,7 @@ class HFFResult(Result):
         return Thresholds(alpha, self.null.threshold(alpha))
 
     def plot(self, *, alpha: float = 0.05, **labels: Any) -> Any:
-        """A figure of the signal, its spectrum and the null cloud.
+        """A figure of the signal with its rhythm, its fold, its spectrum and the null cloud.
 
         Takes the `name`, `unit`, `time_unit` and `start` of :class:`SignalDisplay`, and a
         Matplotlib `figure` to draw in. Returns the figure.

@@ -8,24 +8,12 @@ from functools import lru_cache
 VALUE, MISSING, TEXT = "v", "m", "t"
 Row = list[str]
 
+LONGEST_VALUE = 60  # characters
+
 MISSING_MARKS = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "---",
-        "\u2013",
-        "\u2014",
-        ".",
-        "?",
-        "?????",
-        "na",
-        "n/a",
-        "n.a.",
-        "<na>",
-        "nan",
-    ]
-    + ["-nan", "nat", "nd", "n.d.", "null", "none", "missing", "overflow", "ovrflw", "over", "#sat"]
+    ["", "-", "--", "---", "\u2013", "\u2014", ".", "?", "?????", "\u221e", "-\u221e"]
+    + ["na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "nd", "n.d.", "null", "none", "missing"]
+    + ["overflow", "ovrflw", "over", "#sat"]
     + ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"]
 )
 GROUPING = " '\u00a0\u202f\u2009"
@@ -34,11 +22,14 @@ _NUMBER = rf"[-+\u2212]?(?:(?:{_DIGITS})(?:[ed][-+\u2212]?\d+)?|inf|infinity)"
 CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = (
-    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d{{4}}-\d\d|(?:\d\d?[- ])?{_MONTH}[- ]\d{{2,4}}"
+    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d{{4}}-\d\d|(?:\d\d?[- ])?{_MONTH}[- /]\d{{2,4}}"
+    r"|\d\d?/\d{4}|\d{4}/\d\d"
     rf"|{_MONTH} \d\d?,? \d{{4}})"
 )
 _DAYTIME = rf"{CLOCK} ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?"
-_VALUE = re.compile(rf"{_NUMBER}|{_DAYTIME}|{DATE}(?:[t ]+{_DAYTIME})?", re.IGNORECASE)
+_DAYS = r"\d+(?: days?,? |\.(?=\d\d:\d\d:))"  # before a clock time, as pandas and .NET write it
+ELAPSED = rf"(?:{_DAYS})?{CLOCK}"
+_VALUE = re.compile(rf"{_NUMBER}|(?:{_DAYS})?{_DAYTIME}|{DATE}(?:[t ]+{_DAYTIME})?", re.IGNORECASE)
 _ONE_DIGIT = str.maketrans("123456789", "000000000")
 
 
@@ -48,9 +39,13 @@ def is_missing(cell: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def kind(cell: str) -> str:
-    if len(cell) < 60 and _VALUE.fullmatch(cell) and not cell.endswith(","):
+    if len(cell) < LONGEST_VALUE and _VALUE.fullmatch(cell) and not cell.endswith(","):
         return VALUE
     return MISSING if is_missing(cell) else TEXT
+
+
+def is_comment(row: Row) -> bool:
+    return row[0].startswith("#") and kind(row[0]) == TEXT
 
 
 def signature(row: Row) -> str:
@@ -66,13 +61,17 @@ def commonest(signatures: Iterable[str]) -> tuple[str, int]:
     Lone values count only where there is little else: they pad the ends of aborted runs.
     """
     counts: Counter[str] = Counter()
+    lone: Counter[str] = Counter()
     for layout, count in Counter(signatures).items():
         if VALUE in layout:
             counts[layout.replace(MISSING, VALUE)] += count
+            lone[layout.replace(MISSING, VALUE)] += count * (layout.lstrip(MISSING) == VALUE)
 
     def weight(layout: str) -> tuple[bool, int]:
         values = layout.count(VALUE)
-        return values > 1 and counts[layout] >= 8, values * counts[layout] * min(counts[layout], 8)
+        return values > 1 and counts[layout] - lone[layout] >= 8, values * counts[layout] * min(
+            counts[layout], 8
+        )
 
     best = max(counts, key=weight, default="")
     return best, counts[best]

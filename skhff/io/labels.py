@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _TIME_UNITS = {
     "s": "s sec secs second seconds",
@@ -16,18 +17,41 @@ _TIME_UNITS = {
     "week": "week weeks",
     "month": "month months",
     "year": "yr year years",
+    "kyr": "kyr ka ky",
+    "Myr": "myr",
 }
+SECONDS = {"ps": 1e-12, "ns": 1e-9, "\u00b5s": 1e-6, "ms": 1e-3, "s": 1.0}
+SECONDS |= {"min": 60.0, "h": 3600.0, "day": 86_400.0}
 _TIME_UNIT = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split()}
 _TIME_NAME = re.compile(
-    r"(?:^|[^a-z])(time|timestamp|datetime|date|elapsed|zeit|datum|temps|tiempo|tempo|tijd)"
-    r"(?:$|[^a-z])"
+    r"(?:^|[^a-z])(time|timestamp|timepoint|datetime|date|elapsed|zeit|datum|temps|tiempo|tempo|tijd"
+    r"|время|дата|時間|時刻|时间|시간|χρόνοσ)(?:$|[^a-z])"
 )
+_MAYBE_TIME = {"t", "age", "zt", "ct", "jd", "mjd", "hjd", "bjd", "epoch"}
+_DATE_PARTS = {
+    "year": "year yr yyyy yy jahr",
+    "month": "month mon mo mm monat",
+    "day": "day dy dd da tag",
+    "yearday": "doy dayofyear yday",
+    "hour": "hour hr hh",
+    "minute": "minute min mn mi",
+    "second": "second sec ss",
+}
+_DATE_PART = {word: part for part, words in _DATE_PARTS.items() for word in words.split()}
+_STRICT_IDS = {"id", "track", "series", "subject", "cell", "well", "gene", "star", "patient"}
+_IDS = _STRICT_IDS | {"name", "sensor", "channel", "sample", "animal", "mouse", "replicate", "rep"}
+_IDS |= {"station", "site", "roi", "particle", "object", "band", "filter", "variable", "device"}
+_COUNTERS = {"#", "id", "index", "idx", "no", "nr", "record", "recno", "row", "frame", "cycle"}
+_COUNTERS |= {"scan", "seq", "sequence", "counter", "slice", "unnamed"}
+_FLAGS = {"flag", "flags", "status", "qc", "qa", "quality", "valid", "code", "ok", "visibility"}
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[pn\u03bcumk]?(v|a|w|g|m|l|hz|pa|mol)|volts?|abs|a\.?u\.?|rfu|rlu|od|counts?|%"
+    r"[(\[].*[)\]]|[pn\u03bcumk]?(v|a|w|g|m|l|hz|pa|mol)|volts?|amperes?|amps?|watts?|ohms?"
+    r"|deg ?[cf]|abs|a\.?u\.?|rfu|rlu|od|counts?|%"
     r"|\u00b0[cf]|k|ppm|units?|sequence|h+:mm(:ss)?|\w{1,4}/\w{1,4}"
 )
 
 
+@lru_cache(maxsize=1024)
 def fold(label: str) -> str:
     return unicodedata.normalize("NFKC", label).casefold().strip()
 
@@ -42,7 +66,10 @@ def time_unit(name: str, unit: str) -> str:
     """The unit of a time column: from its unit, or the last word of a name such as time_ms."""
     if unit:
         return _TIME_UNIT.get(fold(unit), unit)
-    return _TIME_UNIT.get(re.split(r"[\s_/,]+", fold(name))[-1], "")
+    word = re.split(r"[\s_/,]+", fold(name))[-1]
+    return (
+        "day" if word.endswith("jd") else "h" if word in ("zt", "ct") else _TIME_UNIT.get(word, "")
+    )
 
 
 def is_time_name(name: str) -> bool:
@@ -51,8 +78,38 @@ def is_time_name(name: str) -> bool:
 
 def may_be_time_name(name: str) -> bool:
     """Names such as t, s or year, which are time only if the values agree."""
-    word = re.split(r"[\s_/(\[]", fold(name))[0]
-    return is_time_name(name) or word == "t" or word in _TIME_UNIT
+    words = re.split(r"[\s_/,(\[]", fold(name))
+    position = words[-2:] == ["position", "t"]  # as trackers write it
+    return is_time_name(name) or position or words[0] in _MAYBE_TIME or words[0] in _TIME_UNIT
+
+
+@lru_cache(maxsize=64)
+def _words(name: str) -> list[str]:
+    """TrackID, track_id and "Track ID" all give track and id."""
+    return re.findall(r"[^\W\d_]+|#", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+
+
+def is_axis_name(name: str) -> bool:
+    """Time, or something that stands in for it."""
+    return may_be_time_name(name) or "depth" in _words(name)
+
+
+def date_part(name: str) -> str:
+    """Such as "year" or "hour"; empty for any other name."""
+    return _DATE_PART.get("".join(_words(name)).strip("#"), "")
+
+
+def is_id_name(name: str, *, strictly: bool = False) -> bool:
+    return not (_STRICT_IDS if strictly else _IDS).isdisjoint(_words(name))
+
+
+def is_counter_name(name: str) -> bool:
+    words = _words(name)
+    return bool(words) and (words[0] in _COUNTERS or words[-1] in ("id", "no", "nr", "#", "number"))
+
+
+def is_flag_name(name: str) -> bool:
+    return not _FLAGS.isdisjoint(_words(name))
 
 
 def is_unit(cell: str) -> bool:
@@ -64,4 +121,4 @@ def is_temperature(name: str) -> bool:
 
 
 def is_well(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-P]\d\d?", name))
+    return bool(re.fullmatch(r"[A-Pa-p]\d\d?", name))

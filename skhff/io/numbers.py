@@ -6,10 +6,11 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from skhff._base import Floats
-from skhff.io.cells import GROUPING, is_missing
+from skhff.io.cells import GROUPING, LONGEST_VALUE, MISSING_MARKS
 from skhff.io.table import Column, Table
 
 _SAMPLE = 2000
+_MARKED = re.compile(rf"[-+\u2212]?([\d.,{GROUPING}]*)([.,])(\d+)([eE][-+]?\d+)?")
 _SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.25, -999.99, -9999.0, -99999.0)
 
 
@@ -17,7 +18,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that the cells prove, "" if they have none, None if they allow both."""
     undecided = False
     for cell in cells:
-        match = re.fullmatch(rf"[-+\u2212]?([\d.,{GROUPING}]*)([.,])(\d+)([eE][-+]?\d+)?", cell)
+        match = _MARKED.fullmatch(cell) if len(cell) < LONGEST_VALUE else None
         if not match:
             continue
         whole, mark, digits, exponent = match.groups()
@@ -42,17 +43,39 @@ class Numbers:
             if isinstance(column.cells, list)
         }
         self._proven = {mark for mark in self._marks.values() if mark}
+        self._read: dict[Column, Floats | str] = {}
         self.used_comma = False
 
     def read(self, column: Column) -> Floats:
-        if not isinstance(column.cells, list):
-            values = column.cells.copy()
-        else:
-            cells = ["nan" if is_missing(c) or c in self._na_values else c for c in column.cells]
-            values = self._parse(cells, column)
-        numeric = [mark for mark in self._na_values if re.fullmatch(r"-?\d+\.?\d*", mark)]
-        values[np.isin(values, [float(mark) for mark in numeric])] = np.nan
+        """Its numbers, which others share: do not write to them."""
+        if column not in self._read:
+            try:
+                self._read[column] = self._convert(column)
+            except ValueError as error:
+                self._read[column] = str(error)
+        values = self._read[column]
+        if isinstance(values, str):
+            raise ValueError(values)
         return values
+
+    def has(self, column: Column) -> bool:
+        """Whether it holds numbers alone."""
+        if column.words:
+            return False
+        try:
+            self.read(column)
+        except ValueError:
+            return False
+        return True
+
+    def _convert(self, column: Column) -> Floats:
+        values = column.cells
+        if isinstance(values, list):
+            absent = self._na_values
+            cells = ["nan" if c.lower() in MISSING_MARKS or c in absent else c for c in values]
+            values = self._parse(cells, column)
+        codes = [float(mark) for mark in self._na_values if re.fullmatch(r"-?\d+\.?\d*", mark)]
+        return np.where(np.isin(values, codes), np.nan, values) if codes else values
 
     def _mark(self, column: Column, cells: list[str]) -> str:
         mark = self._decimal or self._marks[column]
@@ -69,7 +92,7 @@ class Numbers:
 
     def _parse(self, cells: list[str], column: Column) -> Floats:
         mark = self._mark(column, cells)
-        if mark == "." and not any("_" in cell for cell in cells):  # float() would accept 1_0
+        if mark == "." and "_" not in "".join(cells):  # float() would accept 1_0
             try:
                 return np.array(cells, dtype=np.float64)
             except ValueError:
@@ -84,20 +107,19 @@ class Numbers:
         )
         plain = str.maketrans(mark + "\u2212dD", ".-ee", group)
         for index, cell in enumerate(cells):
-            if not number.fullmatch(cell):
+            if len(cell) > LONGEST_VALUE * 10 or not number.fullmatch(cell):
                 raise ValueError(
-                    f"In {column.name!r}, {self._table.place(index)}: {cell!r} is not a number "
+                    f"In {column.name!r}, {self._table.place(index)}: {cell[:40]!r} is not a number "
                     f"with {mark!r} for decimals. Mend it, or name it in the na_values option."
                 )
         return np.array([float(cell.translate(plain)) for cell in cells])
 
 
-def blank_sentinels(values: Floats) -> float | None:
-    """Turn a code such as -999, far below all other values, into gaps in place; return it."""
-    finite = values[np.isfinite(values)]
-    lowest = finite.min(initial=np.inf)
-    others = finite[finite > lowest]
-    if lowest in _SENTINELS and others.size and others.min() - lowest > 2 * np.ptp(others):
-        values[values == lowest] = np.nan
-        return float(lowest)
-    return None
+def blank_sentinels(values: Floats) -> tuple[Floats, float | None]:
+    """The values with gaps for a code such as -999, far below all others; and that code."""
+    lowest = float(np.fmin.reduce(values, initial=np.inf))
+    if lowest in _SENTINELS:
+        others = values[np.isfinite(values) & (values > lowest)]
+        if others.size and others.min() - lowest > 2 * np.ptp(others):
+            return np.where(values == lowest, np.nan, values), lowest
+    return values, None

@@ -1,55 +1,27 @@
 """Read signals from the file that an instrument or a spreadsheet exported."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import IO, Literal
 
 import numpy as np
 
-from skhff._base import Floats, list_some
-from skhff.io.axis import Axis, find_axis, select
-from skhff.io.cells import VALUE, kind
-from skhff.io.grid import regularise
-from skhff.io.labels import is_temperature, is_well, may_be_time_name
-from skhff.io.load import load_table
-from skhff.io.numbers import Numbers, blank_sentinels
-from skhff.io.table import Column, Table
-from skhff.io.times import is_clock, is_date
+from skhff._base import list_some
+from skhff.io.assemble import assemble
+from skhff.io.formats import binary_loader, bulk, open_data
+from skhff.io.formats.text import load_text
+from skhff.io.labels import may_be_time_name
+from skhff.io.layouts import find_table
+from skhff.io.numbers import Numbers
+from skhff.io.roles.axis import find_axis
+from skhff.io.roles.ids import find_ids
+from skhff.io.roles.measures import find_measures
+from skhff.io.signals import Signals  # its pickles may name this module
+from skhff.io.table import Grid, Request, Table
 from skhff.signal.checks import MIN_LENGTH, check_choice, check_integer, check_number
-
-
-@dataclass(frozen=True, eq=False)
-class Signals:
-    """The signals of one file, evenly sampled.
-
-    Attributes
-    ----------
-    values : ndarray of shape (n_signals, n_times)
-        One signal a row; NaN in the gaps.
-    names, units : list of str
-        Of each signal; a unit is empty where the file gives none.
-    time : ndarray of shape (n_times,)
-        In `time_unit`. Dates count from the first.
-    fs : float
-        Samples a `time_unit`.
-    time_unit : str
-        "sample" without a time column; empty where the file gives none.
-    description : str
-        How the file was read, and what was left out.
-    skipped : dict
-        With ``errors="skip"``, why each unreadable column was left out.
-    """
-
-    values: Floats
-    names: list[str]
-    units: list[str]
-    time: Floats
-    fs: float
-    time_unit: str
-    description: str
-    skipped: dict[str, str]
 
 
 def read_signals(
@@ -69,18 +41,19 @@ def read_signals(
     sheet: str | None = None,
     table: int | None = None,
     errors: str = "raise",
+    id: str | int | Literal[False] | None = None,
 ) -> Signals:
-    """Read a CSV, TSV, whitespace text, xlsx or npy file of up to 200 MB.
+    """Read delimited text, a workbook, or a Parquet, NumPy, MATLAB, WAV or EDF file.
 
-    The data are found under metadata and above footers. What the file does not settle raises an
-    error that names the option to set.
+    It may be compressed, and hold up to 200 MB. The data are found under metadata and above
+    footers. What the file does not settle raises an error that names the option to set.
 
     Parameters
     ----------
     path : path-like
         The file.
     columns : list of str or int, optional
-        The signals to read, by name or by position from 0. All numeric columns if None.
+        The signals to read, by name or by position from 0. All measurements if None.
     time : str, int or False, optional
         The time column, or False if there is none. Found by its name and values if None.
     fs : float, optional
@@ -90,9 +63,9 @@ def read_signals(
     time_format : str, optional
         "m:ss", "h:mm", or a :func:`~datetime.datetime.strptime` format for dates.
     resample : bool, default=False
-        Interpolate uneven time onto even steps, instead of refusing it.
+        Interpolate uneven time onto even steps, instead of giving it as it is.
     signals_in : {"columns", "rows"}, optional
-        The layout. None means columns, but asks if the table looks like rows.
+        The layout. Found if None.
     sep, decimal, encoding : str, optional
         The separator (" " for any white space), decimal mark and text encoding. Found if None.
     na_values : list, optional
@@ -103,6 +76,8 @@ def read_signals(
         Which table, from 1, of a file that holds several.
     errors : {"raise", "skip"}, default="raise"
         What to do about a column with a cell that is not a number.
+    id : str, int or False, optional
+        The column of a long table that names each row's signal, or False for none. Found if None.
 
     Returns
     -------
@@ -119,111 +94,91 @@ def read_signals(
     if fs is not None:
         fs = check_number(fs, "fs")
     marks = [str(mark) for mark in ([na_values] if np.isscalar(na_values) else na_values)]
-    wanted = [columns] if isinstance(columns, str | int) else columns
+    request = Request(
+        columns=[columns] if isinstance(columns, str | int) else columns, time=time, id=id, fs=fs,
+        time_format=time_format, resample=resample, signals_in=signals_in, sep=sep, decimal=decimal,
+        encoding=encoding, na_values=marks, sheet=sheet, table=table, errors=errors,
+    )  # fmt: skip
     file = Path(path)
     try:
-        found, notes = load_table(file, signals_in, sep, decimal, encoding, sheet, table)
-        numbers = Numbers(found, decimal, marks)
-        axis = None if time is False else find_axis(found, numbers, time, time_format)
-        count, width = len(found.places), len(found.columns)
-        timed = axis and (count >= MIN_LENGTH or may_be_time_name(axis.columns[0].name))
-        if signals_in is None and not timed and width > max(count, MIN_LENGTH):
-            raise ValueError(
-                f"It has {count} rows of {width} values and no time column. Say whether signals "
-                'are in "rows" or "columns" with the signals_in option.'
-            )
-        chosen, skipped = _signals(found, numbers, axis, wanted, errors, notes)
-        notes += ["decimal comma"] * numbers.used_comma
-        values = np.array(list(chosen.values()))
-        times, values, rate, unit = _on_axis(found, axis, values, fs, resample, notes)
+        with open_data(file) as stream:
+            found = _load(stream, request)
+        return _interpret(found, request, time_unit)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
-    unit = unit if time_unit is None else time_unit
-    notes.insert(0, f"{len(values)} signal(s) of {times.size} samples, step {1 / rate:.6g} {unit}")
-    names, units = [column.name for column in chosen], [column.unit for column in chosen]
-    description = "; ".join(note.strip() for note in notes if note)
-    return Signals(values, names, units, times, rate, unit, description, skipped)
 
 
-def _signals(
-    table: Table,
-    numbers: Numbers,
-    axis: Axis | None,
-    wanted: Sequence[str | int] | None,
-    errors: str,
-    notes: list[str],
-) -> tuple[dict[Column, Floats], dict[str, str]]:
-    """The numbers of the columns asked for, or of all that are measurements."""
-    others = [column for column in table.columns if axis is None or column not in axis.columns]
-    plate = len(others) > 2 and all(is_well(column.name) for column in others[1:])
-    chosen, skipped, left_out = {}, {}, []
-    for column in others if wanted is None else [select(table, key) for key in wanted]:
-        reason = ""
-        if wanted is None and (column.words or is_date(column) or is_clock(column)):
-            reason = "text"
-        elif wanted is None and plate and is_temperature(column.name):
-            reason = "the plate's temperature"
-        else:
-            try:
-                values = numbers.read(column)
-            except ValueError as error:
-                if errors == "raise":
-                    raise
-                skipped[column.name] = str(error)
-                continue
-            counts = values.size > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all()
-            if wanted is None and np.isnan(values).all():
-                reason = "empty"
-            elif wanted is None and counts and axis and column is table.columns[0]:
-                reason = "row numbers"
-            else:
-                chosen[column] = values
-                if (code := blank_sentinels(values)) is not None:
-                    notes.append(f"{code:g} in {column.name!r} is taken as missing")
-        if (
-            reason and kind(table.settings.get(column.name, "")) != VALUE
-        ):  # a setting in the header is no column
-            left_out.append(f"{column.name!r} ({reason})")
-    if left_out:
-        notes.append(f"left out {list_some(left_out)}")
-    if not chosen:
-        raise ValueError(next(iter(skipped.values()), "It has no column of numbers besides time."))
-    return chosen, skipped
+def _load(stream: IO[bytes], request: Request) -> Table:
+    if loader := binary_loader(stream):
+        loaded = loader(stream, request)
+        return find_table(loaded, request) if isinstance(loaded, Grid) else loaded
+    if stream.seek(0, os.SEEK_END) > bulk.LEAST_BYTES and request.table is None:
+        stream.seek(0)
+        head = stream.read(bulk.HEAD_BYTES)
+        head = head[: head.rfind(b"\n") + 1]
+        with suppress(ValueError):  # the whole file may settle what its first lines do not
+            grid = load_text(head, request)
+            start = find_table(grid, request)
+            if start.layout == Table.layout and (
+                whole := bulk.read_body(stream, head, grid, start, request)
+            ):
+                return whole
+    stream.seek(0)
+    return find_table(load_text(stream.read(), request), request)
 
 
-def _on_axis(
-    table: Table,
-    axis: Axis | None,
-    values: Floats,
-    fs: float | None,
-    resample: bool,
-    notes: list[str],
-) -> tuple[Floats, Floats, float, str]:
-    """Times, values, sampling rate and unit."""
-    if axis is None:
-        notes.append("no time column")
-        return np.arange(values.shape[1]) / (fs or 1), values, fs or 1.0, "" if fs else "sample"
-    notes.append(f"time from {' and '.join(repr(column.name) for column in axis.columns)}")
-    # An aborted run leaves rows with no values, and a time that is missing or stands still.
-    last = np.flatnonzero(~np.isnan(values).all(axis=0)).max(initial=0)
-    rows = np.arange(axis.values.size)
-    rows = rows[(rows <= last) | (axis.values > axis.values[last])]
-    rows = rows[np.isfinite(axis.values[rows]) | ~np.isnan(values[:, rows]).all(axis=0)]
-    if rows.size < axis.values.size:
-        notes.append(f"{axis.values.size - rows.size} rows without values dropped")
-    if (lost := rows[~np.isfinite(axis.values[rows])]).size:
-        raise ValueError(f"There are values but no time at {table.place(lost[0])}. Mend that row.")
-    if rows.size < 2:
-        raise ValueError("It has only one sample. Check the export, or the signals_in option.")
-    if (np.diff(axis.values[rows]) < 0).all():
-        rows = rows[::-1]
-        notes.append("newest first, so reversed")
-    time, values, step, note = regularise(
-        axis.values[rows], values[:, rows], resample, lambda index: table.place(rows[index])
+def _interpret(table: Table, request: Request, time_unit: str | None) -> Signals:
+    seen: Counter[str] = Counter()
+    for column in table.columns:
+        seen[column.name] += 1
+        column.name += f" ({seen[column.name]})" * (seen[column.name] > 1)
+    numbers = Numbers(table, request.decimal, request.na_values)
+    axis = find_axis(table, numbers, request)
+    count, width = len(table.places), len(table.columns)
+    named = axis and (not axis.columns or may_be_time_name(axis.columns[0].name))
+    if (
+        request.signals_in is None
+        and width > max(count, MIN_LENGTH)
+        and not (named or (axis and count >= MIN_LENGTH) or table.layout != Table.layout)
+    ):
+        raise ValueError(
+            f"It has {count} rows of {width} values and no time column. Say whether signals "
+            'are in "rows" or "columns" with the signals_in option.'
+        )
+    ids = find_ids(table, numbers, axis, request)
+    measures = find_measures(table, numbers, axis, ids, request)
+    found = assemble(table, axis, ids, measures, request)
+    spaced, unit = found.spaced, found.unit if time_unit is None else time_unit
+    rate, size = request.fs or float(f"{1 / spaced.step:.12g}"), len(found.names)
+    layout = table.layout
+    if ids:
+        layout = (
+            f"a long table, a signal for each {' and '.join(repr(c.name) for c in ids.columns)}"
+        )
+    notes = [
+        f"{size} signal(s) of {spaced.values.shape[1]} samples, "
+        f"{'step' if spaced.even else 'median step'} {1 / rate:.6g} {unit}",
+        *table.notes,
+        layout * (layout != Table.layout and table.place_word != "sample"),
+        f"data in {table.place_word}s {table.places[0]}-{table.places[-1]}"
+        * (table.place_word != "sample"),
+        *measures.notes,
+        f"left out {list_some([f'{k!r} ({why})' for k, why in measures.left_out.items()])}"
+        * bool(measures.left_out),
+        "decimal comma" * numbers.used_comma,
+        *found.notes,
+    ]
+    return Signals(
+        spaced.values[:size],
+        found.names,
+        found.units,
+        spaced.time[:size] if spaced.time.ndim == 2 else np.require(spaced.time, requirements="W"),
+        rate,
+        unit,
+        "; ".join(note.strip() for note in notes if note),
+        measures.skipped,
+        errors=spaced.values[size:] if measures.errors else None,
+        even=spaced.even,
+        layout=layout,
+        left_out=measures.left_out,
     )
-    notes.append(note)
-    if fs is None:
-        return time, values, float(f"{1 / step:.12g}"), axis.unit
-    notes.append("sampling rate as given")
-    agrees = abs(fs * step - 1) < 1e-3
-    return (time, values, fs, axis.unit) if agrees else (np.arange(time.size) / fs, values, fs, "")

@@ -6,12 +6,10 @@ every spike, jump and noisy stretch in its place.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from skhff._base import Array, Floats, kernel
-from skhff.noise.spectrum import transform
 from skhff.null.model import NullModel
 from skhff.signal.gaps import fill_gaps
 
@@ -27,10 +25,6 @@ class Draws:
 
     series: Array
     least: Floats
-
-    @cached_property
-    def spectra(self) -> Array:
-        return transform(self.series)
 
 
 def draw(model: NullModel, rng: np.random.Generator, count: int) -> Draws:

@@ -5,7 +5,7 @@ batch can change a result.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, Protocol, TypeVar
@@ -20,6 +20,7 @@ MAX_SIMULATIONS = 10_000_000
 EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
 _CHUNK_ROWS = 64  # the most that one task examines; about a second's work
+_MANY_ROWS = 48  # examining a row holds the GIL; so many repay the start of processes
 _ROW_WORK = 2e8  # a row that draws fewer goes to one worker whole
 
 _T = TypeVar("_T")
@@ -114,25 +115,28 @@ class Runner:
         if self._bar is not None:
             self._bar.update(count)
 
-    def _map(self, function: Callable[..., _T], calls: Sequence[tuple[Any, ...]]) -> Iterator[_T]:
+    def _map(
+        self, function: Callable[..., _T], calls: Sequence[tuple[Any, ...]], prefer: str = "threads"
+    ) -> Iterable[_T]:
         if self._workers == 1:
             return (function(*call) for call in calls)
-        parallel = Parallel(self.n_jobs, prefer="threads", return_as="generator")
+        try:
+            parallel = Parallel(self._workers, prefer=prefer, return_as="generator")
+        except ValueError:  # the multiprocessing backend gives its results only all at once
+            parallel = Parallel(self._workers, prefer=prefer)
         # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
         # task they stay with the scheduler, which can then run the task again.
-        results: Iterator[_T] = parallel(
-            delayed(partial(_call, function, *call))() for call in calls
-        )
+        results: Iterable[_T] = parallel(delayed(partial(_call, function, *c))() for c in calls)
         return results
 
     def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
         """`work` of each row, in chunks. Among several rows that counts as all the progress."""
         if len(rows) == 1:
             return [work(rows[0])]
-        size = min(math.ceil(len(rows) / (8 * self._workers)), _CHUNK_ROWS)
+        size = min(math.ceil(len(rows) / (4 * self._workers)), _CHUNK_ROWS)
         chunks = [(work, rows[start : start + size]) for start in range(0, len(rows), size)]
         results: list[_T] = []
-        for part in self._map(_each, chunks):
+        for part in self._map(_each, chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):
             results += part
             self._advance(len(part) * plan.n_simulations)
         return results

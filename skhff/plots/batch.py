@@ -106,9 +106,7 @@ class BatchDisplay:
         alpha: float = 0.05,
     ) -> Self:
         """Draw results, such as a fitted estimator's `results_`."""
-        labels = [str(i) for i in range(len(results))] if names is None else list(names)
-        if len(labels) != len(results):
-            raise ValueError(f"There are {len(results)} results but {len(labels)} names.")
+        labels = style.names_for(results, names)
         return cls(np.array([result.pvalue for result in results]), labels, alpha).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

@@ -4,10 +4,11 @@ from typing import Any
 
 from skhff.inference.results import BurstResult, HFFResult
 from skhff.plots import style
+from skhff.plots.fold import FoldDisplay
 from skhff.plots.frequency import NullDisplay, SpectrumDisplay
 from skhff.plots.time import SignalDisplay, TimeFrequencyDisplay
 
-SIZE = (9.0, 5.8)
+SIZE = (9.0, 6.2)
 
 
 def plot_result(
@@ -24,22 +25,24 @@ def plot_result(
         import matplotlib.pyplot as plt
 
         figure = plt.figure(figsize=SIZE, layout="constrained")
+    units: dict[str, Any] = {"unit": unit, "time_unit": time_unit}
     if isinstance(result, HFFResult):
-        axes = figure.subplot_mosaic([["signal", "signal"], ["spectrum", "null"]])
-        top = axes["signal"]
-        SpectrumDisplay.from_result(result, ax=axes["spectrum"], unit=unit, time_unit=time_unit)
-        NullDisplay.from_result(
-            result, ax=axes["null"], alpha=alpha, unit=unit, time_unit=time_unit
-        )
+        upper, lower = figure.add_gridspec(2, 1)
+        found = result.pvalue <= alpha
+        folds = found and result.rhythm is not None
+        row = upper.subgridspec(1, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
+        top, (left, right) = figure.add_subplot(row[0]), lower.subgridspec(1, 2).subplots()
+        SpectrumDisplay.from_result(result, ax=left, **units)
+        NullDisplay.from_result(result, ax=right, alpha=alpha, **units)
+        if folds:
+            FoldDisplay.from_result(result, ax=figure.add_subplot(row[1]), **units)
         title = f"{'proxy' if result.method == 'paper' else 'p'} = {result.pvalue:.3g}"
-        if result.pvalue <= alpha:
-            title += f", period {result.period:.4g} {style.default_unit(time_unit, result.fs)}"
+        if found:
+            title += f", period {result.period:.4g} {style.unit_of(result, time_unit)}"
     else:
         top, bottom = figure.subplots(2, sharex=True)
         TimeFrequencyDisplay.from_result(result, ax=bottom, time_unit=time_unit, start=start)
         title = f"p = {result.pvalue:.3g}, {len(result.bursts)} burst(s)"
-    SignalDisplay.from_result(
-        result, ax=top, name=name, unit=unit, time_unit=time_unit, start=start
-    )
-    top.set_title(style.literal(title), loc="left")
+    SignalDisplay.from_result(result, ax=top, name=name, start=start, alpha=alpha, **units)
+    top.set_title(style.literal(title), loc="left", size=11)
     return figure

@@ -13,9 +13,15 @@ from skhff.statistic.features import HFFeatures
 _MOST_POINTS = 20_000
 
 
+def _reciprocal(values: Any) -> Floats:
+    return 1 / np.maximum(np.asarray(values, dtype=float), 1e-300)
+
+
 @dataclass(eq=False)
 class SpectrumDisplay:
     """The smoothed amplitude spectrum and its background, with a, b, G and D as in the paper.
+
+    A second axis gives the period.
 
     Parameters
     ----------
@@ -49,7 +55,7 @@ class SpectrumDisplay:
         cls, result: HFFResult, *, ax: Any = None, unit: str = "", time_unit: str | None = None
     ) -> Self:
         """Draw a result."""
-        width, time_unit = result.fs / result.signal.size, style.default_unit(time_unit, result.fs)
+        width, time_unit = result.bin_width, style.unit_of(result, time_unit)
         curves = result.spectrum, result.background
         return cls(*curves, result.m, width, result.features, unit, time_unit).plot(ax)
 
@@ -72,7 +78,11 @@ class SpectrumDisplay:
             ax.tick_params(axis="x", which="minor", labelbottom=False)
         if self.features.D > 0:
             self._mark_peak(ax)
-        style.legend_above(ax)
+        periods = ax.secondary_xaxis("top", functions=(_reciprocal, _reciprocal))
+        periods.set_xlabel(style.time_label(self.time_unit, "period"))
+        periods.xaxis.set_major_formatter("{x:g}")
+        periods.tick_params(which="minor", labeltop=False)
+        ax.legend(loc="lower left", fontsize=8, framealpha=0.7)
         return self
 
     def _mark_peak(self, ax: Any) -> None:
@@ -139,9 +149,10 @@ class NullDisplay:
         time_unit: str | None = None,
     ) -> Self:
         """Draw a result, with the rejection region at level `alpha`."""
-        width, time_unit = result.fs / result.signal.size, style.default_unit(time_unit, result.fs)
-        size = min(result.null_G.size, result.n_simulations, _MOST_POINTS)
-        cloud = result.null_G[:size] * width, result.null.statistic[:size]
+        width, time_unit = result.bin_width, style.unit_of(result, time_unit)
+        G = result.null_G
+        size = min(G.size, result.n_simulations, _MOST_POINTS)
+        cloud = G[:size] * width, result.null.statistic[:size]
         observed = result.G_frequency, result.statistic
         return cls(*cloud, observed, result.thresholds(alpha), width, unit, time_unit).plot(ax)
 

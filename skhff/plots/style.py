@@ -1,10 +1,12 @@
 """What the displays share: colours, labels, and thinning long curves."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from skhff._base import Array, Floats
+from skhff.inference.results import Result
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#8A8A8A"
@@ -27,19 +29,29 @@ def literal(text: object) -> str:
 
 
 def with_unit(quantity: str, unit: str) -> str:
-    return literal(f"{quantity} ({unit})" if unit and unit not in quantity else quantity)
+    named = any(f"{left}{unit}{right}" in quantity for left, right in ("()", "[]"))
+    return literal(f"{quantity} ({unit})" if unit and not named else quantity)
 
 
-def time_label(unit: str) -> str:
-    return literal(f"time ({unit or 'time units'})")
+def time_label(unit: str, quantity: str = "time") -> str:
+    return literal(f"{quantity} ({unit or 'time units'})")
 
 
 def frequency_label(unit: str, quantity: str = "frequency") -> str:
     return literal(f"{quantity} ({'Hz' if unit == 's' else 'cycles / ' + (unit or 'time unit')})")
 
 
-def default_unit(time_unit: str | None, fs: float) -> str:
-    return ("sample" if fs == 1 else "") if time_unit is None else time_unit
+def unit_of(result: Result, given: str | None) -> str:
+    """The unit of time that the user names, or else that the result knows."""
+    counted = "sample" if result.fs == 1 and result.time is None else result.time_unit
+    return counted if given is None else given
+
+
+def names_for(results: Sequence[Result], names: Sequence[str] | None) -> list[str]:
+    labels = list(map(str, range(len(results)) if names is None else names))
+    if len(labels) != len(results):
+        raise ValueError(f"There are {len(results)} results but {len(labels)} names.")
+    return labels
 
 
 def thin(x: Array, y: Floats, *, log: bool = False) -> tuple[Array, Array]:

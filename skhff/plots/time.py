@@ -1,22 +1,33 @@
 """Displays along time: the signal, and its time-frequency map."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
-from skhff._base import Floats
-from skhff.inference.results import Burst, BurstResult, HFFResult
+from skhff._base import Array, Floats
+from skhff.inference.gridding import on_grid
+from skhff.inference.results import Burst, BurstResult, HFFResult, Result
 from skhff.noise.spectrum import fit_background, power_of, transform
 from skhff.plots import style
 from skhff.signal.gaps import fill_gaps
+from skhff.signal.record import Record
 from skhff.statistic.bursts.scan import frame_starts, short_time_spectra, sine_window
+
+_FEW = 60  # samples, up to which each gets a marker
+_LONG_GAP = 6  # mean steps; at random times, one step in 400 is longer
+
+
+def _in_time(result: Result) -> Array:
+    """The places of the samples in order of time, less any that only pad an uneven record."""
+    used = np.flatnonzero(np.isfinite(result.times if result.even else result.signal))
+    return used[np.argsort(result.times[used], kind="stable")]
 
 
 @dataclass(eq=False)
 class SignalDisplay:
-    """A signal with its trend, and its bursts shaded.
+    """A signal with its trend, its fitted rhythm on top of that, and its bursts shaded.
 
     Parameters
     ----------
@@ -26,6 +37,10 @@ class SignalDisplay:
         The stretches to shade.
     name, unit, time_unit : str
         For the labels.
+    oscillation : ndarray of shape (n_times,), optional
+        The fitted rhythm.
+    even : bool
+        False draws the samples as points, and no line across a gap.
 
     Attributes
     ----------
@@ -40,6 +55,8 @@ class SignalDisplay:
     name: str = "signal"
     unit: str = ""
     time_unit: str = ""
+    oscillation: Floats | None = None
+    even: bool = True
 
     @classmethod
     def from_result(
@@ -51,25 +68,48 @@ class SignalDisplay:
         unit: str = "",
         time_unit: str | None = None,
         start: float = 0.0,
+        alpha: float = 0.05,
     ) -> Self:
-        """Draw a result; `start` is the time of its first sample."""
-        time = start + np.arange(result.signal.size) / result.fs
+        """Draw a result, with its rhythm if that is significant; `start` is added to its times."""
+        order = _in_time(result)
         intervals = [(start + b.start, start + b.stop) for b in getattr(result, "bursts", ())]
-        time_unit = style.default_unit(time_unit, result.fs)
-        return cls(time, result.signal, result.trend, intervals, name, unit, time_unit).plot(ax)
+        resolved = result.even or getattr(result, "period", 0) * result.fs >= 2  # else fold it
+        shown = getattr(result, "rhythm", None) and result.pvalue <= alpha and resolved
+        wave = result.oscillation[order] if shown and result.oscillation is not None else None
+        curves = start + result.times[order], result.signal[order], result.trend[order]
+        labels = name, unit, style.unit_of(result, time_unit)
+        return cls(*curves, intervals, *labels, wave, result.even).plot(ax)
+
+    def _line(self, values: Floats) -> tuple[Array, Array]:
+        if self.even or self.time.size < 3:
+            return style.thin(self.time, values)
+        steps = np.diff(self.time)
+        gaps = 1 + np.flatnonzero(steps > _LONG_GAP * steps.mean())
+        return style.thin(
+            np.insert(self.time, gaps, self.time[gaps]), np.insert(values, gaps, np.nan)
+        )
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on new axes."""
         ax = style.axes_or_new(ax)
-        ax.plot(*style.thin(self.time, self.signal), color=style.BLUE, lw=0.7, label="signal")
-        ax.plot(*style.thin(self.time, self.trend), color="black", lw=1.3, label="trend")
+        few = self.time.size <= _FEW
+        look = {
+            "lw": 0.7 * self.even,
+            "marker": "." if few or not self.even else "",
+            "ms": 3 + 2 * few,
+        }
+        ax.plot(*self._line(self.signal), color=style.BLUE, label="signal", **look)
+        ax.plot(*self._line(self.trend), color="black", lw=1.3, label="trend", zorder=3)
+        if self.oscillation is not None:
+            fitted = self._line(self.trend + self.oscillation)
+            ax.plot(*fitted, color=style.VERMILION, lw=1.1, alpha=0.85, label="rhythm")
         for index, (start, stop) in enumerate(self.intervals):
             label = None if index else "burst"
             ax.axvspan(start, stop, color=style.ORANGE, alpha=0.3, lw=0, label=label)
         ax.set(
             xlabel=style.time_label(self.time_unit), ylabel=style.with_unit(self.name, self.unit)
         )
-        ax.margins(x=0)
+        ax.margins(x=0 if self.even else 0.01)
         style.legend_above(ax)
         self.ax_, self.figure_ = ax, ax.figure
         return self
@@ -113,16 +153,22 @@ class TimeFrequencyDisplay:
         start: float = 0.0,
     ) -> Self:
         """Draw a result, in windows of `window` samples: by default, to suit its main burst."""
-        n, bursts = result.signal.size, getattr(result, "bursts", ())
-        residual = result.signal - result.trend
+        order = _in_time(result)
+        moments, residual = result.times[order], (result.signal - result.trend)[order]
+        grid = on_grid(Record(residual, result.fs, None if result.even else moments))
+        residual, fs, n = grid.record.y, grid.record.fs, grid.record.y.size
+        bursts = [
+            replace(b, start=b.start - moments[0], stop=b.stop - moments[0])
+            for b in getattr(result, "bursts", ())
+        ]
         fill_gaps(residual, np.isnan(residual))
         residual /= np.abs(residual).max() or 1.0
         if window is None:
             window = n // 8
             if bursts:
                 main = max(bursts, key=lambda b: b.amplitude**2 * (b.stop - b.start))
-                window = int(result.fs * max(0.5 * (main.stop - main.start), 6 * main.period))
-                window = min(window, max(n // 8, int(6 * main.period * result.fs)))
+                window = int(fs * max(0.5 * (main.stop - main.start), 6 * main.period))
+                window = min(window, max(n // 8, int(6 * main.period * fs)))
         window = max(4, min(max(window, 16), n) // 2 * 2)
         padded = np.pad(residual, (0, max(0, window - n)))
         starts = frame_starts(padded.size, window, 8 if n < 100_000 else 2)
@@ -135,9 +181,9 @@ class TimeFrequencyDisplay:
         ratio = np.maximum.reduceat(np.maximum.reduceat(ratio, rows, axis=1), frames, axis=0)
         centres = starts[frames] + window / 2
         times = np.concatenate([[0], (centres[1:] + centres[:-1]) / 2, [padded.size - 1]])
-        frequencies = (np.append(rows, bins.size) - 0.5) / (2 * window) * result.fs
-        unit = style.default_unit(time_unit, result.fs)
-        return cls(start + times / result.fs, frequencies, ratio.T, bursts, unit).plot(ax)
+        frequencies = (np.append(rows, bins.size) - 0.5) / (2 * window) * fs
+        unit = style.unit_of(result, time_unit)
+        return cls(start + moments[0] + times / fs, frequencies, ratio.T, bursts, unit).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on new axes."""

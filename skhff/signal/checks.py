@@ -25,11 +25,7 @@ def as_floats(data: Any, name: str) -> Floats:
         raise ValueError(
             f"The rows of {name} differ in length. Test signals of different lengths one by one."
         ) from error
-    if array.ndim and array.shape[-1] > MAX_LENGTH:
-        raise ValueError(
-            f"{name} has {array.shape[-1]:,} samples; the limit is {MAX_LENGTH:,}. "
-            "Average blocks of samples, or test the record in parts."
-        )
+    check_length(array.shape[-1] if array.ndim else 1, name)
     if array.dtype.kind in "US":
         array = np.array(data, dtype=object)  # keeps the numbers apart from the text among them
     if array.dtype.kind == "O":
@@ -46,6 +42,14 @@ def as_floats(data: Any, name: str) -> Floats:
     if isinstance(data, np.ma.MaskedArray):
         values[np.ma.getmaskarray(data)] = np.nan
     return values
+
+
+def check_length(count: int, name: str) -> None:
+    if count > MAX_LENGTH:
+        raise ValueError(
+            f"{name} has {count:,} samples; the limit is {MAX_LENGTH:,}. "
+            "Average blocks of samples, or test the record in parts."
+        )
 
 
 def _objects_to_numbers(array: Any, name: str) -> Any:

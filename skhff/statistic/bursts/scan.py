@@ -19,7 +19,7 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Array, Floats, Ints, kernel
-from skhff.noise.spectrum import power_of
+from skhff.noise.spectrum import power_of, transform
 from skhff.null.model import NullModel
 from skhff.null.replicates import draw
 from skhff.statistic.evidence import (
@@ -153,7 +153,9 @@ class ScanStatistic:
         draws = draw(self.model, np.random.default_rng(seed), count)
         white = float(self.model.white > 0)
         best = np.maximum(0.0, draws.least - min(scale.penalty[0] for scale in self.scales))
-        tails = np.array([tail_sums(row) for row in power_of(draws.spectra).astype(np.float64)])
+        tails = np.array(
+            [tail_sums(row) for row in power_of(transform(draws.series)).astype(np.float64)]
+        )
         for scale, loudness in zip(self.scales[::-1], self._loudness[::-1], strict=True):
             spectra = fft.rfft(_cut_frames(draws.series, scale.starts, scale.window))
             _scan_replicates(

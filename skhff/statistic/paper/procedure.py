@@ -18,11 +18,12 @@ from skhff.statistic.features import (
 )
 
 
-def choose_m(y: Floats) -> int:
-    """The paper's m-hat, among m = 1 to floor(sqrt(n))."""
+def choose_m(y: Floats, sequence: Sequence[int] | None = None) -> int:
+    """The paper's m-hat, among a rising sequence; by default 1 to floor(sqrt(n))."""
     amplitude = amplitude_spectrum(y)
-    last = min(math.isqrt(y.size), y.size // 4)
-    return m_at_largest_jump([peak_features(smooth(amplitude, m)).G for m in range(1, last + 1)])
+    sequence = sequence or range(1, min(math.isqrt(y.size), y.size // 4) + 1)
+    G = [peak_features(smooth(amplitude, m)).G for m in sequence]
+    return sequence[m_at_largest_jump(G) - 1] if len(G) > 1 else sequence[0]
 
 
 def m_at_largest_jump(G: Sequence[int]) -> int:

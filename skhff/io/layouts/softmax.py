@@ -1,17 +1,23 @@
 """SoftMax Pro's plate format (SpectraMax readers): one block of wells for each read."""
 
+from dataclasses import replace
 from string import ascii_uppercase
 
 from skhff.io.cells import Row
+from skhff.io.layouts import plain
+from skhff.io.table import Grid, Request, Table
 
 _PLATES = {12: 8, 24: 16}  # columns: rows
 
 
-def is_plate_format(rows: list[Row]) -> bool:
-    return any("PlateFormat" in row for row in rows[:20])
+def read(grid: Grid, request: Request) -> Table | None:
+    if not any("PlateFormat" in row for row in grid.rows[:20]):
+        return None
+    table = plain.read(replace(grid, rows=_unstack(grid.rows)), request)
+    return replace(table, layout="one block of wells a read")
 
 
-def unstack_plates(rows: list[Row]) -> list[Row]:
+def _unstack(rows: list[Row]) -> list[Row]:
     """The same lines, with each read's wells moved onto its first line and all else blank."""
     refusal = ValueError(
         "It holds one block of wells a read, and only a single whole plate at one wavelength can "

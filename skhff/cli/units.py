@@ -1,0 +1,70 @@
+"""Times in the units that people use. Files for programs keep the file's own."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from skhff.inference.results import BurstResult, HFFResult
+from skhff.io.labels import SECONDS, time_unit
+
+_READABLE = 0.1, 300.0
+_FROM = {"min": 2, "h": 2, "day": 4}  # so many of a larger unit, before it is preferred
+
+
+def usual_unit(value: float, unit: str) -> tuple[float, str]:
+    """The factor and the unit in which a time of this size reads well."""
+    if unit not in SECONDS or not value > 0 or _READABLE[0] <= value < _READABLE[1]:
+        return 1.0, unit
+    seconds = value * SECONDS[unit]
+    fitting = [name for name, size in SECONDS.items() if seconds >= size * _FROM.get(name, 1)]
+    chosen = fitting[-1] if fitting else "ps"
+    return SECONDS[unit] / SECONDS[chosen], chosen
+
+
+def in_files_unit(given: float | str, unit: str) -> float:
+    """A time from the command line, such as 24 or 24h."""
+    if not isinstance(given, str):
+        return given
+    match = re.fullmatch(r"([-+.\d]+(?:e[-+]?\d+)?) ?(\S+)", given)
+    own = time_unit("", match[2]) if match else ""
+    if match and own == unit:
+        return float(match[1])
+    if not match or own not in SECONDS:
+        raise ValueError(f"{given!r} is not a time. Write a number, or one with a unit, as in 24h.")
+    if unit not in SECONDS:
+        raise ValueError(
+            f"{given!r} cannot be converted to the file's time, whose unit is {unit or 'unknown'}. "
+            "Give a plain number, or set --time-unit."
+        )
+    return float(match[1]) * SECONDS[own] / SECONDS[unit]
+
+
+def main_period(result: HFFResult | BurstResult) -> float:
+    """That of the peak or of the strongest burst; NaN if there is none."""
+    if isinstance(result, HFFResult):
+        return result.period
+    return max(result.bursts, key=lambda b: b.amplitude).period if result.bursts else math.nan
+
+
+def rescaled(result: Any, factor: float, start: float) -> Any:
+    """What the displays use of a result, its times moved by `start` and scaled by `factor`."""
+    changes = {"fs": result.fs / factor, "duration": factor / result.bin_width}
+    changes["time"] = (start + result.times) * factor
+    if isinstance(result, BurstResult):
+        changes["bursts"] = tuple(
+            replace(
+                b,
+                start=(start + b.start) * factor,
+                stop=(start + b.stop) * factor,
+                frequency=b.frequency / factor,
+            )
+            for b in result.bursts
+        )
+        return replace(result, **changes)
+    changes |= {"period": result.period * factor, "G_frequency": result.G_frequency / factor}
+    if result.rhythm:
+        peak = (start + result.rhythm.peak_time) * factor
+        changes["rhythm"] = replace(result.rhythm, peak_time=peak, period=changes["period"])
+    clouds = {name: vars(result)[name] for name in ("null_G", "null_D")}  # left unread
+    return replace(result, **changes, **clouds)

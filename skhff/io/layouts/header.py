@@ -1,0 +1,67 @@
+"""Names and units, from the lines above a table."""
+
+import re
+
+from skhff.io.cells import TEXT, VALUE, Row, is_comment, kind
+from skhff.io.formats.text import WHITESPACE
+from skhff.io.labels import fold, is_time_name, is_unit
+
+MOST_LINES = 5
+
+
+def names_and_units(above: list[Row], width: int, usual: int, sep: str | None) -> tuple[Row, Row]:
+    """`above` has the nearest line first. Most rows have `usual` cells, the widest `width`."""
+    heads: list[Row] = []
+    for row in (_cells(line, sep) for line in above):
+        fits = len(row) == width if sep == WHITESPACE else len(row) >= usual
+        if (
+            not row
+            or not fits
+            or row[0].endswith(":")
+            or (heads and not all(row[1:3]) and not _mostly_units(row))
+        ):
+            break
+        heads.append(row)
+    level = 0
+    while level + 1 < len(heads) and _describes(heads[level:], width, level):
+        level += 1
+    if not heads:
+        return [], []
+    units = max(heads[:level], key=lambda row: sum(map(is_unit, row)), default=[])
+    return heads[level], units
+
+
+def _cells(row: Row, sep: str | None) -> Row:
+    cells = (
+        [row[0].lstrip("#% ") or row[0] * (sep != WHITESPACE), *row[1:]] if is_comment(row) else row
+    )
+    if sep != WHITESPACE:
+        return cells
+    joined: Row = []
+    for cell in filter(None, cells):
+        if joined and cell[0] in "([" and joined[-1][0] not in "([":
+            joined[-1] += " " + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _mostly_units(row: Row) -> bool:
+    words = [cell for cell in row if kind(cell) == TEXT]
+    return 2 * sum(map(is_unit, words)) > len(words)
+
+
+def _describes(heads: list[Row], width: int, level: int) -> bool:
+    """Whether the first of these lines only says more about columns that a later one names."""
+    lower, *uppers = (row[:width] for row in heads)
+    if _mostly_units(lower):
+        return True
+    if not any(map(is_time_name, lower)) and any(
+        any(map(is_time_name, upper)) and VALUE not in map(kind, upper[-1:]) for upper in uppers
+    ):
+        return True
+    pairs = [
+        [re.sub(r"[\W_]", "", fold(cell)) for cell in pair]
+        for pair in zip(lower, uppers[0], strict=False)
+    ]
+    return level > 0 and 2 * sum(bool(a) and a in b for a, b in pairs) >= len(pairs)

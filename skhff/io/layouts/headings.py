@@ -1,0 +1,73 @@
+"""Read a row of headings as times: CT18, ZT0_rep1, 1 h 15 min, 0:15:00, or plain numbers."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.io.cells import VALUE, Row, kind
+from skhff.io.labels import SECONDS, time_unit
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_UNIT = r"(?:days?|d|hours?|hrs?|h|minutes?|mins?|m|seconds?|secs?|s|ms)"
+_SPAN = rf"({_NUMBER}) ?({_UNIT})(?![a-z])"
+DURATION = rf"(?:{_NUMBER} ?{_UNIT}(?![a-z]) ?){{1,4}}"
+_REPLICATE = r"(?:[ _.-]*(?P<replicate>(?:replicate|rep|r)[ _.]?\d+|[a-z])|[ _-]+(?P<number>\d+))?"
+_HEADING = re.compile(
+    rf"(?P<prefix>(?:[^\W\d_]+[ _.-])?(?:ct|zt|tp|t|x|time|day|hour|week|min|h|d))?[ _=.:]*"
+    rf"(?:(?P<duration>{DURATION})|(?P<value>-?{_NUMBER})){_REPLICATE}",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Headings:
+    """`times` stay text if they are plain values. `telling` headings can be nothing but times."""
+
+    times: list[str] | Floats
+    unit: str = ""
+    replicates: tuple[str, ...] = ()
+    telling: bool = False
+
+
+def seconds_in(duration: str) -> float:
+    spans = re.findall(_SPAN, duration, re.IGNORECASE)
+    units = (SECONDS["min" if unit.lower() == "m" else time_unit("", unit)] for _, unit in spans)
+    return sum(float(n.replace(",", ".")) * unit for (n, _), unit in zip(spans, units, strict=True))
+
+
+def read_headings(cells: Row) -> Headings | None:
+    if all(kind(cell) == VALUE for cell in cells):
+        return Headings(cells, telling=all(":" in cell or cell.count("-") == 2 for cell in cells))
+    matches = []
+    for cell in cells:
+        if len(cell) > 40 or not (match := _HEADING.fullmatch(cell)):
+            return None
+        matches.append(match)
+    prefixes = {(match["prefix"] or "").lower() for match in matches}
+    if len({prefix[-2:] for prefix in prefixes}) > 1:
+        return None
+    groups = [
+        (
+            m["prefix"][:-2].strip(" _.-") if len(prefixes) > 1 else "",
+            m["replicate"] or m["number"] or "",
+        )
+        for m in matches
+    ]
+    replicates = tuple(" ".join(filter(None, group)) for group in groups)
+    replicates = replicates if len(set(replicates)) > 1 else ()
+    spans = [match["duration"] for match in matches]
+    if any(spans):
+        if not all(
+            match["duration"] or float(match["value"].replace(",", ".")) == 0 for match in matches
+        ):
+            return None
+        seconds = np.array([seconds_in(span or "") for span in spans])
+        units = {unit.lower() for span in spans for _, unit in re.findall(_SPAN, span or "", re.I)}
+        unit = time_unit("", units.pop()) if len(units) == 1 and units != {"m"} else "s"
+        return Headings(seconds / SECONDS[unit], unit, replicates, telling=True)
+    word = re.split(r"[ _.-]", prefixes.pop())[-1]
+    unit = "h" if word in ("ct", "zt") else time_unit("", word) if len(word) > 1 else ""
+    times = np.array([float(match["value"].replace(",", ".")) for match in matches])
+    return Headings(times, unit, replicates, telling=bool(unit) or word in ("time", "tp"))
