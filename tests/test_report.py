@@ -15,12 +15,14 @@ from skhff.cli.main import main
 HOSTILE = '</script><img src=x onerror="document.title=1">'
 # Runs inside the page, and leaves what it saw in the document.
 VISIT = """<script>
-const names = () => [...document.querySelectorAll("#signals tbody tr")].map((r) => r.cells[0].textContent);
-const type = (text) => { byId("name").value = text; byId("name").dispatchEvent(new Event("input")); };
+const all = (selector) => [...document.querySelectorAll(selector)];
+const names = () => all("#signals tbody tr").map((r) => r.cells[0].textContent);
+const box = byId("name");
+const type = (text) => { box.value = text; box.dispatchEvent(new Event("input")); };
 const seen = {first: names().length};
 byId("more").click(); seen.all = names().length;
 byId("only").click();
-const period = [...document.querySelectorAll("#signals th")].find((h) => h.textContent === "period");
+const period = all("#signals th").find((h) => h.textContent === "period");
 period.click(); seen.rising = names();
 period.click(); seen.falling = names();
 byId("only").click(); type("GENE 11"); seen.filtered = names().sort();

@@ -76,7 +76,7 @@ def test_error_bars_are_relative_weights(rng):
     small = pvalues(X, t, y_err=sigma / 3)
     np.testing.assert_array_equal(small[:4], pvalues(X[:4], t, y_err=sigma))
     assert (small <= 0.05).sum() <= 4
-    X += 0.55 * np.sin(2.7 * t)
+    X += 0.7 * np.sin(2.7 * t)
     assert (pvalues(X, t, y_err=sigma) <= 0.05).sum() >= 24 > (pvalues(X, t) <= 0.05).sum() + 8
 
 

@@ -7,10 +7,20 @@ import numpy as np
 
 from skhff._base import Floats, list_some
 from skhff.inference.parts import Parts
-from skhff.noise.smoothing import lacks_fast_noise
+from skhff.noise.smoothing import fast_fall
 from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
+from skhff.statistic.rhythm.evidence import CLEAR
+
+# Falls of the fast spectrum: one that white noise beside any drift seldom has, and one that even a
+# random walk does not.
+_NO_WHITE_NOISE, _FILTERED = 2.5, 25.0
+_BEYOND_DOUBT = 4.0  # evidence that smoothed noise reaches in under 1 of 100 records
+SMOOTHED = (
+    "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
+    "oscillation of a few cycles. Test the raw signal, or a blank."
+)
 
 
 @dataclass(frozen=True)
@@ -71,11 +81,10 @@ def _smoothed(parts: Parts, model: NullModel) -> tuple[str, ...]:
             f"The noise looks smoothed by a moving average of about {model.averaged} samples, or "
             "a like filter, which can fake an oscillation. Test the raw signal, or a blank.",
         )
-    if parts.slow.comparison.smoothed or lacks_fast_noise(model.plain.reference):
-        return (
-            "The noise looks smoothed, as by a moving average or a low-pass filter, which can "
-            "fake an oscillation of a few cycles. Test the raw signal, or a blank.",
-        )
+    found, fall = parts.slow.comparison, fast_fall(model.plain.reference)
+    doubtful = found.smoothed or CLEAR - 1 < found.evidence < _BEYOND_DOUBT
+    if fall > _FILTERED or (fall > _NO_WHITE_NOISE and doubtful):
+        return (SMOOTHED,)
     return ()
 
 

@@ -64,6 +64,7 @@ def _find_peak(slow: SlowView, model: NullModel, scope: EvenScope) -> Peak:
         if wave is slow.wave:
             waveform = slow.oscillation
         elif evidence >= CLEAR:
+            wave = slow.polished(wave, span)[0]
             waveform = slow.waveform(wave, slow.cleaned - residual)
         else:  # the trend has not made room for it, so it gets only what the trend has left
             waveform = wave.at(clock)

@@ -11,7 +11,7 @@ from skhff.null.model import WhiteNoise
 from skhff.signal.rounding import Rounding
 from skhff.statistic.rhythm.basis import even_basis, even_clock, make_basis
 from skhff.statistic.rhythm.comparison import Comparison
-from skhff.statistic.rhythm.evidence import CLEAR, slow_span, weigh_slow
+from skhff.statistic.rhythm.evidence import CLEAR, compare_again, slow_span, weigh_slow
 from skhff.statistic.rhythm.fit import Wave, fit_wave
 from skhff.statistic.rhythm.metric import metric_of
 from skhff.statistic.rhythm.wander import wandering
@@ -21,6 +21,7 @@ from skhff.trend.sharp import Sharp, find_sharp
 # The least noise of a slow coordinate, as a share of the curve's height. No dictionary of shapes
 # fits a real curve more closely, and what it misses would look like a wiggle.
 _PRECISION = 2.5e-4
+_SAME = 0.25  # cycles; the step between templates
 _TURNS = 2
 _LEFT_OVER = 0.7  # of its amplitude; after a phase reset, a stretch can be that far off
 _SAWTOOTH_NOISE = 1 / 16  # of its squared amplitude: rounding's sawtooth then scores as noise does
@@ -54,6 +55,20 @@ class SlowView:
         y = self.cleaned[~self.gaps]
         return fit_wave(metric_of(account, y), y, (cycles, damping), span, self.flat.size / 2)
 
+    def polished(self, wave: Wave, span: tuple[float, float]) -> tuple[Wave, Comparison]:
+        """A clear oscillation fitted again, and the comparison of what it leaves.
+
+        Sharp parts and a background that were chosen before it was known have taken some of it.
+        """
+        steady = wave.at(even_clock(self.flat.size))
+        sharp = find_sharp(self.flat - steady)
+        y = (self.flat - sharp.spikes - sharp.edges)[~self.gaps]
+        rest = compare_again(self.comparison, y - steady[~self.gaps])
+        if rest.steady.under.spectrum.any():  # it is irregular, or the background was real
+            return wave, rest
+        start, top = (wave.cycles, wave.damping), self.flat.size / 2
+        return fit_wave(metric_of(rest.steady, None), y, start, span, top), rest
+
     @property
     def cleaned(self) -> Floats:
         return self.flat - self.sharp.spikes - self.sharp.edges
@@ -66,10 +81,14 @@ class SlowView:
         return steady + wandering(basis, left, wave, clock, n / 2)
 
 
-def _with_wave(view: SlowView, wave: Wave) -> SlowView:
+def _with_wave(view: SlowView, wave: Wave, span: tuple[float, float]) -> SlowView:
     """Take turns at the sharp parts, the trend and the wandering, each without the others."""
+    wave, rest = view.polished(wave, span)
+    if rest.evidence > CLEAR and (slower := _as_fundamental(rest.cycles, wave, span[0])):
+        wave, rest = view.polished(view.fit(slower, span, slow=True), span)
     oscillation = wave.at(even_clock(view.flat.size))
-    exact = view.comparison.quality == np.inf and not view.comparison.coherent.under.spectrum.any()
+    plain = rest.evidence < CLEAR and not rest.steady.under.spectrum.any()
+    exact = plain and view.comparison.quality == np.inf
     for _ in range(1 if exact else _TURNS):
         view = replace(view, wave=wave, sharp=find_sharp(view.flat - oscillation))
         if not exact:
@@ -79,6 +98,13 @@ def _with_wave(view: SlowView, wave: Wave) -> SlowView:
     return replace(
         view, oscillation=oscillation, least_lam=0 if exact else stiffness(wave, view.flat.size)
     )
+
+
+def _as_fundamental(cycles: float, wave: Wave, lowest: float) -> float | None:
+    """The exact fraction of the wave's frequency that another oscillation has, if it has one."""
+    order = round(wave.cycles / cycles)
+    fits = order > 1 and abs(wave.cycles / order - cycles) < _SAME and wave.cycles / order >= lowest
+    return wave.cycles / order if fits else None
 
 
 def stiffness(wave: Wave, n: int) -> float:
@@ -131,4 +157,4 @@ def view_slow(
     view = SlowView(scale, flat, gaps, step, hole, sharp, comparison, None, np.zeros(n))
     if comparison.evidence < CLEAR:
         return view
-    return _with_wave(view, view.fit(comparison.cycles, span, slow=True))
+    return _with_wave(view, view.fit(comparison.cycles, span, slow=True), span)

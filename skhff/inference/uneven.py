@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.assumptions import Caveats
+from skhff.inference.assumptions import SMOOTHED, Caveats
 from skhff.inference.examined import Examined, Peak, flat_noise
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts, given_trend, untestable, white_noise
@@ -22,7 +22,7 @@ from skhff.statistic.rhythm.accounts import Account
 from skhff.statistic.rhythm.basis import UNEVEN, Basis, make_basis
 from skhff.statistic.rhythm.comparison import Comparison
 from skhff.statistic.rhythm.curve import curve_of
-from skhff.statistic.rhythm.evidence import CLEAR, slow_span, weigh_slow
+from skhff.statistic.rhythm.evidence import CLEAR, compare_again, slow_span, weigh_slow
 from skhff.statistic.rhythm.fit import Wave, fit_wave
 from skhff.statistic.rhythm.metric import metric_of
 from skhff.statistic.rhythm.wander import wandering
@@ -34,10 +34,6 @@ _WORTH_CHECKING = -3.0  # evidence that white noise passes in a third of records
 _LONGEST_MEMORY = 0.01  # of the record; the slow backgrounds stand for anything longer
 _DENSE = 8  # samples a cycle, from which the wandering of a phase can be followed
 _LINE_MARGIN = 0.3  # taken from a line's evidence, since the replicates know their background
-_SMOOTHED = (
-    "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
-    "oscillation of a few cycles. Test the raw signal, or a blank."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,12 +136,11 @@ def examine_uneven(record: Record, options: Options) -> Examined | Parts:
     top = record.top if record.moments is None else np.inf
     wave = _fit(samples, account, choice.cycles, span, top)
     if evidence >= CLEAR:
-        account = samples.compare(samples.y - wave.at(samples.clock), None, top, None).steady
+        account = compare_again(found, samples.y - wave.at(samples.clock)).steady
         left = samples.y - curve_of(account, samples.y - wave.at(samples.clock))
         # Among sparse samples, a trend that was fitted beside one alias would take from the others.
         choice = _choose(samples, samples.y if samples.sparse else left, wave, span, white)
-        if abs(choice.cycles - wave.cycles) > 1 or not is_slow:
-            wave = _fit(samples, account, choice.cycles, span, top)
+        wave = _fit(samples, account, choice.cycles, span, top)
     else:
         account = found.steady
     oscillation = wave.at(record.clock)
@@ -162,7 +157,7 @@ def examine_uneven(record: Record, options: Options) -> Examined | Parts:
         Peak(evidence, round(wave.cycles), m, wave, oscillation, samples.scale),
         scope,
         span,
-        _caveats(found, choice, record),
+        _caveats(found.smoothed and noise.height > 1, choice, record),
         sigma,
         flat_noise(record, sigma, span[1]),
     )
@@ -209,8 +204,8 @@ def _choose(
     return choose(periodogram, left, peaks, *span)
 
 
-def _caveats(found: Comparison, choice: Choice, record: Record) -> Caveats:
-    notes = [_SMOOTHED] * found.smoothed
+def _caveats(smoothed: bool, choice: Choice, record: Record) -> Caveats:
+    notes = [SMOOTHED] * smoothed
     if choice.rival:
         notes.append(
             f"A period of {record.duration / choice.rival:.6g} fits almost as well: these times "

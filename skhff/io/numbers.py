@@ -44,7 +44,7 @@ class Numbers:
         }
         self._proven = {mark for mark in self._marks.values() if mark}
         self._read: dict[Column, Floats | str] = {}
-        self.used_comma = False
+        self.used_comma = table.decimal_comma
 
     def read(self, column: Column) -> Floats:
         """Its numbers, which others share: do not write to them."""
@@ -109,8 +109,8 @@ class Numbers:
         for index, cell in enumerate(cells):
             if len(cell) > LONGEST_VALUE * 10 or not number.fullmatch(cell):
                 raise ValueError(
-                    f"In {column.name!r}, {self._table.place(index)}: {cell[:40]!r} is not a number "
-                    f"with {mark!r} for decimals. Mend it, or name it in the na_values option."
+                    f"In {column.name!r}, {self._table.place(index)}: {cell[:40]!r} is not a "
+                    f"number with {mark!r} for decimals. Mend it, or name it in the na_values option."
                 )
         return np.array([float(cell.translate(plain)) for cell in cells])
 

@@ -88,6 +88,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     clock: Column | None = None
     step: tuple[float, float, str] | None = None
+    decimal_comma: bool = False
 
     def place(self, index: int) -> str:
         return f"{self.place_word} {self.places[min(index, len(self.places) - 1)]}"

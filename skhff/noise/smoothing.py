@@ -15,7 +15,6 @@ _SIGNIFICANT = 3.8  # standard errors; white noise dips so far at some lag in 1 
 _ERROR = 1.5  # of the cepstrum, times the root of n: pi / sqrt(6), and more for the taper
 _LONE = 1.3  # times the highest rise; the lines of an oscillation make rises as well as dips
 _DEEP = 0.2  # a moving mean dips by about 1, and a Savitzky-Golay filter by a half
-_NO_FLOOR = 15.0  # power near a sixth of the top frequency over that above half; a walk has 10
 _FALLING = 10.0  # slow power over fast power; a 3-point mean has 15
 
 
@@ -53,7 +52,10 @@ def lobe_tops(power: Floats, width: int) -> Floats:
     return maximum_filter1d(means, lobe, origin=(lobe - 1) // 2)
 
 
-def lacks_fast_noise(power: Floats) -> bool:
-    """Whether the spectrum goes on falling to its end, faster than that of a random walk."""
+def fast_fall(power: Floats) -> float:
+    """The power near a fifth of the top frequency, over that above half of it.
+
+    It is 1 for white noise, and 10 for a random walk or a long moving mean.
+    """
     upper, middle = power[power.size // 2 :], power[power.size // 8 : power.size // 4 + 1]
-    return median(middle) > _NO_FLOOR * median(upper)
+    return median(middle) / (median(upper) + 1e-300)

@@ -64,10 +64,9 @@ def read_body(
         )
         for j, (column, text) in enumerate(zip(start.columns, texts, strict=True))
     ]
-    notes = start.notes + ["decimal comma"] * ("," in marks)
     return replace(
         start,
         columns=columns,
-        notes=notes,
+        decimal_comma="," in marks,
         places=places if kept.all() else np.asarray(places)[kept],
     )

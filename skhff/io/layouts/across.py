@@ -85,11 +85,17 @@ def _find_head(rows: list[Row], request: Request) -> _Head | None:
     heads = [head for i in long if i <= max(numbers, default=0) and (head := _head(rows, i))]
     named = [head for head in heads if may_be_time_name(head.label) or head.headings.telling]
     # Only its name tells a later row from a signal that happens to rise.
-    heads = named or [head for head in heads if numbers and head.line <= numbers[0]]
+    first = long[0] if long and request.signals_in is None else min(numbers, default=0)
+    heads = named or [head for head in heads if head.line <= first or _stands_alone(rows, head)]
     for head in heads:
         if head.start and (body := _body(rows, head)) and _runs_across(head, body, request):
             return head
     return None
+
+
+def _stands_alone(rows: list[Row], head: _Head) -> bool:
+    """Whether nothing above it could be the header, or the first data, of a table as wide."""
+    return all(sum(map(bool, row)) < len(head.headings.times) for row in rows[: head.line])
 
 
 def _runs_across(head: _Head, body: list[Row], request: Request) -> bool:

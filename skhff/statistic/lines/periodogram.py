@@ -12,7 +12,7 @@ from skhff.statistic.rhythm.likelihood import Likelihood
 STEP = 0.25  # cycles a record; half a step off, a line loses 5% of its power
 FIRST_CYCLES = 28.0  # the slow range reaches a little further
 MOST_CYCLES = 1_000_000  # in the range searched, unless there are more samples than this
-_PENALTY = 1.3  # on the log of the number of lines, as the steady templates pay for their envelope
+_ALIKE = 2  # lines of the grid that count as one; white noise then alarms as in the slow range
 _LEVEL_REACH = 1.5  # the background is checked from f / 1.5 to f * 1.5
 _LEVEL_CLIP = 5.0  # so that a line does not raise its own background much
 _PEAKS = 25
@@ -61,7 +61,7 @@ class Periodogram:
     @property
     def price(self) -> Floats:
         """Minus the log of each line's share of a prior of 1 / frequency."""
-        return np.log(self.cycles * (1 / self.cycles).sum()) + _PENALTY * (self.cycles.size > 1)
+        return np.log(self.cycles * (1 / self.cycles).sum() / min(_ALIKE, self.cycles.size))
 
 
 def make_periodogram(

@@ -82,6 +82,12 @@ def weigh_slow(
     return found if (low, high) == widest else run(low, high)
 
 
+def compare_again(found: Comparison, y: Floats) -> Comparison:
+    """Of other values at the same samples, such as what an oscillation leaves."""
+    problem = found.steady.under.problem
+    return compare(replace(problem, signal=problem.basis.project(y)), None, False)
+
+
 def _swelling(basis: Basis, cycles: float) -> Floats:
     """The coordinates of a sinusoid under any quadratic envelope."""
     t = basis.knots - 0.5
