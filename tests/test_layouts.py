@@ -384,3 +384,16 @@ def test_inspect_tests_nothing_and_says_all(tmp_path, capsys):
     ]
     assert [text for text in wanted if text not in out] == []
     assert "p-value" not in out
+
+
+def test_totals_annotations_and_a_missing_header_mislead_nothing(read):
+    genes, long = LAYOUTS["circadian"](VALUES), stacked(VALUES)
+    for rows in (
+        [*genes, ["Total", *VALUES.sum(axis=0)]],
+        [[*row, "note"] for row in genes],
+        [[*row[1:9], row[0], *row[9:]] for row in genes],
+        [row[1:] for row in genes],
+        [*long, ["Total", 2208, 5000.5]],
+        long[1:],
+    ):
+        np.testing.assert_array_equal(read(rows).values, VALUES)

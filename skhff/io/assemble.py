@@ -1,6 +1,7 @@
 """Stage 4: put the signals on one clock where they share one, and else each on its own."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -45,9 +46,15 @@ def assemble(
         members = np.split(
             np.argsort(ids.codes, kind="stable"), np.bincount(ids.codes).cumsum()[:-1]
         )
+        filled = [any(not np.isnan(row[m]).all() for row in rows) for m in members]
+        keys, members = list(compress(ids.names, filled)), list(compress(members, filled))
+        if empty := [key for key, has in zip(ids.names, filled, strict=True) if not has]:
+            notes.append(f"no values for {list_some(empty)}")
+        if not members:
+            raise ValueError("The chosen columns have no values. Check the columns option.")
         clocks = [axis.values[m] if axis else np.arange(m.size, dtype=float) for m in members]
         spaced = _merge(clocks * len(rows), [row[m] for row in rows for m in members], request)
-        names = [key + f": {name}" * (len(columns) > 1) for name in names for key in ids.names]
+        names = [key + f": {name}" * (len(columns) > 1) for name in names for key in keys]
         units = [unit for unit in units for _ in members]
     elif axis and any(column.times is not None for column in columns):
         clocks = [axis.values if column.times is None else column.times for column in columns]
@@ -74,7 +81,7 @@ def _source(axis: Axis | None) -> str:
 
 
 def _stack(rows: list[Floats]) -> Floats:
-    return rows[0][None] if len(rows) == 1 and rows[0].flags.writeable else np.array(rows)
+    return rows[0][None] if len(rows) == 1 else np.array(rows)
 
 
 def _in_order(
@@ -115,9 +122,11 @@ def _merge(clocks: list[Floats], rows: list[Floats], request: Request) -> Spaced
     """Signals that each came with their own times."""
     series = []
     for clock, row in zip(clocks, rows, strict=True):
-        if (np.isnan(clock) & ~np.isnan(row)).any():
+        if (~np.isfinite(clock) & ~np.isnan(row)).any():
             raise ValueError("A row has a value but no time. Mend or remove that row.")
-        order = np.argsort(clock, kind="stable")[: np.isfinite(clock).sum()]
+        order = np.argsort(np.where(np.isfinite(clock), clock, np.nan), kind="stable")[
+            : np.isfinite(clock).sum()
+        ]
         series.append((clock[order], row[order]))
     longest = max((clock for clock, _ in series), key=len)
     union = np.unique(np.concatenate([clock for clock, _ in series]))

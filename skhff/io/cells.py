@@ -16,6 +16,7 @@ MISSING_MARKS = frozenset(
     + ["overflow", "ovrflw", "over", "#sat"]
     + ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"]
 )
+_SUMMARIES = frozenset(["total", "totals", "grand total", "sum", "mean", "average"])
 GROUPING = " '\u00a0\u202f\u2009"
 _DIGITS = rf"\d+(?:[.,{GROUPING}]\d{{3}})*[.,]?\d*|[.,]\d+"
 _NUMBER = rf"[-+\u2212]?(?:(?:{_DIGITS})(?:[ed][-+\u2212]?\d+)?|inf|infinity)"
@@ -46,6 +47,11 @@ def kind(cell: str) -> str:
 
 def is_comment(row: Row) -> bool:
     return row[0].startswith("#") and kind(row[0]) == TEXT
+
+
+def is_summary(row: Row) -> bool:
+    """Whether it is labelled as a total or the like, as the last row of a table may be."""
+    return next(filter(None, row), "").lower().rstrip(":") in _SUMMARIES
 
 
 def signature(row: Row) -> str:

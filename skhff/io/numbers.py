@@ -8,6 +8,7 @@ import numpy as np
 from skhff._base import Floats
 from skhff.io.cells import GROUPING, LONGEST_VALUE, MISSING_MARKS
 from skhff.io.table import Column, Table
+from skhff.io.times import is_clock, is_date
 
 _SAMPLE = 2000
 _MARKED = re.compile(rf"[-+\u2212]?([\d.,{GROUPING}]*)([.,])(\d+)([eE][-+]?\d+)?")
@@ -60,7 +61,7 @@ class Numbers:
 
     def has(self, column: Column) -> bool:
         """Whether it holds numbers alone."""
-        if column.words:
+        if column.words or is_date(column) or is_clock(column):
             return False
         try:
             self.read(column)
@@ -110,7 +111,8 @@ class Numbers:
             if len(cell) > LONGEST_VALUE * 10 or not number.fullmatch(cell):
                 raise ValueError(
                     f"In {column.name!r}, {self._table.place(index)}: {cell[:40]!r} is not a "
-                    f"number with {mark!r} for decimals. Mend it, or name it in the na_values option."
+                    f"number with {mark!r} for decimals. Mend it, or name it in the "
+                    "na_values option."
                 )
         return np.array([float(cell.translate(plain)) for cell in cells])
 

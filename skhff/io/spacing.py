@@ -9,6 +9,7 @@ from skhff.io.table import check_cells
 
 _JITTER = 0.2  # of a step
 _MAX_GROWTH = 4  # the grid may have this many slots for each sample
+_CHUNK = 65_536  # samples; whole-length temporaries would double the memory of a long read
 _ABSURD = 1e4  # one step so much longer than all the others together is a slip
 
 
@@ -44,13 +45,13 @@ def slots(time: Floats) -> Ints | None:
 
 def _line(index: Ints, time: Floats) -> tuple[float, float]:
     """The least-squares step, and the furthest that a time lies from that grid."""
-    centred = index - index.mean()
-    left = time - time[0]
-    step = float(centred @ left / (centred @ centred))
-    centred *= step
-    left -= centred
-    left -= left.mean()
-    return step, float(max(left.max(), -left.min()))
+    middle, parts = index.mean(), [slice(i, i + _CHUNK) for i in range(0, time.size, _CHUNK)]
+    products = sum((index[p] - middle) @ (time[p] - time[0]) for p in parts)
+    step = float(products / sum(((index[p] - middle) ** 2).sum() for p in parts))
+    offset = sum((time[p] - time[0]).sum() for p in parts) / time.size - step * middle
+    return step, max(
+        float(np.abs(time[p] - time[0] - offset - step * index[p]).max()) for p in parts
+    )
 
 
 def _fits(time: Floats, index: Ints, spread: float) -> bool:

@@ -94,8 +94,8 @@ def read_dates(table: Table, cells: list[str], time_format: str | None) -> tuple
     """Time since the first date: in days if samples are a day or more apart, else in seconds."""
     import pandas as pd
 
-    cells = ["" if is_missing(cell) else cell for cell in cells]
-    example, present = next(filter(None, cells)), np.array(list(map(bool, cells)))
+    cells = ["" if len(cell) < 9 and is_missing(cell) else cell for cell in cells]
+    example, present = next(filter(None, cells)), np.fromiter(map(bool, cells), bool, len(cells))
     if time_format or re.match(r"\d{4}-\d\d(?!.*m$)", example, re.IGNORECASE):
         readings = [
             pd.to_datetime(cells, format=time_format or "ISO8601", errors="coerce", utc=True)

@@ -52,7 +52,7 @@ def _from_series(name: str, cells: Any) -> Column:
     if cells.dtype.kind == "m":
         return Column(name, "s", cells.dt.total_seconds().to_numpy(float, na_value=np.nan))
     if cells.dtype.kind in "biuf":
-        return Column(name, unit_in(name), cells.to_numpy(float, na_value=np.nan))
+        return Column(name, unit_in(name), cells.to_numpy(float, copy=True, na_value=np.nan))
     texts = cells.astype(str).where(cells.notna(), "").tolist()
     numeric = all(re.fullmatch(r"[-+.\deE]*", text) for text in texts[:100])
     return Column(name, unit_in(name), texts, words=not numeric and cells.dtype.kind != "M")

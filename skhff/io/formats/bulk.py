@@ -2,10 +2,11 @@
 
 import warnings
 from dataclasses import replace
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
+from skhff._base import Floats
 from skhff.io.cells import MISSING_MARKS
 from skhff.io.formats.text import WHITESPACE
 from skhff.io.numbers import decimal_mark
@@ -59,9 +60,7 @@ def read_body(
             return None
         frame = frame[kept]
     columns = [
-        replace(
-            column, cells=frame[j].fillna("").str.strip().tolist() if text else frame[j].to_numpy()
-        )
+        replace(column, cells=_cells(frame.pop(j), text))
         for j, (column, text) in enumerate(zip(start.columns, texts, strict=True))
     ]
     return replace(
@@ -70,3 +69,7 @@ def read_body(
         decimal_comma="," in marks,
         places=places if kept.all() else np.asarray(places)[kept],
     )
+
+
+def _cells(series: Any, text: bool) -> list[str] | Floats:
+    return list(map(str.strip, series.fillna("").tolist())) if text else series.to_numpy(copy=True)

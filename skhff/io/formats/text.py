@@ -43,7 +43,7 @@ def _split(lines: list[str], sep: str) -> list[Row]:
     try:
         for row in reader:
             spanned = reader.line_num - len(rows) - 1
-            if spanned > 3 or (spanned and any(kind(cell.strip()) == VALUE for cell in row)):
+            if spanned > 3 or (spanned and _swallowed(row, sep)):
                 raise csv.Error
             rows += [[] for _ in range(spanned)]
             rows.append([cell.strip().replace("\n", " ") for cell in row])
@@ -53,6 +53,12 @@ def _split(lines: list[str], sep: str) -> list[Row]:
         except csv.Error:  # a cell past the parser's size limit: this is not the separator
             return [[line] for line in lines]
     return rows
+
+
+def _swallowed(row: Row, sep: str) -> bool:
+    """Whether a cell of several lines, in a row of values, holds the cells of other rows."""
+    torn = any("\n" in cell and sep in cell for cell in row)
+    return torn and any(kind(cell.strip()) == VALUE for cell in row)
 
 
 def _find_separator(lines: list[str]) -> str:

@@ -5,10 +5,10 @@ from itertools import zip_longest
 
 import numpy as np
 
-from skhff.io.cells import MISSING, TEXT, VALUE, Row, kind, signature
+from skhff.io.cells import MISSING, TEXT, VALUE, Row, is_summary, kind, signature
 from skhff.io.labels import is_time_name, is_well, may_be_time_name, unit_in
 from skhff.io.layouts import plain
-from skhff.io.layouts.headings import Headings, read_headings
+from skhff.io.layouts.headings import Headings, is_heading, read_headings
 from skhff.io.table import Column, Grid, Request, Table, check_cells
 
 _FEWEST_TIMES = 6
@@ -33,6 +33,7 @@ class _Head:
 def read(grid: Grid, request: Request) -> Table | None:
     if request.signals_in == "columns":
         return None
+    grid = replace(grid, rows=_labels_first(grid.rows))
     head = _find_head(grid.rows, request) if request.time is None else None
     if head is None:
         return _transposed(grid, request) if request.signals_in == "rows" else None
@@ -48,6 +49,22 @@ def read(grid: Grid, request: Request) -> Table | None:
     chosen = (request.table or 1) - 1
     head = _head(grid.rows, lines[chosen]) or head
     return _table(head, _body(grid.rows[: [*lines, len(grid.rows)][chosen + 1]], head))
+
+
+def _labels_first(rows: list[Row]) -> list[Row]:
+    """With any columns of labels that stand among or after the times moved to the front."""
+    for row in rows[:_TOP]:
+        times = [j for j, cell in enumerate(row) if kind(cell) == TEXT and is_heading(cell)]
+        others = sorted(set(range(len(signature(row)))) - set(times))
+        if len(times) >= _FEWEST_TIMES and len(others) <= _MOST_LABELS:
+            headings = read_headings([row[j] for j in times])
+            if not (headings and headings.telling and others and others[-1] > times[0]):
+                break
+            if any(may_be_time_name(row[j]) for j in others):
+                break
+            check_cells(len(rows) * len(row))
+            return [[line[j] if j < len(line) else "" for j in others + times] for line in rows]
+    return rows
 
 
 def _head(rows: list[Row], line: int) -> _Head | None:
@@ -88,7 +105,11 @@ def _find_head(rows: list[Row], request: Request) -> _Head | None:
     first = long[0] if long and request.signals_in is None else min(numbers, default=0)
     heads = named or [head for head in heads if head.line <= first or _stands_alone(rows, head)]
     for head in heads:
-        if head.start and (body := _body(rows, head)) and _runs_across(head, body, request):
+        if (
+            (head.start or head.headings.telling)
+            and (body := _body(rows, head))
+            and _runs_across(head, body, request)
+        ):
             return head
     return None
 
@@ -106,7 +127,10 @@ def _runs_across(head: _Head, body: list[Row], request: Request) -> bool:
         return False
     if not all(TEXT in label for label in labels):
         dated = any(":" in cell or "/" in cell for cell in body[0][: head.start])
-        return head.headings.telling and not may_be_time_name(head.label) and not dated
+        worded = (
+            not isinstance(head.headings.times, list) or head.start > 0
+        )  # else it is a row of data
+        return head.headings.telling and worded and not may_be_time_name(head.label) and not dated
     first = body[0][: head.start]
     if (
         VALUE in labels[0]
@@ -171,7 +195,8 @@ def _table(head: _Head, body: list[Row]) -> Table:
         groups = {}
     times = {key: np.asarray(headings.times, dtype=float)[places] for key, places in groups.items()}
     columns = []
-    for number, row in enumerate(body, 1):
+    summed = len(body) > 2 and is_summary(body[-1])
+    for number, row in enumerate(body[:-1] if summed else body, 1):
         name, cells = _name(row[: head.start], number), row[head.start : head.stop]
         cells += [""] * (width - len(cells))
         columns += [
@@ -179,7 +204,7 @@ def _table(head: _Head, body: list[Row]) -> Table:
             for key, places in groups.items()
         ] or [Column(name, unit_in(name), cells)]
     layout = "a row a signal" + f", in {len(groups)} replicates" * bool(groups)
-    notes = [f"times in line {head.line + 1}"]
+    notes = [f"times in line {head.line + 1}", "a last row of totals left out" * summed]
     return Table(
         [clock, *columns], range(head.start + 1, head.stop + 1), "column", layout, notes, clock
     )

@@ -9,6 +9,7 @@ from skhff._base import Floats
 from skhff.io.cells import VALUE, Row, kind
 from skhff.io.labels import SECONDS, time_unit
 
+_LONGEST = 40
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _UNIT = r"(?:days?|d|hours?|hrs?|h|minutes?|mins?|m|seconds?|secs?|s|ms)"
 _SPAN = rf"({_NUMBER}) ?({_UNIT})(?![a-z])"
@@ -37,12 +38,16 @@ def seconds_in(duration: str) -> float:
     return sum(float(n.replace(",", ".")) * unit for (n, _), unit in zip(spans, units, strict=True))
 
 
+def is_heading(cell: str) -> bool:
+    return len(cell) <= _LONGEST and bool(_HEADING.fullmatch(cell))
+
+
 def read_headings(cells: Row) -> Headings | None:
     if all(kind(cell) == VALUE for cell in cells):
         return Headings(cells, telling=all(":" in cell or cell.count("-") == 2 for cell in cells))
     matches = []
     for cell in cells:
-        if len(cell) > 40 or not (match := _HEADING.fullmatch(cell)):
+        if len(cell) > _LONGEST or not (match := _HEADING.fullmatch(cell)):
             return None
         matches.append(match)
     prefixes = {(match["prefix"] or "").lower() for match in matches}

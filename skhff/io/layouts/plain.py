@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from skhff.io.cells import MISSING, TEXT, VALUE, Row, commonest, is_comment, signature
+from skhff.io.cells import MISSING, TEXT, VALUE, Row, commonest, is_comment, is_summary, signature
 from skhff.io.formats.text import WHITESPACE
 from skhff.io.labels import unit_in
 from skhff.io.layouts import header
@@ -20,6 +20,8 @@ def read(grid: Grid, request: Request) -> Table:
     if not runs:
         raise ValueError("It holds no numbers. Check the export, or set the sep option.")
     lines = _choose(runs, signatures, choice)
+    summed = len(lines) > 2 and is_summary(rows[lines[-1]]) and not is_summary(rows[lines[-2]])
+    lines = lines[:-1] if summed else lines
     core, _ = commonest(signatures[i] for i in lines)
     above = [i for i in range(lines[0] - 1, max(-1, lines[0] - _REACH), -1) if signatures[i]]
     if _is_numeric_header(rows, signatures, lines, above):
@@ -61,7 +63,7 @@ def read(grid: Grid, request: Request) -> Table:
     ]
     check_cells(len(unfilled) * len(lines))
     columns += [Column(name, "", [""] * len(lines)) for name in unfilled]
-    return Table(columns, [i + 1 for i in lines])
+    return Table(columns, [i + 1 for i in lines], notes=["a last row of totals left out"] * summed)
 
 
 def _runs(rows: list[Row], signatures: list[str]) -> list[list[int]]:

@@ -104,6 +104,8 @@ def _date_parts(table: Table, numbers: Numbers) -> Axis | None:
 
 def _first_column(table: Table, numbers: Numbers, request: Request) -> Axis | None:
     first = next((c for c in table.columns if any(map(bool, c.cells[:50]))), table.columns[0])
+    if first.words and len(table.columns) > 2 and _restarts(first, table.columns[1], numbers):
+        return _read(table, table.columns[1], numbers, request)
     if not numbers.has(first) or not _is_ordered(numbers.read(first), share=0.95):
         return None
     axis = _read(table, first, numbers, request)
@@ -113,6 +115,16 @@ def _first_column(table: Table, numbers: Numbers, request: Request) -> Axis | No
     if not even and axis.unit not in SECONDS:
         raise ValueError(f"{first.name!r} may be uneven time or a smooth signal. {_CHOOSE}")
     return axis
+
+
+def _restarts(labels: Column, column: Column, numbers: Numbers) -> bool:
+    """Whether it rises under each of a few labels, and runs over the same range for them."""
+    if not numbers.has(column):
+        return False
+    values, (names, codes) = numbers.read(column), np.unique(labels.cells, return_inverse=True)
+    order = np.argsort(codes, kind="stable")
+    rising = (np.diff(values[order]) > 0)[np.diff(codes[order]) == 0]
+    return 1 < names.size <= values.size / 8 and bool(rising.all()) and not _is_ordered(values)
 
 
 def _is_ordered(values: Floats, share: float = 1.0) -> bool:
@@ -126,17 +138,20 @@ def _is_ordered(values: Floats, share: float = 1.0) -> bool:
 
 
 def _read(table: Table, column: Column, numbers: Numbers, request: Request) -> Axis:
-    if is_date(column):
-        days = [str(cell).removesuffix(" 00:00:00") for cell in column.cells]
-    elif is_clock(column):
+    if is_clock(column):
         return Axis(read_clock(table, column, request.time_format), "s", [column])
-    elif not (days := packed_dates(numbers.read(column), column.name)):
+    if isinstance(column.cells, list) and is_date(column):
+        days, style = column.cells, request.time_format
+    else:
+        days, style = packed_dates(numbers.read(column), column.name), None
+    if not days:
         return Axis(numbers.read(column), time_unit(column.name, column.unit), [column])
     after = table.columns[table.columns.index(column) + 1 :][:1]
-    if after and is_clock(after[0]) and not any(":" in day for day in days):
-        cells = [f"{day} {hour}".strip() for day, hour in zip(days, after[0].cells, strict=True)]
-        return Axis(*read_dates(table, cells, request.time_format), [column, *after])
-    cells = list(map(str, column.cells)) if is_date(column) else days
-    return Axis(
-        *read_dates(table, cells, request.time_format if is_date(column) else None), [column]
-    )
+    if after and is_clock(after[0]):
+        bare = [day.removesuffix(" 00:00:00") for day in days]  # as a workbook gives a date
+        if not any(":" in day for day in bare):
+            cells = [
+                f"{day} {hour}".strip() for day, hour in zip(bare, after[0].cells, strict=True)
+            ]
+            return Axis(*read_dates(table, cells, style), [column, *after])
+    return Axis(*read_dates(table, days, style), [column])
