@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,6 +22,8 @@ class AssumptionWarning(UserWarning):
 
 def kernel(function: _F) -> _F:
     """Compile on first use, release the GIL, and cache on disk where a folder can be written."""
+    import numba
+
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return cast(_F, numba.njit(cache=True, **options)(function))

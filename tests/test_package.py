@@ -1,11 +1,15 @@
 import importlib
+import inspect
+import re
 import subprocess
 import sys
 
 import numba
+import pytest
 
 import skhff
 from skhff._base import kernel
+from skhff.signal.options import OPTIONS
 
 
 def test_every_public_name_loads_and_is_documented():
@@ -27,3 +31,18 @@ def test_a_kernel_compiles_where_no_cache_can_be_written():
     exec("def double(x): return 2 * x", scope)  # without a file, numba finds no folder either
     compiled = kernel(scope["double"])
     assert (compiled(4), compiled.signatures) == (8, [(numba.int64,)])
+
+
+@pytest.mark.parametrize("taker", ["hff_test", "find_bursts", "HFFeatureTest", "BurstTest"])
+def test_signatures_keep_in_step_with_the_table_of_options(taker):
+    lacking = {"hff_test": {"alpha"}, "HFFeatureTest": set()}.get(taker, {"m", "method", "y_err"})
+    thing = getattr(skhff, taker)
+    defaults = {
+        p.name: p.default for p in inspect.signature(thing).parameters.values() if p.name != "y"
+    }
+    assert defaults == {
+        name: option.default for name, option in OPTIONS.items() if name not in lacking
+    }
+    assert [
+        name for name in defaults if not re.search(rf"\b{name}\b[\w, ]* : ", thing.__doc__)
+    ] == []

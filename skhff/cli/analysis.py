@@ -110,9 +110,7 @@ def _options(args: argparse.Namespace, unit: str) -> Options:
         chosen["band"] = 1 / long, 1 / short
     if args.period is not None:
         chosen["period"] = in_files_unit(args.period, unit)
-    return check_options(
-        **chosen, trend="l1", fs=1, verbose=0, random_state=args.seed, n_jobs=args.jobs
-    )
+    return check_options(**chosen, random_state=args.seed, n_jobs=args.jobs)
 
 
 def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Analysis) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from skhff._version import __version__
+from skhff.signal.options import METHODS, MISSING, OPTIONS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -85,29 +86,29 @@ def _add_reading(add: Callable[..., Any]) -> None:
 
 
 def _add_testing(add: Callable[..., Any], *, spectral: bool) -> None:
-    add("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
-    if spectral:
-        add("--method", choices=["calibrated", "paper"], default="calibrated")
-        add(
-            "--m",
-            type=_or_words(_smoothing, "auto"),
-            default="auto",
-            help="the spectrum's smoothing",
+    def option(name: str, flag: str = "", **parsing: Any) -> None:
+        """A flag for one of the library's options; the command may have another default."""
+        default = parsing.setdefault("default", OPTIONS[name].default)
+        text = OPTIONS[name].help + f" (default: {default})" * (
+            default is not None and default is not False
         )
-    add("--lam", type=_or_words(float, "auto"), default="auto", help="the trend's penalty")
-    add(
-        "--noise", type=_or_words(float, "auto", "white"), default="auto", help="auto, white, sigma"
-    )
-    fewest = f"{2.5 if spectral else 6} cycles a record"
-    add("--min-frequency", type=float, help=f"the lowest of interest (default: {fewest})")
-    add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="search these frequencies")
-    add("--period", type=_time, metavar="P", help="test this period alone, such as 24 or 24h")
-    add("--period-range", nargs=2, type=_time, metavar=("LOW", "HIGH"), help="search these periods")
-    add("--missing", choices=["interpolate", "raise"], default="interpolate", help="for gaps")
-    add("--n-simulations", type=int, default=1999, help="replicates of the null (default: 1999)")
-    add("--sequential", action="store_true", help="stop early on plainly featureless signals")
-    add("--seed", type=int, default=0, help="seeds the null (default: 0)")
-    add("--jobs", type=int, default=1, help="cores to use; -1 for all (default: 1)")
+        add(flag or "--" + name.replace("_", "-"), help=text, **parsing)
+
+    option("alpha", type=float)
+    if spectral:
+        option("method", choices=METHODS)
+        option("m", type=_or_words(_smoothing, "auto"))
+    option("lam", type=_or_words(float, "auto"))
+    option("noise", type=_or_words(float, "auto", "white"))
+    option("min_frequency", type=float)
+    option("band", nargs=2, type=float, metavar=("LOW", "HIGH"))
+    option("period", type=_time, metavar="P")
+    add("--period-range", nargs=2, type=_time, metavar=("LOW", "HIGH"), help="as in 20h 28h")
+    option("missing", choices=MISSING, default="interpolate")
+    option("n_simulations", type=int)
+    option("sequential", action="store_true")
+    option("random_state", "--seed", type=int, default=0)
+    option("n_jobs", "--jobs", type=int, default=1)
 
 
 def _add_output(add: Callable[..., Any]) -> None:

@@ -3,29 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from skhff._base import Floats
-from skhff.null.runner import MAX_SIMULATIONS, Plan
-from skhff.signal.checks import (
-    as_floats,
-    check_alpha,
-    check_choice,
-    check_integer,
-    check_number,
-    check_values,
-    is_auto,
-)
+from skhff.null.runner import Plan
+from skhff.signal.options import checked
 from skhff.signal.record import Record, make_record
-from skhff.signal.time import as_times
 from skhff.statistic.features import check_m
 from skhff.statistic.lines.periodogram import MOST_CYCLES
 from skhff.statistic.rhythm.templates import FEWEST_CYCLES
-from skhff.trend.l1 import SLOWEST_CYCLES, check_lam
+from skhff.trend.l1 import SLOWEST_CYCLES
 
 _LEAST_CYCLES = 2
 _SHORTFALL = 0.1  # uneven times, or a lost last sample, may leave two cycles a little short
@@ -139,129 +128,30 @@ def _row(values: Floats | None, index: int) -> Floats | None:
     return values[index] if values is not None and values.ndim == 2 else values
 
 
-def check_options(
-    *,
-    lam: Any,
-    trend: Any,
-    noise: Any,
-    n_simulations: Any,
-    fs: Any,
-    missing: Any,
-    min_frequency: Any,
-    band: Any,
-    sequential: Any,
-    random_state: Any,
-    n_jobs: Any,
-    verbose: Any,
-    m: Any = "auto",
-    method: Any = "calibrated",
-    alpha: Any = 0.05,
-    period: Any = None,
-    time: Any = None,
-    y_err: Any = None,
-) -> Options:
-    check_choice(method, "method", ("calibrated", "paper"))
-    if not isinstance(sequential, bool | np.bool_):
-        raise ValueError(f"sequential must be True or False; got {sequential!r}.")
-    if method == "paper" and (sequential or band is not None):
+def check_options(**given: Any) -> Options:
+    """Each option on its own, and then how they go together."""
+    if given.get("random_state") is None:
+        given["random_state"] = np.random.default_rng()
+    values = checked(given)
+    plan = Plan(*(values.pop(name) for name in ("n_simulations", "random_state", "sequential")))
+    time, unit = values.pop("time") or (None, "")
+    del values["n_jobs"], values["verbose"]  # they change no result
+    options = Options(**values, plan=plan, time=time, time_unit=unit)
+    if time is not None and options.fs != 1:
+        raise ValueError("time takes the place of fs. Pass one of them, not both.")
+    if options.method != "paper" and isinstance(options.m, tuple):
+        raise ValueError('A sequence for m is for method="paper". Give one m, or "auto".')
+    if options.method == "paper" and (plan.sequential or options.band):
         raise ValueError(
             'The published procedure has no band or sequential stopping. Use method="calibrated".'
         )
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(
-            f"n_jobs must be a number of workers, -1 for all, or None; got {n_jobs!r}."
-        )
-    if not isinstance(verbose, bool):
-        check_integer(verbose, "verbose", 0)
-    count = check_integer(n_simulations, "n_simulations", 1, MAX_SIMULATIONS)
-    moments, time_unit = (None, "") if time is None else as_times(time)
-    if time is not None and fs != 1:
-        raise ValueError("time takes the place of fs. Pass one of them, not both.")
-    if method == "paper" and (period is not None or y_err is not None):
+    if options.method == "paper" and (options.period or options.y_err is not None):
         raise ValueError('The published procedure has no period or y_err. Use method="calibrated".')
-    options = Options(
-        m=_check_m(m, method),
-        lam=check_lam(lam),
-        trend=_check_trend(trend),
-        noise=_check_noise(noise),
-        method=method,
-        fs=check_number(fs, "fs"),
-        missing=check_choice(missing, "missing", ("raise", "interpolate")),
-        min_frequency=None
-        if min_frequency is None
-        else check_number(min_frequency, "min_frequency"),
-        band=None if band is None else _check_band(band),
-        alpha=check_alpha(alpha),
-        plan=Plan(count, _seed(random_state), bool(sequential)),
-        period=None if period is None else check_number(period, "period, the length of one cycle,"),
-        time=moments,
-        time_unit=time_unit,
-        y_err=None if y_err is None else _check_errors(y_err),
-    )
-    if options.period is not None:
-        low, high = options.band or (0.0, math.inf)
-        if (
-            not max(low, options.min_frequency or 0) * (1 - 1e-9)
-            <= 1 / options.period
-            <= high * (1 + 1e-9)
-        ):
-            raise ValueError(
-                f"period={period:g} is a frequency of {1 / period:.4g}, which band={band} or "
-                f"min_frequency={min_frequency} excludes. A known period needs neither: drop them."
-            )
-    return options
-
-
-def _check_m(m: Any, method: str) -> int | str | tuple[int, ...]:
-    if method != "paper" or np.ndim(m) != 1:
-        return "auto" if is_auto(m) else check_integer(m, 'm, if not "auto",', 0)
-    sequence = tuple(check_integer(each, "each m of a sequence", 0) for each in m)
-    if not sequence or any(a >= b for a, b in pairwise(sequence)):
-        raise ValueError(f"A sequence for m must rise, as [3, 6, 12] does; got {list(sequence)}.")
-    return sequence
-
-
-def _check_errors(y_err: Any) -> Floats | None:
-    if np.ndim(y_err) == 0:  # one value for all says nothing, since only ratios count
-        check_number(y_err, "y_err")
-        return None
-    return as_floats(y_err, "y_err")
-
-
-def _check_trend(trend: Any) -> Any:
-    if hasattr(trend, "fit_transform") or (isinstance(trend, str) and trend == "l1"):
-        return trend
-    if isinstance(trend, str) or np.ndim(trend) != 1:
+    low, high = options.band or (0.0, math.inf)
+    low = max(low, options.min_frequency or 0)
+    if options.period and not low * (1 - 1e-9) <= 1 / options.period <= high * (1 + 1e-9):
         raise ValueError(
-            'trend must be "l1", a transformer, or a 1-D array with a value for each sample; '
-            f"got {trend!r:.60}."
+            f"period={options.period:g} is a frequency of {1 / options.period:.4g}, which band or "
+            "min_frequency excludes. A known period needs neither: drop them."
         )
-    values = as_floats(trend, "trend")
-    check_values(values, "trend")
-    return values
-
-
-def _check_noise(noise: Any) -> Any:
-    if hasattr(noise, "fit_transform") or (isinstance(noise, str) and noise in ("auto", "white")):
-        return noise
-    return check_number(noise, 'noise, if not "auto", "white" or an estimator,')
-
-
-def _check_band(band: Any) -> tuple[float, float]:
-    if isinstance(band, tuple | list | np.ndarray) and len(band) == 2:
-        low, high = 0 if band[0] is None else band[0], math.inf if band[1] is None else band[1]
-        if isinstance(low, Real) and isinstance(high, Real) and 0 <= float(low) < float(high):
-            return float(low), float(high)
-    raise ValueError(
-        "band must be (low, high) with 0 <= low < high, in the units of fs; either may be None. "
-        f"Got {band!r}."
-    )
-
-
-def _seed(random_state: Any) -> int:
-    """One integer that all rows share, and that repeats the run if passed as `random_state`."""
-    if random_state is None:
-        random_state = np.random.default_rng()
-    if isinstance(random_state, np.random.Generator | np.random.RandomState):
-        return int.from_bytes(random_state.bytes(4), "little")
-    return check_integer(random_state, "random_state, if not a NumPy generator or None,", 0)
+    return options

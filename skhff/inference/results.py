@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, fields
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from skhff.signal.checks import check_alpha
 from skhff.statistic.calibrated import Cloud
 from skhff.statistic.features import HFFeatures
 from skhff.statistic.paper.procedure import cloud_levels, rejection_corners
+
+# Plots depend on results. A result only knows what to call when it is asked for its figure.
+_PLOTTER = "skhff.plots.figures:plot_result"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -227,9 +231,7 @@ class HFFResult(Result):
         Takes the `name`, `unit`, `time_unit` and `start` of :class:`SignalDisplay`, and a
         Matplotlib `figure` to draw in. Returns the figure.
         """
-        from skhff.plots.figures import plot_result
-
-        return plot_result(self, alpha=alpha, **labels)
+        return resolve_name(_PLOTTER)(self, alpha=alpha, **labels)
 
     def __repr__(self) -> str:
         name = "p-value proxy" if self.method == "paper" else "pvalue"
@@ -318,10 +320,8 @@ class BurstResult(Result):
         Takes the `name`, `unit`, `time_unit` and `start` of :class:`SignalDisplay`, and a
         Matplotlib `figure` to draw in. Returns the figure.
         """
-        from skhff.plots.figures import plot_result
-
         labels.setdefault("alpha", self.alpha)
-        return plot_result(self, **labels)
+        return resolve_name(_PLOTTER)(self, **labels)
 
     def __repr__(self) -> str:
         rows = [

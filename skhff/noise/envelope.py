@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
+from scipy.linalg import solve_toeplitz
 
 from skhff._base import Array, Floats, Ints, Mask
 from skhff.noise.spectrum import median, power_of
@@ -92,14 +93,18 @@ def _running_mean(values: Floats) -> Floats:
 
 def _levinson(covariance: Floats) -> tuple[list[Floats], list[float]]:
     """The prediction-error filter and its error variance at every order."""
-    filters, variances = [np.ones(1)], [covariance[0] * (1 + 1e-12) + 1e-300]
+    covariance = covariance.copy()
+    covariance[0] = covariance[0] * (1 + 1e-12) + 1e-300
+    filters, variances = [np.ones(1)], [covariance[0]]
     for order in range(1, covariance.size):
-        reflection = -(filters[-1] @ covariance[order:0:-1]) / variances[-1]
-        if abs(reflection) >= 1:  # rounding errors: the residual is wholly predictable
+        longer = np.append(
+            1.0, -solve_toeplitz(covariance[:order], covariance[1 : order + 1], False)
+        )
+        variance = longer @ covariance[: order + 1]
+        if not 0 < variance <= variances[-1]:  # rounding errors: the residual is wholly predictable
             break
-        longer = np.append(filters[-1], 0.0)
-        filters.append(longer + reflection * longer[::-1])
-        variances.append(variances[-1] * (1 - reflection**2))
+        filters.append(longer)
+        variances.append(variance)
     return filters, variances
 
 

@@ -8,8 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft
+from scipy.optimize import isotonic_regression
 
-from skhff._base import Array, Floats, Ints, kernel
+from skhff._base import Array, Floats, Ints
 
 _TINY = 1e-30
 _PEAK_CLIP = 7.0  # noise passes this many times its mean in one bin of a thousand
@@ -47,59 +48,22 @@ def _bands(size: int) -> tuple[Ints, Floats]:
 
 
 def fit_background(power: Floats) -> Floats:
-    """A never-rising mean of the periodogram, which narrow peaks do not lift."""
-    return _fit_background(power, *_bands(power.size))
+    """A never-rising mean of the periodogram, which narrow peaks do not lift.
 
-
-@kernel
-def _fit_background(power: Floats, edges: Ints, log_bins: Floats) -> Floats:
-    """Geometric means give a rough level; means clipped at a multiple of it give the fit."""
-    count = edges.size - 1
-    levels = np.zeros(count)
-    for band in range(count):
-        for k in range(edges[band], edges[band + 1]):
-            levels[band] += math.log(power[k] + _TINY) + np.euler_gamma
-    _pool_rises(levels, edges)
-    for band in range(count):
-        clip, total = _PEAK_CLIP * math.exp(levels[band]), _TINY
-        for k in range(edges[band], edges[band + 1]):
-            total += min(power[k], clip)
-        levels[band] = total
-    _pool_rises(levels, edges)
-    fit, k = np.empty(power.size), 0
-    for band in range(count - 1):  # straight lines between the bands' centres, on log axes
-        left, right = edges[band] + edges[band + 1] - 1, edges[band + 1] + edges[band + 2] - 1
-        slope = math.log(levels[band + 1] / levels[band]) / math.log(right / left)
-        origin = math.log(left / 2)
-        while 2 * k <= right:
-            fit[k] = levels[band] * (math.exp(slope * (log_bins[k] - origin)) if slope else 1.0)
-            k += 1
-    for rest in range(k, power.size):
-        fit[rest] = levels[count - 1]
-    return fit
-
-
-@kernel
-def _pool_rises(values: Floats, edges: Ints) -> None:
-    """Turn the bands' sums into their decreasing isotonic means, in place.
-
-    SciPy has this regression, but calling it holds the GIL for a tenth of a short signal's fit.
+    Geometric means of bands give a rough level; means clipped at a multiple of it give the fit,
+    which runs straight between the bands' centres on log axes.
     """
-    sums, firsts = np.empty(values.size), np.empty(values.size + 1, np.int64)
-    blocks = 0
-    for band in range(values.size):
-        sums[blocks], firsts[blocks] = values[band], band
-        while blocks > 0:
-            here, before = edges[firsts[blocks]], edges[firsts[blocks - 1]]
-            if sums[blocks] / (edges[band + 1] - here) <= sums[blocks - 1] / (here - before):
-                break
-            blocks -= 1
-            sums[blocks] += sums[blocks + 1]
-        blocks += 1
-    firsts[blocks] = values.size
-    for block in range(blocks):
-        for band in range(firsts[block], firsts[block + 1]):
-            values[band] = sums[block] / (edges[firsts[block + 1]] - edges[firsts[block]])
+    edges, log_bins = _bands(power.size)
+    widths = np.diff(edges)
+
+    def never_rising(values: Floats) -> Floats:
+        means = np.add.reduceat(values, edges[:-1] - 1) / widths
+        return isotonic_regression(means, weights=widths, increasing=False).x
+
+    rough = never_rising(np.log(power[1:] + _TINY) + np.euler_gamma)
+    levels = never_rising(np.minimum(power[1:], np.repeat(_PEAK_CLIP * np.exp(rough), widths)))
+    centres = np.log((edges[:-1] + edges[1:] - 1) / 2)
+    return np.exp(np.interp(log_bins, centres, np.log(levels + _TINY)))
 
 
 @lru_cache(maxsize=2)

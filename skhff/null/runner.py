@@ -16,7 +16,6 @@ from threadpoolctl import ThreadpoolController
 
 from skhff._base import Floats
 
-MAX_SIMULATIONS = 10_000_000
 EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
 _CHUNK_ROWS = 64  # the most that one task examines; about a second's work

@@ -151,6 +151,10 @@ def is_auto(value: Any) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
+def check_lam(lam: Any) -> float | str:
+    return "auto" if is_auto(lam) else check_number(lam, 'lam, if not "auto",', zero=True)
+
+
 def warn_assumption(message: str) -> None:
     """Warn at the line of the user's code that led here."""
     frame, level = inspect.currentframe(), 1

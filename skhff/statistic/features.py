@@ -95,7 +95,7 @@ def check_m(m: Any, n: int) -> int:
 
 def smooth(amplitude: Floats, m: int) -> Floats:
     scale = 2.0 ** np.frexp(amplitude.max())[1]  # a power of two: squares stay in range, exactly
-    return np.sqrt(window_means((amplitude / scale) ** 2, m)) * scale
+    return np.sqrt(window_means((amplitude / scale) ** 2, m)) * scale if m else amplitude.copy()
 
 
 def peak_features(smoothed: Floats, m: int = 0) -> HFFeatures:
@@ -155,23 +155,14 @@ def highest_rise(values: Floats, squared: bool) -> tuple[int, int, int]:
     return found
 
 
-@kernel
 def rise_near(values: Floats, centre: int, reach: int) -> tuple[int, int, int]:
     """As `highest_rise`, but for the highest value within `reach` of index `centre`."""
-    b = max(1, centre - reach)
-    for i in range(b, min(values.size, centre + reach + 1)):
-        if values[i] >= values[b]:
-            b = i
-    trough, low = 1, values[1]
-    for i in range(2, b):
-        if values[i] < low:
-            trough, low = i, values[i]
-    if low >= values[b]:
+    near = values[max(1, centre - reach) : centre + reach + 1]
+    b = max(1, centre - reach) + near.size - 1 - int(np.argmax(near[::-1]))
+    trough = 1 + int(np.argmin(values[1 : max(b, 2)]))
+    if values[trough] >= values[b]:
         return 0, 0, 0
-    a = 1
-    while values[a] > values[b]:
-        a += 1
-    return a, b, trough
+    return 1 + int(np.argmax(values[1 : b + 1] <= values[b])), b, trough
 
 
 @kernel

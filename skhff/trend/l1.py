@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from skhff._base import Floats
-from skhff.signal.checks import check_choice, check_integer, check_number, check_signal, is_auto
+from skhff.signal.checks import check_choice, check_integer, check_lam, check_number, check_signal
 from skhff.trend.solver import Solution, solve
 
 SLOWEST_CYCLES = 6.0
@@ -84,10 +84,6 @@ def remove_line(y: Floats) -> Floats:
 def join_ends(x: Floats) -> Floats:
     """`x` less the line through its two ends."""
     return x - np.linspace(x[0], x[-1], x.size)
-
-
-def check_lam(lam: Any) -> float | str:
-    return "auto" if is_auto(lam) else check_number(lam, 'lam, if not "auto",', zero=True)
 
 
 def resolve_lam(y: Floats, lam: Any, cycles: float = SLOWEST_CYCLES) -> float:

@@ -1,11 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy.optimize import isotonic_regression
 
 from skhff import noise_level, visushrink
-from skhff.noise.spectrum import _pool_rises, fit_background
+from skhff.noise.spectrum import fit_background
 from skhff.signal.rounding import rounding_step
 
 
@@ -34,15 +31,6 @@ def test_visushrink_removes_noise(rng):
 def test_bad_wavelet(wavy, wavelet):
     with pytest.raises(ValueError, match="orthogonal wavelet"):
         noise_level(wavy, wavelet=wavelet)
-
-
-@given(st.lists(st.tuples(st.integers(-5, 5), st.integers(1, 4)), min_size=1, max_size=25))
-def test_pooling_is_scipys_isotonic_regression(bands):
-    means, widths = np.array(bands).T
-    values = (means * widths).astype(float)
-    _pool_rises(values, np.append(0, widths.cumsum()))
-    expected = isotonic_regression(means, weights=widths, increasing=False).x
-    np.testing.assert_allclose(values, expected, atol=1e-12)
 
 
 def test_background_follows_red_noise_and_ignores_a_peak(rng):
