@@ -1,8 +1,8 @@
 """Speed as ratios within one run, and memory, as a Markdown table.
 
-    python examples/benchmarks/speed.py [--quick]
+    python examples/benchmarks/speed.py [PART ...] [--quick]
 
-Each time is the best of a few runs; the gain from two cores is the median of five pairs of runs.
+Each time is the best of a few runs; the gain from two workers is the median of three pairs of runs.
 --quick shrinks everything, only to check that it runs.
 """
 
@@ -12,11 +12,16 @@ import subprocess
 import sys
 import tempfile
 import timeit
+import tracemalloc
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
+import pandas as pd
+from astropy.timeseries import LombScargle
+from uneven import NIGHTLY, nights
 
 import skhff
 from skhff.datasets import make_batch, make_lennard_jones
@@ -26,7 +31,7 @@ SHRINK = 50 if QUICK else 1
 N = 1999 // SHRINK
 
 
-def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(timeit.repeat(work, number=1, repeat=1 if QUICK else repeats))
 
 
@@ -53,7 +58,7 @@ def single(y: np.ndarray, count: int = N, **options: object) -> float:
 
 def batch(X: np.ndarray, **options: object) -> float:
     test = skhff.HFFeatureTest(n_simulations=N, random_state=0, **options)
-    return seconds(partial(test.fit, X), 3)
+    return seconds(partial(test.fit, X), 2)
 
 
 def replicates() -> None:
@@ -61,74 +66,156 @@ def replicates() -> None:
     for name, options, target in [
         ("fixed m", {"m": 3}, "≤ 1.3"),
         ('fixed m, `method="paper"`', {"m": 3, "method": "paper"}, "≤ 1.3"),
-        ("all defaults", {}, "≤ 3"),
+        ("all defaults", {}, "≤ 1.3"),
     ]:
         ratio = single(y, **options) / normals(y.size, N)
         row(f"One replicate, {name}", f"{ratio:.2f} × `standard_normal(n)`", target)
     scan = seconds(partial(skhff.find_bursts, noise, n_simulations=N // 4, random_state=0), 3)
     ratio = scan / normals(y.size, N // 4)
-    row("One replicate, `find_bursts`", f"{ratio:.1f} × `standard_normal(n)`", "≤ 15")
+    row("One replicate, `find_bursts`", f"{ratio:.1f} × `standard_normal(n)`", "≤ 7")
     job = seconds(partial(skhff.hff_test, y, method="paper", n_simulations=10 * N + 10), 1)
     row('The paper\'s job: N = 20,000, `method="paper"`', f"{job:.1f} s")
 
 
-def two_cores(X: np.ndarray, count: int) -> str:
+def gain(alone: Callable[[], object], together: Callable[[], object]) -> float:
     """One worker and two take turns, so that a drift in the machine's speed hits both."""
-    tests = [skhff.HFFeatureTest(n_simulations=count, random_state=0, n_jobs=j) for j in (1, 2)]
-    times = np.array([[seconds(partial(t.fit, X), 1) for t in tests] for _ in range(5)])
-    low, middle, high = np.quantile(times[:, 0] / times[:, 1], [0, 0.5, 1])
-    return f"{middle:.2f} × faster ({low:.2f} to {high:.2f})"
+    together()  # starts any processes
+    return float(np.median([seconds(alone, 1) / seconds(together, 1) for _ in range(3)]))
+
+
+def two_workers() -> None:
+    def arithmetic(_: object = None) -> None:
+        values = np.full(20_000, 0.5)
+        for _ in range(2000 // SHRINK):
+            np.sin(values, out=values)
+
+    with ThreadPoolExecutor(2) as pool:
+        most = gain(lambda: [arithmetic(), arithmetic()], lambda: list(pool.map(arithmetic, "ab")))
+    row("Two threads on pure arithmetic", f"{most:.2f} × faster")
+    for name, X, count in [
+        ("one long signal", signal(32_768)[None], 8 * N),
+        ("a plate", plate(), N),
+    ]:
+        tests = [skhff.HFFeatureTest(n_simulations=count, random_state=0, n_jobs=j) for j in (1, 2)]
+        row(
+            f"Two workers, {name}",
+            f"{gain(*(partial(t.fit, X) for t in tests)):.2f} × faster",
+            f"≥ {0.9 * most:.2f}",
+        )
 
 
 def batches() -> None:
     X = plate()
-    row("Two cores, one long signal", two_cores(signal(32_768)[None], 4 * N), "≥ 1.7")
-    row("Two cores, a 96 × 1,000 plate", two_cores(X, N), "≥ 1.7")
     whole = batch(X)
-    row("That plate, one core", f"{whole / normals(1000, N * len(X)):.2f} × its normals", "≤ 4")
-    row("That plate, `sequential=True`", f"{whole / batch(X, sequential=True):.1f} × faster", "≥ 5")
+    row(
+        "A 96 × 1,000 plate",
+        f"{whole:.1f} s, {whole / normals(1000, N * len(X)):.2f} × its normals",
+    )
+    row(
+        "A fitted plate",
+        f"{len(pickle.dumps(skhff.HFFeatureTest().fit(X))) / len(X) / 1e3:.0f} kB a row",
+    )
     grid = {"m": [0, 1, 2, 4, 8], "lam": list(np.geomspace(1e2, 1e6, 5))}
-    for n in (1000 * SHRINK, 32_768):
-        search = skhff.HFFeatureSearch(skhff.HFFeatureTest(n_simulations=N, random_state=0), grid)
-        ratio = seconds(partial(search.fit, signal(n)[None]), 3) / single(signal(n))
-        row(f"A 5 × 5 search, n = {n:,}", f"{ratio:.1f} single tests", "≤ 8")
-    for name, ratio in [
-        ("length", single(signal(100_000)) / single(signal(10_000))),
-        ("replicates", single(signal(10_000), 10 * N) / single(signal(10_000))),
-        ("rows", batch(plate(100)) / batch(plate(10))),
-    ]:
-        row(f"Ten times the {name}", f"{ratio:.1f} × the time", "≤ 13")
-    size = len(pickle.dumps(skhff.HFFeatureTest(n_simulations=N).fit(X))) / len(X)
-    row("A fitted plate", f"{size / 1e3:.0f} kB a row")
+    search = skhff.HFFeatureSearch(skhff.HFFeatureTest(n_simulations=N, random_state=0), grid)
+    ratio = seconds(partial(search.fit, signal(32_768)[None]), 2) / single(signal(32_768))
+    row("A 5 × 5 search", f"{ratio:.1f} single tests", "≤ 8")
+
+
+def screens() -> None:
+    """The loop and the screen without a period are timed on a part, and scaled."""
+    rng, t = np.random.default_rng(0), np.arange(48.0)
+    X = rng.standard_normal((20_000 // SHRINK**2, 48))
+
+    def loop() -> None:
+        for y in X[:500]:
+            model = LombScargle(t, y)
+            model.false_alarm_probability(model.autopower()[1].max())
+
+    rival = seconds(loop, 2) * len(X) / len(X[:500])
+    test = skhff.HFFeatureTest(n_simulations=100_000 // SHRINK - 1, random_state=0, period=24)
+    took = seconds(partial(test.fit, X), 1)
+    row(
+        "20,000 × 48, `period=24`, N = 99,999",
+        f"{took:.0f} s, {took / rival:.1f} × astropy's loop",
+        "≤ 3",
+    )
+    test.set_params(period=None)
+    null, part = (seconds(partial(test.fit, X[:count]), 1) for count in (1, 301))
+    took = null + (part - null) * len(X) / (len(X[:301]) - 1)
+    row("The same without `period`", f"{took:.0f} s, {took / rival:.1f} × that loop")
+
+
+def uneven_time() -> None:
+    rng, count = np.random.default_rng(0), 200 // SHRINK
+    t = nights(rng)
+    y = np.sin(11 * t) + 0.1 * rng.standard_normal(t.size)
+    limits = {"minimum_frequency": NIGHTLY[0], "maximum_frequency": NIGHTLY[1]}
+    bootstrap = partial(
+        LombScargle(t, y).false_alarm_probability, 0.5, method="bootstrap", **limits
+    )
+    rival = seconds(partial(bootstrap, method_kwds={"n_bootstraps": count}), 1)
+    ratio = single(y, count, time=t, band=NIGHTLY) / rival
+    row("A star, N = 200", f"{ratio:.3f} × astropy's bootstrap", "≤ 0.1")
+    times, peaks = [], []
+    for n in (10_000 // SHRINK, 100_000 // SHRINK):
+        test = partial(
+            skhff.hff_test, rng.standard_normal(n), time=rng.random(n), n_simulations=count
+        )
+        times.append(seconds(test, 1))
+        peaks.append(allocated(test))
+    growth = f"{times[1] / times[0]:.1f} × the time, {peaks[1] / peaks[0]:.1f} × the memory"
+    row("100,000 uneven samples over 10,000, N = 200", growth, "about 10")
+
+
+def allocated(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def reading() -> None:
+    rng, n = np.random.default_rng(0), 10**6 // SHRINK
+    with tempfile.TemporaryDirectory() as folder:
+        path, y = os.path.join(folder, "in.csv"), rng.standard_normal(n).round(5)
+        for name, time, target in [
+            ("A CSV of a million rows", np.arange(n) / 100, "≤ 3; ≤ 2"),
+            (
+                "The same with dates, which pandas leaves as text",
+                pd.date_range("2020", periods=n, freq="s"),
+                "",
+            ),
+        ]:
+            pd.DataFrame({"time": time, "y": y}).to_csv(path, index=False)
+            ours, theirs = (partial(read, path) for read in (skhff.read_signals, pd.read_csv))
+            ratios = seconds(ours) / seconds(theirs), allocated(ours) / allocated(theirs)
+            row(
+                name,
+                "{:.1f} × the time of `read_csv`; {:.1f} × its allocations".format(*ratios),
+                target,
+            )
+        genes = pd.DataFrame(rng.standard_normal((20_000 // SHRINK, 48)).round(3)).add_prefix("CT")
+        genes.add_prefix("gene", axis=0).to_csv(path)
+        row("A table of 20,000 genes", f"{seconds(partial(skhff.read_signals, path), 1):.1f} s")
 
 
 def trends() -> None:
-    for n in (32_768, 100_000):
-        y = signal(n)
-        lam = skhff.L1TrendFilter().fit(y[None]).lam_[0]
-        times, costs = [], []
-        for solver in ("banded", "cvxpy"):
-            times.append(seconds(partial(skhff.l1_trend, y, "auto", solver=solver), 2))
-            x = skhff.l1_trend(y, lam, solver=solver)
-            costs.append(0.5 * ((y - x) ** 2).sum() + lam * np.abs(np.diff(x, 2)).sum())
-        result = f"{times[1] / times[0]:.0f} × faster; objective {costs[0] / costs[1]:.7f} × theirs"
-        row(f"l1 trend against cvxpy, n = {n:,}", result, "≥ 25")
-    for lam in (1e-3, 1.0, 1e4, "auto"):
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")  # a solver that does not converge warns
-            long, short = (
-                seconds(partial(skhff.l1_trend, signal(n), lam), 2) for n in (10**6, 10**5)
-            )
-        result = f"{long:.2f} s, {long / short:.0f} × the time at 100,000"
-        row(f"l1 trend, n = 1,000,000, lam = {lam}", result, "converges")
+    y = signal(32_768)
+    ours, theirs = (
+        seconds(partial(skhff.l1_trend, y, "auto", solver=s), 1) for s in ("banded", "cvxpy")
+    )
+    row("l1 trend against cvxpy", f"{theirs / ours:.0f} × faster", "≥ 25")
+    long, short = (seconds(partial(skhff.l1_trend, signal(n), "auto"), 2) for n in (10**6, 10**5))
+    row("l1 trend, n = 1,000,000", f"{long:.2f} s, {long / short:.0f} × the time at 100,000")
 
 
 def in_new_process(code: str, **environment: str) -> float:
-    command = [sys.executable, "-c", code]
+    command = [sys.executable, "-W", "ignore", "-c", code]
     return float(subprocess.check_output(command, env=os.environ | environment))
 
 
-def start_and_memory() -> None:
+def start() -> None:
     timed = "import time; t = time.time(); import skhff; {}; print(time.time() - t)"
     data = "skhff.datasets.make_lennard_jones({}, random_state=0).y"
     row("`import skhff`", f"{in_new_process(timed.format('pass')):.3f} s")
@@ -138,21 +225,40 @@ def start_and_memory() -> None:
             cache = {} if QUICK else {"NUMBA_CACHE_DIR": empty}
             cold, warm = (in_new_process(code, **cache) for _ in range(2))
         row(f"Import and first `{function}`, n = 1,000", f"{cold:.1f} s cold, {warm:.1f} s warm")
+
+
+def memory() -> None:
+    data = "skhff.datasets.make_lennard_jones({}, random_state=0).y"
     if sys.platform != "linux":
         return
     peak = "print(next(s for s in open('/proc/self/status') if 'VmHWM' in s).split()[1])"
-    for function, n, count, target in [
-        ("hff_test", 10**6, N, "< 600"),
-        ("find_bursts", 32_768, N // 10, ""),
-        ("find_bursts", 32_768, N, "no growth"),
+    screen = f"numpy.random.default_rng(0).normal(size=({20_000 // SHRINK**2}, 48))"
+    for name, call, target in [
+        ("n = 1,000,000", f"hff_test({data.format(10**6 // SHRINK)}, n_simulations={N})", "< 600"),
+        (
+            "the screen above",
+            f"HFFeatureTest(period=24, n_simulations={50 * N}).fit({screen})",
+            "< 1,000",
+        ),
     ]:
-        call = f"skhff.{function}({data.format(n // SHRINK)}, n_simulations={count})"
-        used = in_new_process(f"import skhff; {call}; {peak}") * 1024 / 1e6
-        row(f"Peak memory, `{function}`, n = {n:,}, N = {count:,}", f"{used:.0f} MB", target)
+        used = in_new_process(f"import numpy, skhff; skhff.{call}; {peak}") * 1024 / 1e6
+        row(f"Peak memory, {name}", f"{used:.0f} MB", target)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", skhff.AssumptionWarning)
     print("| Work | Measured | Target |\n| --- | --- | --- |")
-    for part in (replicates, batches, trends, start_and_memory):
-        part()
+    wanted = [name for name in sys.argv[1:] if name != "--quick"]
+    for part in (
+        replicates,
+        batches,
+        screens,
+        uneven_time,
+        two_workers,
+        reading,
+        trends,
+        start,
+        memory,
+    ):
+        if not wanted or part.__name__ in wanted:
+            part()

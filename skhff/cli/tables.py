@@ -11,7 +11,7 @@ from skhff._base import list_some
 from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
 from skhff.cli.units import main_period, usual_unit
-from skhff.cli.wording import display_unit, measured, quantity
+from skhff.cli.wording import display_unit, measured, quantity, sentence
 from skhff.inference.results import HFFResult
 from skhff.inference.tabulate import rhythm_cells
 
@@ -173,5 +173,7 @@ def as_table(analysis: Analysis) -> str:
     blocks = [[f"{file}: {how}" for file, how in analysis.files]]
     for rows in (summary_rows(analysis), burst_rows(analysis)):
         blocks.append(aligned(rows))
+    if analysis.command == "demo":
+        blocks.append([sentence(analysis, entry) for entry in analysis.entries])
     blocks.append([f"note: {remark}" for remark in remarks(analysis)])
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block) + "\n"
