@@ -20,6 +20,7 @@ from skhff.statistic.spectral.fundamental import fundamental
 from skhff.statistic.spectral.rise import Rise, weigh_fast
 from skhff.statistic.spectral.windows import smoothing_ladder
 
+_BEYOND_DOUBT = 2.0  # evidence that featureless curves reach in about 1 of 100 records
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 
 
@@ -55,7 +56,7 @@ def evidence_of(slow: SlowView, model: NullModel, scope: EvenScope) -> tuple[flo
 
 
 def _find_peak(slow: SlowView, model: NullModel, scope: EvenScope) -> Peak:
-    """The peak with more evidence; of two that are clear, the taller."""
+    """The peak with more evidence; of two beyond doubt, the taller."""
     evidence, rise = evidence_of(slow, model, scope)
     found, span, clock = slow.comparison, (scope.low, scope.high), even_clock(scope.n)
     residual = model.residual.values * (model.residual.scale / slow.scale)
@@ -72,22 +73,23 @@ def _find_peak(slow: SlowView, model: NullModel, scope: EvenScope) -> Peak:
         return Peak(evidence, centre, m, wave, waveform, slow.scale, broad)
 
     peaks = []
-    if scope.slow and (slow.wave or found.evidence == evidence):
+    if scope.slow and found.evidence >= min(evidence, _BEYOND_DOUBT):
         wave = slow.wave or slow.fit(found.cycles, span, slow=True)
         width = found.cycles / (2 * found.quality)
         m = max((m for m in scope.ladder if m <= width), default=scope.ladder[0])
         peaks.append(peak_at(wave, round(wave.cycles), m, found.quality < _BROAD_QUALITY))
-    if rise and rise.evidence >= min(evidence, CLEAR):
+    if rise and rise.evidence >= min(evidence, _BEYOND_DOUBT):
         broad = rise.m >= 4 and rise.cycles / (2 * rise.m + 1) < _BROAD_QUALITY
         wave = slow.fit(rise.cycles, span, slow=False)
-        if not (slow.wave and abs(wave.cycles - slow.wave.cycles) < 1):  # else it is the same one
+        if not (
+            peaks and slow.wave and abs(wave.cycles - slow.wave.cycles) < 1
+        ):  # else it is the same one
             peaks.append(peak_at(wave, rise.centre, rise.m, broad))
     peak = max(peaks, key=lambda peak: float(np.var(peak.wave.at(clock))))
     if evidence >= CLEAR:
+        known = slow.wave.cycles if slow.wave and found.evidence >= _BEYOND_DOUBT else None
         quiet = fft.irfft(model.quiet.spectrum, scope.n, norm="ortho")
-        cycles = fundamental(
-            quiet, peak.wave.cycles, scope.low, slow.wave.cycles if slow.wave else None
-        )
+        cycles = fundamental(quiet, peak.wave.cycles, scope.low, known)
         if cycles < peak.wave.cycles:
             return peak_at(slow.fit(cycles, span, slow=False), peak.centre, peak.m, peak.broad)
     return peak

@@ -14,7 +14,9 @@ _WIDEST = 400  # samples; a wider filter leaves its lobes to the slow range or t
 _SIGNIFICANT = 3.8  # standard errors; white noise dips so far at some lag in 1 of 100 records
 _ERROR = 1.5  # of the cepstrum, times the root of n: pi / sqrt(6), and more for the taper
 _LONE = 1.3  # times the highest rise; the lines of an oscillation make rises as well as dips
+_NOTCHED = 0.4  # a dip that only true notches make, whatever the rises
 _DEEP = 0.2  # a moving mean dips by about 1, and a Savitzky-Golay filter by a half
+_PASS_BAND = 0.4  # of the loudest half lobe; a flat pass band spans several, each as loud by chance
 _FALLING = 10.0  # slow power over fast power; a 3-point mean has 15
 
 
@@ -28,13 +30,14 @@ def averaging_width(residual: Floats) -> int:
         return 0
     cepstrum = fft.irfft(np.log(power / background), n)[3 : min(n // 3, _WIDEST)]
     at = int(np.argmin(cepstrum))
-    bar = max(_DEEP, _SIGNIFICANT * _ERROR / n**0.5, _LONE * cepstrum.max())
+    bar = max(_DEEP, _SIGNIFICANT * _ERROR / n**0.5, min(_LONE * cepstrum.max(), _NOTCHED))
     if -cepstrum[at] <= bar:
         return 0
     # A burst or a chirp with sharp ends has notches too, but is not loudest at the slow end.
     edges = np.arange(0, power.size - 1, max(n / (at + 3) / 2, 1)).astype(int)
     halves = np.add.reduceat(power, edges)
-    return at + 3 if halves[0] > halves[1:].max() and _flat_start(power[: edges[1]]) else 0
+    loudest = halves[0] > _PASS_BAND * halves[1:].max(initial=0.0)
+    return at + 3 if loudest and _flat_start(power[: edges[1]]) else 0
 
 
 def _flat_start(power: Floats) -> bool:

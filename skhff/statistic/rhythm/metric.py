@@ -10,6 +10,7 @@ from skhff._base import Array, Floats
 from skhff.statistic.rhythm.accounts import Account, as_pair
 from skhff.statistic.rhythm.basis import Basis
 from skhff.statistic.rhythm.likelihood import explained_by_pairs
+from skhff.statistic.rhythm.shapes import make_shapes
 
 
 class Products(Protocol):
@@ -63,7 +64,11 @@ class Metric:
 def metric_of(account: Account, y: Floats | None) -> Metric:
     """Its background, with its parabola and shapes free. Any y is its signal less the cliffs."""
     under = account.under
-    span = under.with_these(account.shapes).span
+    free = under.with_these(account.shapes)
+    # A shape's place and width are uncertain too. A drift allows for that; white noise does not.
+    for index in () if under.spectrum.any() else account.shapes:
+        free = free.plus_curves(make_shapes(under.problem.basis.n).tangents[index], 0.0)
+    span = free.span
     whiten = under.whiten - span @ (span.T @ under.whiten)
     basis = under.problem.basis
     restored = 0.0 if y is None else under.problem.signal - basis.project(y)

@@ -9,7 +9,8 @@ from skhff.noise.spectrum import fit_background, power_of, transform, typical
 _MOST_DIVISOR = 24  # a heartbeat's loudest harmonic can be this high
 _FINE = 4
 _FLANK = 10  # bins to either side of a line, whose median it is compared with
-_LINE_PRICE = 1.0
+_FEWEST_ORDERS = 8
+_LINE_PRICE = 0.7  # three times what noise gives a line, on average
 _OVERTONE_CAP = 6.0  # under the bar, so that one stray tone cannot pass for a comb
 _SAME = 0.2  # cycles; about twice the error of a frequency that is just significant
 _BAR = 8.0  # noise passes it for some divisor in about 1 of 500 signals
@@ -38,7 +39,11 @@ def fundamental(residual: Floats, cycles: float, lowest: float, known: float | N
     best, chosen = _BAR, 1
     for divisor in range(2, min(_MOST_DIVISOR, int(cycles / lowest)) + 1):
         base = cycles / divisor
-        orders = [j for j in range(2, 2 * divisor) if j != divisor and j * base < n / 2]
+        orders = [
+            j
+            for j in range(2, max(2 * divisor, _FEWEST_ORDERS))
+            if j % divisor and j * base < n / 2
+        ]
         score = evidence(base) + sum(min(evidence(j * base), _OVERTONE_CAP) for j in orders)
         score -= _LINE_PRICE * (1 + len(orders))
         if known and abs(base - known) < _SAME:
