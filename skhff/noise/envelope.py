@@ -14,6 +14,7 @@ _SMOOTHER = np.bartlett(27) / np.bartlett(27).sum()
 _LOUD = 4.0  # times the median local variance
 _LEAST_WEIGHT = 0.1
 _DRIFT_SHARE = 0.3  # of the local power; the running mean of white noise holds a twentieth
+_CHANCE_LINK = 14.0  # over n; even noise averages 2, and passes this once in a thousand
 _NOISELESS = 1e-4  # of the residual's power; the loud stretches are then only the trend's knots
 
 
@@ -35,11 +36,18 @@ class Envelope:
     spikes: Ints
 
     def redundancy(self, widths: Ints) -> Floats:
-        """By how much uneven noise inflates the variance of a mean over so many bins."""
+        """By how much uneven noise lengthens the tail of a mean over so many bins.
+
+        It links neighbouring bins. Their squared correlations inflate the mean's variance, and
+        the correlations themselves set its far tail. A test's threshold lies between the two.
+        """
         energy = fft.rfft(self.innovations.astype(np.float64) ** 2)[: widths.max()]
         linked = np.append(0.0, power_of(energy[1:]) / (power_of(energy[:1]) + 1e-300))
-        total, moment = linked.cumsum(), (linked * np.arange(linked.size)).cumsum()
-        return 1 + 2 * (total[widths - 1] - moment[widths - 1] / widths)
+        clear = np.where(linked > _CHANCE_LINK / self.innovations.size, np.sqrt(linked), linked)
+        links = np.stack([linked, clear])
+        total, moment = links.cumsum(axis=1), (links * np.arange(linked.size)).cumsum(axis=1)
+        variance, tail = 1 + 2 * (total[:, widths - 1] - moment[:, widths - 1] / widths)
+        return np.sqrt(variance * tail)
 
 
 def fit_envelope(spectrum: Array, gaps: Mask, *, level: bool) -> Envelope:
@@ -64,7 +72,7 @@ def innovations(spectrum: Array, gaps: Mask) -> Floats:
     n = gaps.size
     covariance = fft.irfft(power_of(spectrum), n)[: min(_MAX_ORDER, n // 16) + 1]
     filters, variances = _levinson(covariance)
-    series = fft.irfft(spectrum, n)
+    series = fft.irfft(spectrum, n, norm="ortho")
 
     def errors(order: int) -> Floats:
         predicted = np.convolve(series, filters[order], "valid")

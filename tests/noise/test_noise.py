@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from skhff import noise_level, visushrink
-from skhff.noise.spectrum import fit_background
+from skhff.noise.envelope import fit_envelope
+from skhff.noise.spectrum import fit_background, transform
 from skhff.signal.rounding import rounding_step
 
 
@@ -46,3 +47,21 @@ def test_rounding_step(rng):
     steep = np.round(2.37 * np.arange(500) + 0.3 * rng.standard_normal(500)) * 0.01 + 1e6
     assert rounding_step(steep) == pytest.approx(0.01, rel=1e-3)
     assert rounding_step(rng.standard_normal(500)) < 1e-3
+
+
+@pytest.mark.parametrize("n", [500, 20_000, 200_000])
+def test_a_loud_stretch_is_turned_down_at_any_length(rng, n):
+    y = rng.standard_normal(n) * np.where(np.arange(n) < n // 10, 8, 1)
+    envelope = fit_envelope(transform(y / y.std()), np.zeros(n, bool), level=True)
+    assert np.median(envelope.weights[: n // 10]) == pytest.approx(0.25, abs=0.1)
+    assert np.median(envelope.weights[n // 10 :]) == 1
+
+
+def test_uneven_noise_links_neighbouring_bins(rng):
+    """Noise in half of the record has correlations of 2 / pi and 0 at one bin and at two."""
+    n, widths = 20_000, np.array([1, 3])
+    even = rng.standard_normal(n)
+    variance, tail = 1 + 4 / 3 * (2 / np.pi) ** np.array([2, 1])
+    for y, expected in [(even, 1), (even * (np.arange(n) < n // 2), np.sqrt(variance * tail))]:
+        envelope = fit_envelope(transform(y), np.zeros(n, bool), level=False)
+        assert envelope.redundancy(widths) == pytest.approx([1, expected], rel=0.03)
