@@ -9,7 +9,7 @@ from uneven import NOISES, SAMPLINGS, nights, random_times
 
 import skhff
 from skhff import AssumptionWarning
-from skhff.statistic.lines.periodogram import make_periodogram
+from skhff.statistic.lines.periodogram import fourier_sums, make_periodogram
 from skhff.statistic.lines.whitening import Markov, whitener
 
 QUICK = {"n_simulations": 99, "random_state": 0}
@@ -35,6 +35,13 @@ def test_the_periodogram_is_literal_least_squares(rng):
     angles = 2 * np.pi * np.outer(periodogram.cycles, clock)
     literal = [left() - left(np.cos(angle), np.sin(angle)) for angle in angles]
     np.testing.assert_allclose(periodogram.explained(periodogram.white(y)), literal, rtol=0.01)
+
+
+def test_fourier_sums_are_right_on_the_largest_grid(rng):
+    clock, values, count = rng.random(50), rng.standard_normal(50), 4_000_001
+    picked = np.array([0, 12_345, count - 1])
+    literal = np.exp(2j * np.pi * np.outer(28 + picked / 4, clock)) @ values
+    assert fourier_sums(clock, values, 28, 0.25, count)[picked] == pytest.approx(literal, abs=1e-5)
 
 
 def test_even_time_is_fs(wavy):
