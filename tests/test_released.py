@@ -40,6 +40,12 @@ def test_every_call_still_binds(release):
         assert all(old.get(p, "").endswith("required") for p in required), name
 
 
+def test_every_public_class_can_be_inspected():
+    classes = [thing for name in skhff.__all__ if isinstance(thing := getattr(skhff, name), type)]
+    members = [(cls, name) for cls in classes for name in dir(cls) if not name.startswith("_")]
+    assert members and [member for member in members if not hasattr(*member)] == []
+
+
 def test_flags_and_output_fields_remain(release):
     flags, outputs = record.flags(), record.outputs()
     for command, old in release["flags"].items():
@@ -69,6 +75,14 @@ def test_pickles_go_on_working(release):
             assert thing.predict(record.ROWS).tolist() == [1, 0]
         else:
             assert len(thing.plot(figure=matplotlib.figure.Figure()).axes) >= 3
+
+
+def test_a_stored_fit_knows_its_rows_to_the_last_digit_but_one(release):
+    fits = [thing for thing in release["stored"].values() if hasattr(thing, "D_")]
+    assert fits
+    for fit in fits:
+        assert fit.transform(np.nextafter(record.ROWS, 0))[:, 1].tolist() == fit.D_.tolist()
+        assert fit.transform(record.ROWS * 1.001)[0, 1] != fit.D_[0]
 
 
 def test_the_published_method_gives_the_released_numbers(release):

@@ -105,10 +105,29 @@ class RowTest(SignalEstimator):
         ]
         return pd.DataFrame(rows, index=self._names)
 
+    def _recall(self, records: list[Record]) -> list[int | None]:
+        """The place of each row in `fit`, if it was there.
+
+        The same formula gives other last digits on another machine, and a stored fit should
+        still know its rows.
+        """
+        seen = [self._seen.get(_digest(record)) for record in records]
+        if None not in seen or self._options.y_err is not None:
+            return seen
+        known = gather(self.results_, "signal")
+        for place, record in enumerate(records):
+            y = record.as_given(record.y)
+            if seen[place] is None and y.shape == known.shape[1:]:
+                slack = 4 * np.finfo(float).eps * np.abs(y).max()
+                near = np.flatnonzero(np.abs(known[:, 0] - y[0]) <= slack)
+                near = near[np.abs(known[near] - y).max(axis=1) <= slack]
+                seen[place] = int(near[0]) if near.size else None
+        return seen
+
     def _results(self, X: Any) -> list[Any]:
         check_is_fitted(self)
         records = self._records(X, fitting=False)
-        seen = [self._seen.get(_digest(record)) for record in records]
+        seen = self._recall(records)
         unseen = [record for record, index in zip(records, seen, strict=True) if index is None]
         fresh = iter(self._test(unseen) if unseen else [])
         results = [next(fresh) if index is None else self.results_[index] for index in seen]

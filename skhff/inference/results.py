@@ -116,18 +116,15 @@ class _CloudColumn:
     The rows of a screen share their replicates. A cloud of their own would fill the memory.
     """
 
-    def __init__(self, column: int) -> None:
-        self._column = column
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
+    def __init__(self, name: str, column: int) -> None:
+        self._name, self._column = name, column
 
     def __set__(self, result: object, value: Array | Cloud) -> None:
         vars(result)[self._name] = value
 
-    def __get__(self, result: object, owner: type) -> Array:
+    def __get__(self, result: object, owner: type) -> "Array | _CloudColumn":
         if result is None:
-            raise AttributeError(self._name)  # tells the dataclass that there is no default
+            return self
         value = vars(result)[self._name]
         return value.features()[self._column] if isinstance(value, Cloud) else value
 
@@ -203,8 +200,8 @@ class HFFResult(Result):
     m: int
     spectrum: Floats
     background: Floats
-    null_G: Array = _CloudColumn(0)  # type: ignore[assignment]
-    null_D: Floats = _CloudColumn(1)  # type: ignore[assignment]
+    null_G: Array
+    null_D: Floats
     oscillation: Floats | None = None
     rhythm: Rhythm | None = None
 
@@ -244,6 +241,11 @@ class HFFResult(Result):
                 *measured,
             ]
         )
+
+
+# Set after the dataclass is made, which would take them for the fields' defaults.
+for _column, _name in enumerate(("null_G", "null_D")):
+    setattr(HFFResult, _name, _CloudColumn(_name, _column))
 
 
 @dataclass(frozen=True)
