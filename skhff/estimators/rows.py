@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from skhff._base import Array, Floats, Ints
+from skhff._base import EPS, Array, Floats, Ints
 from skhff.estimators.base import SignalEstimator
 from skhff.estimators.score import HFFScore
 from skhff.inference.assumptions import emit
@@ -118,7 +118,7 @@ class RowTest(SignalEstimator):
         for place, record in enumerate(records):
             y = record.as_given(record.y)
             if seen[place] is None and y.shape == known.shape[1:]:
-                slack = 4 * np.finfo(float).eps * np.abs(y).max()
+                slack = 4 * EPS * np.abs(y).max()
                 near = np.flatnonzero(np.abs(known[:, 0] - y[0]) <= slack)
                 near = near[np.abs(known[near] - y).max(axis=1) <= slack]
                 seen[place] = int(near[0]) if near.size else None

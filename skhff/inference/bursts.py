@@ -153,16 +153,17 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
         )
         for item in found
     )
+    oscillation = wave * model.residual.scale
     if bursts and parts.slow and not parts.slow.wave:
-        parts = without_fast(parts, record, options, wave * model.residual.scale)
+        parts = without_fast(parts, record, options, oscillation)
     return BurstResult(
         **shared_fields(record, parts, options, statistic.span),
         pvalue=pvalue,
         statistic=statistic.observed,
-        sigma=parts.model(wave * model.residual.scale).sigma if bursts else model.sigma,
+        sigma=parts.model(oscillation).sigma if bursts else model.sigma,
         warnings=tuple(notes),
         null=null,
         bursts=bursts,
         alpha=options.alpha,
-        oscillation=wave * model.residual.scale,
+        oscillation=oscillation,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from skhff._base import Array, Floats
+from skhff._base import EPS, Array, Floats
 from skhff.statistic.rhythm.likelihood import Likelihood
 
 STEP = 0.25  # cycles a record; half a step off, a line loses 5% of its power
@@ -25,7 +25,7 @@ def fourier_sums(clock: Floats, values: Array, first: float, step: float, count:
     centred = values * np.exp(2j * np.pi * (first + count // 2 * step) * clock)
     angles = (2 * np.pi * step * clock + np.pi) % (2 * np.pi) - np.pi
     accuracy = 1e-6 if np.ndim(values) > 1 else 1e-11  # only replicates come in rows
-    accuracy = max(accuracy, 4 * count * np.finfo(float).eps)  # the angles hold no more digits
+    accuracy = max(accuracy, 4 * count * EPS)  # the angles hold no more digits
     sums: Array = finufft.nufft1d1(angles, centred, count, eps=accuracy, nthreads=1)
     return sums
 
