@@ -20,7 +20,7 @@ from skhff.statistic.lines.aliases import Choice, choose
 from skhff.statistic.lines.whitening import Markov, fit_markov, whitener
 from skhff.statistic.rhythm.accounts import Account
 from skhff.statistic.rhythm.basis import UNEVEN, Basis, make_basis
-from skhff.statistic.rhythm.comparison import Comparison
+from skhff.statistic.rhythm.comparison import HOPELESS, Comparison
 from skhff.statistic.rhythm.curve import curve_of
 from skhff.statistic.rhythm.evidence import CLEAR, compare_again, slow_span, weigh_slow
 from skhff.statistic.rhythm.fit import Wave, fit_wave
@@ -30,7 +30,6 @@ from skhff.trend.sharp import find_sharp
 
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
 _SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
-_WORTH_CHECKING = -3.0  # evidence that white noise passes in a third of records
 _LONGEST_MEMORY = 0.01  # of the record; the slow backgrounds stand for anything longer
 _DENSE = 8  # samples a cycle, from which the wandering of a phase can be followed
 _LINE_MARGIN = 0.3  # taken from a line's evidence, since the replicates know their background
@@ -121,7 +120,7 @@ def examine_uneven(record: Record, options: Options) -> Examined | Parts:
     found = samples.compare(samples.y, slow_span(*span), top, detrended)
     left = samples.y - curve_of(found.steady, samples.y)
     noise = Markov() if white else fit_markov(left, samples.clock, samples.variance)
-    if noise.height and found.evidence > _WORTH_CHECKING:
+    if noise.height and found.evidence > HOPELESS:
         samples = samples.under(replace(noise, memory=min(noise.memory, _LONGEST_MEMORY)))
         found = samples.compare(samples.y, slow_span(*span), top, detrended)
     scope = UnevenScope(samples.clock.tobytes(), (1 / samples.stated).tobytes(), *span)

@@ -25,7 +25,7 @@ FILTER_PRICE = 5.5
 COLOUR_MARGIN = 2.0
 SEARCH_MARGIN = 0.45  # taken from the evidence, since the replicates try only white templates
 _TEMPER = 0.75  # on evidence above 0, whose tail is longer on real curves than on white noise
-_HOPELESS = -3.0  # evidence that white noise passes in a third of records
+HOPELESS = -3.0  # evidence that white noise passes in a third of records
 _ROUNDS = 3
 _PROGRESS = 0.5
 
@@ -147,17 +147,17 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
         if drifting.shapes and coloured is not plain:  # bumps may have taken the cycles
             tried.append(search.resonant(drifting.under.bare(), peaks))
         first = best_of(*(account for account, _ in tried))
-        if first.score > search.bar + _HOPELESS:
+        if first.score > search.bar + HOPELESS:
             tried.append(search.resonant(first, peaks))
         rivals += [(account, cycles, quality) for account, (_, cycles, quality) in tried]
     rival, cycles, quality = max(rivals, key=lambda rival: rival[0].score)
     filtered = None
-    if rival.score > search.bar + _HOPELESS:
+    if rival.score > search.bar + HOPELESS:
         filtered = search.filtered(drifting, high_passed)
         if rival.shapes:
             search.steady(search.best_steady.under, rival.shapes)
         search.climb(search.steady(search.drift_for(rival), rival.shapes), search.steady)
-    if rival.score > search.bar + _HOPELESS / 2 and is_aliased(problem.basis):
+    if rival.score > search.bar + HOPELESS / 2 and is_aliased(problem.basis):
         account = search.steady(search.drift_for(drifting.under.bare(), exact_misfit))
         if account.shapes:
             search.steady(search.drift_for(account, exact_misfit))
