@@ -11,7 +11,7 @@ from skhff.noise.highpass import Hole, fill_hole
 from skhff.noise.residual import Residual, take_residual
 from skhff.noise.smoothing import averaging_width, lobe_tops
 from skhff.noise.spectrum import fast_level, power_of, remove_end_leak, transform
-from skhff.signal.gaps import filling_error
+from skhff.signal.gaps import fill_gaps, filling_error
 from skhff.signal.rounding import Rounding
 from skhff.trend.l1 import join_ends
 from skhff.trend.sharp import Sharp
@@ -95,6 +95,7 @@ def fit_null(
     `step` is what y is rounded to, and `rhythm` a slow oscillation that is clearly in it.
     """
     y = y - sharp.edges - sharp.spikes
+    fill_gaps(y, gaps)  # again: the first bridges cut the corners of the parts that are now gone
     n, residual = y.size, take_residual(y, trend - sharp.edges)
     rounding = Rounding(step / residual.scale, residual.slope, float(residual.background[-1]))
     lines = _gap_lines((y - y[0]) / residual.scale, gaps, residual.whole)

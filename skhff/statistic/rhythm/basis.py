@@ -7,6 +7,7 @@ record and cosine k has k / 2 cycles. Nothing needs the samples to be evenly spa
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval, chebvander
@@ -18,8 +19,18 @@ COSINES = 72  # reach 36 cycles; the cost grows as the square of this
 POLYNOMIAL = 3  # a level, a slope and a bend are always free
 _KNOTS = 256  # eight to the fastest cycle, so that straight lines between them do for a curve
 UNEVEN = 10**6  # the n of uneven samples, whose cosines know no Nyquist frequency
-_CHUNK = 32_768  # samples whose cosines are held at once
+_CHUNK = 4096  # samples whose columns are held at once; they then stay in the processor's cache
+# In a longer record the cosines run straight between nodes, which misses 2e-6 of their power.
+_NODES = np.linspace(0, 1, 2049)
 _LEAST_EIGENVALUE = 1e-9  # of the largest; below it a mix of cosines lies wholly in the gaps
+
+
+class _Piece(NamedTuple):
+    """What whitens a stretch of samples, and what then sums them by node, or by cosine."""
+
+    part: slice
+    whiten: sparse.csr_array
+    gather: Floats | sparse.csc_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +52,8 @@ class Basis:
     cosines: Floats
     modulated: Floats
     from_knots: Floats
-    _inverse_root: Floats
-    _pieces: list[tuple[slice, sparse.csr_array]]
-    _only_chunk: Floats | None
+    _pieces: list[_Piece]
+    _from_sums: Floats
 
     @property
     def knots(self) -> Floats:
@@ -58,14 +68,12 @@ class Basis:
 
         The columns are asked for a stretch of samples at a time, which bounds the memory.
         """
-        dots: Floats | float = 0.0
+        sums: Floats | float = 0.0
         gram: Floats | float = 0.0
-        for part, whiten in self._pieces:
-            cosines, values = self._only_chunk, whiten @ columns(part)
-            if cosines is None:
-                cosines = whiten @ cosines_at(self.clock[part], self.cosines.shape[1])
-            dots, gram = dots + cosines.T @ values, gram + values.T @ values
-        slow = self._inverse_root @ dots
+        for part, whiten, gather in self._pieces:
+            values = whiten @ columns(part)
+            sums, gram = sums + gather @ values, gram + values.T @ values
+        slow = self._from_sums @ sums
         return slow, gram - slow.T @ slow
 
     def at_knots(self, values: Floats) -> Floats:
@@ -101,7 +109,7 @@ def cosines_at(clock: Floats, count: int) -> Floats:
     return values
 
 
-def _pieces(whiten: sparse.csr_array) -> list[tuple[slice, sparse.csr_array]]:
+def _stretches(whiten: sparse.csr_array) -> list[tuple[slice, sparse.csr_array]]:
     """Stretches of rows of a banded matrix, each with the samples that it needs."""
     size = whiten.shape[0]
     if size <= _CHUNK:
@@ -115,9 +123,12 @@ def _hats(clock: Floats, knots: Floats) -> sparse.csr_array:
     """The matrix that joins values at the knots by straight lines."""
     left = np.clip(np.searchsorted(knots, clock) - 1, 0, knots.size - 2)
     share = (clock - knots[left]) / (knots[left + 1] - knots[left])
-    entries = np.column_stack([1 - share, share]).ravel(), np.add.outer(left, [0, 1]).ravel()
-    rows = np.arange(0, 2 * clock.size + 1, 2)
-    return sparse.csr_array((*entries, rows), shape=(clock.size, knots.size))
+    entries = (
+        np.column_stack([1 - share, share]),
+        np.column_stack([left, left + 1]).astype(np.int32),
+    )
+    rows = np.arange(0, 2 * clock.size + 1, 2, np.int32)
+    return sparse.csr_array((*map(np.ravel, entries), rows), shape=(clock.size, knots.size))
 
 
 def make_basis(
@@ -126,24 +137,26 @@ def make_basis(
     """`whiten` is for noise that is correlated faster than the cosines can follow."""
     count, knots, weights = min(COSINES, n), knots_for(n), weights / weights.sum()
     if whiten is None:
-        whiten = sparse.csr_array(
-            (np.sqrt(weights), np.arange(clock.size), np.arange(clock.size + 1))
-        )
-    pieces = _pieces(whiten / np.linalg.norm(whiten @ np.ones(clock.size)))
+        whiten = sparse.diags_array(np.sqrt(weights), format="csr")
+    whiten = whiten / np.linalg.norm(whiten @ np.ones(clock.size))
+    at_nodes = cosines_at(_NODES, count) if clock.size > _CHUNK else None
     gram, mixed = np.zeros((2, count, count))
     tents = np.zeros((knots.size, count))
-    for part, block in pieces:
-        plain = cosines_at(clock[part], count)
+    pieces = []
+    for part, block in _stretches(whiten):
+        hats = None if at_nodes is None else _hats(clock[part], _NODES)
+        plain = cosines_at(clock, count) if hats is None else hats @ at_nodes
         whitened = block @ plain
         gram += whitened.T @ whitened
         back = block.T @ whitened
         mixed += back.T @ (plain / np.sqrt(weights[part, None] * clock.size))
         tents += _hats(clock[part], knots).T @ back
+        pieces.append(_Piece(part, block, (whitened if hats is None else block @ hats).T))
     values, vectors = np.linalg.eigh(gram)
     seen = values > _LEAST_EIGENVALUE * values[-1]
     root = (vectors[:, seen] / np.sqrt(values[seen])).T
     slow = root @ gram, root @ mixed, root @ tents.T
-    return Basis(n, clock, weights, *slow, root, pieces, whitened if len(pieces) == 1 else None)
+    return Basis(n, clock, weights, *slow, pieces, root if at_nodes is None else root @ at_nodes.T)
 
 
 @lru_cache(maxsize=2)

@@ -30,6 +30,9 @@ from skhff.statistic.spectral.windows import (
 # Taken from the largest evidence, to put it on the scale of the slow range's log Bayes factor.
 # White noise then raises about as many alarms in one range as in the other.
 OFFSET = 4.1
+# Taken from the signal's evidence alone, which turns 5% into 4%. In a long record nearly all of
+# the replicates' alarms are fast ones, and a real curve adds 1% of slow ones.
+_MARGIN = 0.25
 _UNEVEN_MARGIN = 1.0  # times the share of the noise turned down; replicates have even noise
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
@@ -62,7 +65,7 @@ def weigh_fast(model: NullModel, windows: Windows, known: float | None) -> Rise:
     excess = sums / (2 * m + 1) - model.residual.background[table[:, FIRST]]
     group = table[np.argmax(np.where(strong, excess, -np.inf))]
     centre = int(_best_centre(tail_sums(model.plain.tested), group))
-    return Rise(top - OFFSET, m, centre, known or _refine(model.residual.values, centre, m))
+    return Rise(top - OFFSET - _MARGIN, m, centre, known or _refine(model.residual.values, centre, m))
 
 
 def _aimed(view: View, n: int, known: float | None) -> View:
