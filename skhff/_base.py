@@ -31,6 +31,13 @@ def kernel(function: _F) -> _F:
         return cast(_F, numba.njit(**options)(function))
 
 
+def subroutine(function: _F) -> _F:
+    """A function that kernels call. Its compiled code has no wrapper, which saves time."""
+    from numba.extending import register_jitable
+
+    return cast(_F, register_jitable(error_model="numpy")(function))
+
+
 def list_some(items: Sequence[object], most: int = 8) -> str:
     """The first few items for a message, and how many are left."""
     return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (

@@ -12,6 +12,7 @@ from scipy.optimize import isotonic_regression
 
 from skhff._base import Array, Floats, Ints
 
+FINE = 4
 _TINY = 1e-30
 _PEAK_CLIP = 7.0  # noise passes this many times its mean in one bin of a thousand
 
@@ -23,6 +24,18 @@ def power_of(spectrum: Array) -> Floats:
 def transform(x: Array) -> Array:
     """The orthonormal DFT along the last axis."""
     return fft.rfft(x, norm="ortho")
+
+
+def fine_power(x: Floats, first: int, stop: int) -> tuple[Floats, Floats]:
+    """Frequencies from `first` to before `stop` cycles, `FINE` to a bin, and the power at each."""
+    stop = min(stop, x.size // 2 + 1)
+    power, turned = np.empty((stop - first, FINE)), x.astype(complex)
+    turn = np.exp(-2j * np.pi / (FINE * x.size) * np.arange(x.size))
+    for part in range(FINE):  # as one padded transform would give, in a fraction of its memory
+        power[:, part] = power_of(fft.fft(turned, norm="ortho")[first:stop])
+        turned *= turn
+    cycles = first + np.arange(power.size) / FINE
+    return cycles[cycles <= x.size / 2], power.ravel()[cycles <= x.size / 2]
 
 
 def median(values: Floats) -> float:

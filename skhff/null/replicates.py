@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import Array, Floats, kernel
+from skhff._base import Array, Floats
 from skhff.null.model import NullModel
 from skhff.signal.gaps import fill_gaps
 
@@ -30,7 +30,7 @@ class Draws:
 def draw(model: NullModel, rng: np.random.Generator, count: int) -> Draws:
     least = rng.standard_exponential(count)
     if model.declared is None:
-        bits = rng.bit_generator.random_raw((count, (model.n + 31) // 32)).astype(np.uint32)
+        bits = rng.bit_generator.random_raw((count, (model.n + 31) // 32)).astype("<u4")
         return Draws(_flip_signs(model.envelope.innovations, bits), least)
     series = rng.standard_normal((count, model.n), dtype=np.float32)
     fill_gaps(series, model.gaps)
@@ -39,16 +39,7 @@ def draw(model: NullModel, rng: np.random.Generator, count: int) -> Draws:
     return Draws(series, least)
 
 
-@kernel
-def _flip_signs(values: Array, bits: Array) -> Array:
-    count, words = bits.shape
-    signs = np.empty(32 * words, np.float32)
-    out = np.empty((count, values.size), np.float32)
-    for row in range(count):
-        for word in range(words):
-            pattern = bits[row, word]
-            for i in range(32):
-                signs[32 * word + i] = 1.0 if (pattern >> i) & 1 else -1.0
-        for i in range(values.size):
-            out[row, i] = values[i] * signs[i]
-    return out
+def _flip_signs(values: Array, words: Array) -> Array:
+    """The values, with the sign changed wherever a row of 32-bit words has a 0."""
+    bits = np.unpackbits(~words.view(np.uint8), axis=1, count=values.size, bitorder="little")
+    return (np.left_shift(bits, 31, dtype=np.uint32) ^ values.view(np.uint32)).view(np.float32)

@@ -17,6 +17,7 @@ from threadpoolctl import ThreadpoolController
 from skhff._base import Floats
 
 EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
+BLOCK = 65_536  # samples whose transforms stay in the processor's cache
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
 _CHUNK_ROWS = 64  # the most that one task examines; about a second's work
 _MANY_ROWS = 48  # examining a row holds the GIL; so many repay the start of processes
@@ -36,6 +37,10 @@ class Experiment(Protocol):
     @property
     def cost(self) -> float:
         """Of a replicate, roughly, in draws of n normal numbers."""
+
+    @property
+    def block(self) -> int:
+        """Samples that are drawn at once. It decides the random streams."""
 
     @property
     def observed(self) -> float: ...
@@ -180,7 +185,7 @@ class Runner:
 
     def simulate(self, experiment: Experiment, plan: Plan) -> tuple[Floats, NullSample]:
         """The table of replicates, and its first column as a sample of the null."""
-        size = min(max(65_536 // experiment.n, 4), 128)
+        size = min(max(experiment.block // experiment.n, 4), 128)
         blocks = math.ceil(plan.n_simulations / size)
         per_task = max(1, int(_TASK_WORK / (size * experiment.n * experiment.cost)))
         per_task = min(per_task, math.ceil(blocks / (4 * self._workers)))

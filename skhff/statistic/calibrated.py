@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from skhff._base import Array, Floats, Ints, kernel
+from skhff._base import Array, Floats, Ints
 from skhff.statistic.lines import periodogram as lines
 from skhff.statistic.rhythm.basis import COSINES, UNEVEN, make_basis
 from skhff.statistic.rhythm.evidence import Scan, even_scan, slow_span, white_scan
@@ -88,8 +88,7 @@ class EvenScope:
             powers = fast.standard_exponential((count, self.n // 2 + 1))
             if 0 < self.dof < np.inf:  # the level was estimated: so is each replicate's
                 powers *= self.dof / other.chisquare(self.dof, (count, 1))
-            table = np.pad(scan_white(powers, windows, self.dof > 0), ((0, 0), (0, 2)))
-            _describe_peaks(powers, table)
+            table = scan_white(powers, windows, self.dof > 0)
         if self.slow:
             normals = slow.standard_normal((count, COSINES), dtype=np.float32)
             table = _better(table, _lines(*even_scan(self.n, *self.slow)(normals), other))
@@ -174,6 +173,7 @@ class Replicates:
     scopes: tuple[Scope, ...]
     observed: float
     search: bool = False
+    block = 2**19  # large, since each block holds the GIL for half a millisecond
 
     @property
     def n(self) -> int:
@@ -189,22 +189,6 @@ class Replicates:
             return found[self.scopes[0]]
         each = np.column_stack([found[scope][:, EVIDENCE] for scope in self.scopes])
         return np.column_stack([each.max(axis=1), each])
-
-
-@kernel
-def _describe_peaks(powers: Floats, table: Floats) -> None:
-    """Fill in the power of each peak, and of the trough before it."""
-    for row in range(powers.shape[0]):
-        centre, m = int(table[row, BIN]), int(table[row, SMOOTHING])
-        total = 0.0
-        for k in range(1, 2 * m + 2):
-            total += powers[row, k]
-        low = total
-        for k in range(m + 2, centre + 1):
-            total += powers[row, k + m] - powers[row, k - m - 1]
-            low = min(low, total)
-        table[row, LOW] = max(low, 0.0) / (2 * m + 1)
-        table[row, TOP] = total / (2 * m + 1)
 
 
 @dataclass(frozen=True, eq=False)

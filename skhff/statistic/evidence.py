@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from skhff._base import Floats, Ints, kernel
+from skhff._base import Array, Floats, Ints
 
 # A rise of less than this share counts for nothing, however many bins show it. Real backgrounds
 # ripple that much, and a narrow peak must be several times higher anyway.
@@ -38,17 +38,13 @@ def far_start(low: Floats | Ints, start: Ints) -> Ints:
     return np.minimum(np.maximum(low / 3, 48).astype(np.int64), start)
 
 
-@kernel
-def band_mean(tail: Floats, start: int, stop: int) -> float:
-    return (tail[start] - tail[stop]) / (stop - start)
+def band_means(tails: Floats, starts: Ints, stops: Ints) -> Floats:
+    return (tails[..., starts] - tails[..., stops]) / (stops - starts)
 
 
-@kernel
-def tail_sums(power: Floats) -> Floats:
-    """``sum(power[k:])`` at every k; from the fast end, or slow power would cancel its digits."""
-    sums = np.empty(power.size + 1)
-    total = sums[power.size] = 0.0
-    for k in range(power.size - 1, -1, -1):
-        total += power[k]
-        sums[k] = total
+def tail_sums(power: Array) -> Floats:
+    """``sum(power[..., k:])`` at every k; from the fast end, or slow power would cancel digits."""
+    sums = np.empty((*power.shape[:-1], power.shape[-1] + 1))
+    sums[..., -1] = 0
+    np.cumsum(power[..., ::-1], axis=-1, dtype=np.float64, out=sums[..., -2::-1])
     return sums

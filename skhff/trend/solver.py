@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import EPS, Floats, Ints, kernel
+from skhff._base import EPS, Array, Floats, Ints, Mask, kernel, subroutine
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,19 @@ class Solution:
 def solve(y: Floats, lam: float, tol: float, max_iter: int) -> Solution:
     """Solve for `y` of order one, with no straight-line part, and ``lam > 0``."""
     knots, signs, bends = np.array([0, y.size - 1]), np.zeros(2), np.zeros(2)
-    trend = np.empty_like(y)
+    trend, dual = np.empty_like(y), np.empty_like(y)
     reach, lowest, gap, n_iter = 1, np.inf, np.inf, 0
     while gap > tol and n_iter < max_iter:
         n_iter += 1
-        count, values = _fit_knots(y, lam, knots, signs, bends, reach)
+        # The kernels allocate nothing, which halves the time to compile them.
+        values, *room = np.zeros((6, knots.size))
+        count = _fit_knots(y, lam, knots, signs, bends, reach, values, *room)
         penalty = lam * np.abs(bends[:count]).sum()
-        knots, signs, bends, loss, excess = _add_knots(
-            y, lam, knots[:count], signs[:count], bends[:count], values, trend
+        places, added = np.zeros(count, np.int64), np.zeros(count)
+        loss, excess = _find_knots(y, lam, knots, signs, values, trend, dual, places, added)
+        knots, signs, bends = (
+            _interleaved(old[:count], new, places > 0)
+            for old, new in ((knots, places), (signs, added), (bends, 0 * added))
         )
         # The dual variable, shrunk until it is feasible, bounds the optimum from below.
         shrink = excess / (lam + excess)
@@ -46,25 +51,40 @@ def solve(y: Floats, lam: float, tol: float, max_iter: int) -> Solution:
     return Solution(trend, gap, n_iter)
 
 
+def _interleaved(old: Array, new: Array, wanted: Mask) -> Array:
+    """Each of `old`, and after it the same one of `new` where that is wanted."""
+    both, kept = np.empty(2 * old.size, old.dtype), np.ones(2 * old.size, bool)
+    both[::2], both[1::2], kept[1::2] = old, new, wanted
+    return both[kept]
+
+
 @kernel
 def _fit_knots(
-    y: Floats, lam: float, knots: Ints, signs: Floats, bends: Floats, reach: int
-) -> tuple[int, Floats]:
-    """Fit on the knots, dropping in place those that bend against their sign.
+    y: Floats,
+    lam: float,
+    knots: Ints,
+    signs: Floats,
+    bends: Floats,
+    reach: int,
+    values: Floats,
+    total: Floats,
+    moment: Floats,
+    work: Floats,
+    target: Floats,
+    when: Floats,
+) -> int:
+    """Write the values at the knots, and drop in place those that bend against their sign.
 
     On the way from the present bends to the new ones, a knot goes if it is the first within
     `reach` knots to change sign. With `reach` covering all knots the objective must fall.
     """
     count = knots.size
-    total, moment = np.zeros(count), np.zeros(count)
     for j in range(count - 1):
         sum0, sum1 = 0.0, 0.0
         for i in range(knots[j], knots[j + 1]):
             sum0 += y[i]
             sum1 += y[i] * (i - knots[j])
         total[j], moment[j] = sum0, sum1
-    values, work = np.empty(count), np.empty(count)
-    target, when = np.zeros(count), np.empty(count)
     while True:
         _solve_tridiagonal(y[-1], lam, knots, signs, total, moment, count, values, work)
         step = 2.0
@@ -75,16 +95,18 @@ def _fit_knots(
             when[j] = 2.0
             if target[j] * signs[j] < 0:
                 when[j] = abs(bends[j]) / (abs(bends[j]) + abs(target[j]))
-                step = min(step, when[j])
+                step = when[j] if when[j] < step else step
         if step > 1:
             for j in range(1, count - 1):
                 bends[j] = target[j]
-            return count, values
+            return count
         kept = 1
         for j in range(1, count):
             drop = when[j] <= 1
             if drop:
-                for i in range(max(0, j - reach), min(count, j + reach + 1)):
+                for i in range(
+                    j - reach if j > reach else 0, j + reach + 1 if j + reach < count else count
+                ):
                     if when[i] < when[j]:
                         drop = False
                         break
@@ -99,7 +121,7 @@ def _fit_knots(
         count = kept
 
 
-@kernel
+@subroutine
 def _solve_tridiagonal(
     last: float,
     lam: float,
@@ -128,20 +150,23 @@ def _solve_tridiagonal(
 
 
 @kernel
-def _add_knots(
-    y: Floats, lam: float, knots: Ints, signs: Floats, bends: Floats, values: Floats, trend: Floats
-) -> tuple[Ints, Floats, Floats, float, float]:
-    """Write the trend, and add to each segment a knot where the dual passes lam the most.
+def _find_knots(
+    y: Floats,
+    lam: float,
+    knots: Ints,
+    signs: Floats,
+    values: Floats,
+    trend: Floats,
+    dual: Floats,
+    places: Ints,
+    new_signs: Floats,
+) -> tuple[float, float]:
+    """Write the trend, and for each segment the place and sign where the dual passes lam the most.
 
-    Returns the new knots, signs and bends, the squared-error term, and the largest excess.
+    Returns the squared-error term, and the largest excess.
     """
-    size = 2 * knots.size
-    new_knots, new_signs, new_bends = np.empty(size, np.int64), np.zeros(size), np.zeros(size)
-    dual = np.empty(y.size)
-    count, loss, excess = 0, 0.0, 0.0
-    for j in range(knots.size - 1):
-        new_knots[count], new_signs[count], new_bends[count] = knots[j], signs[j], bends[j]
-        count += 1
+    loss, excess = 0.0, 0.0
+    for j in range(places.size - 1):
         start, h = knots[j], knots[j + 1] - knots[j]
         slope = (values[j + 1] - values[j]) / h
         first, second = 0.0, 0.0
@@ -160,11 +185,8 @@ def _add_knots(
             if abs(u) > abs(worst):
                 worst, where = u, i
         if abs(worst) - lam > EPS * (h * h + 16 * lam):  # more than the sums' own rounding
-            excess = max(excess, abs(worst) - lam)
-            new_knots[count], new_signs[count] = start + where, 1.0 if worst > 0 else -1.0
-            count += 1
-    trend[-1] = values[knots.size - 1]
-    loss += 0.5 * (y[-1] - trend[-1]) ** 2
-    new_knots[count] = y.size - 1
-    count += 1
-    return new_knots[:count], new_signs[:count], new_bends[:count], loss, excess
+            excess = abs(worst) - lam if abs(worst) - lam > excess else excess
+            places[j], new_signs[j] = start + where, 1.0 if worst > 0 else -1.0
+    trend[-1] = values[places.size - 1]
+    residual = y[-1] - trend[-1]
+    return loss + 0.5 * residual * residual, excess

@@ -18,14 +18,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft
 
-from skhff._base import Array, Floats, Ints, kernel
+from skhff._base import Array, Floats, Ints, kernel, subroutine
 from skhff.noise.spectrum import power_of, transform
 from skhff.null.model import NullModel
 from skhff.null.replicates import draw
+from skhff.null.runner import BLOCK
+from skhff.statistic.bursts.screen import FEWEST_ROWS, LONGEST_WINDOW, loud_frames, side_by_side
 from skhff.statistic.evidence import (
     FAR_SHARE,
     WHITE_GUARD,
-    band_mean,
+    band_means,
     far_start,
     group_edges,
     reference_start,
@@ -39,6 +41,10 @@ _MARGIN = 0.4  # taken from the signal's evidence: replicates do not repeat the 
 _UNEVEN_MARGIN = 0.7  # and up to this much more, the more of the noise that fit turned down
 _FEWEST_TO_POOL = 24  # fewer bins cannot tell a flat background from a falling one
 _LOCAL_GUARD = 0.5
+_OWN_SHARE = 0.75  # the least that a bin has of the power of a half bin beside it
+_FRAMES = 8  # the fewest that are transformed at once, which fills SciPy's vectors
+_LOCAL_BINS = 48  # the most that a frame's own background takes in
+_KNOWN = 1e9  # degrees of freedom of a declared level
 _SINGLE_PRECISION = 1e-12  # power, relative to the residual's, that float32 cannot resolve
 
 
@@ -97,12 +103,14 @@ def make_scales(n: int, low: float, high: float) -> tuple[Scale, ...]:
 
 def short_time_spectra(series: Array, starts: Ints, window: Array, padding: int = 1) -> Array:
     """One spectrum a frame; white noise has its variance in every cell."""
-    frames = _cut_frames(series.astype(np.float32)[None], starts, window)[0]
+    frames = _frames(series.astype(np.float32)[None], 0, starts, window)
     return fft.rfft(frames, padding * window.size)
 
 
 class ScanStatistic:
     """The statistic of one signal, and the means to measure it on replicates."""
+
+    block = 32 * BLOCK  # the screen needs many replicates at once
 
     def __init__(self, model: NullModel, scales: tuple[Scale, ...]) -> None:
         self.model, self.scales, self.n = model, scales, model.n
@@ -143,8 +151,10 @@ class ScanStatistic:
             floor += model.rounding.sawtooth(np.arange(spectra.shape[1]) / scale.length)
             evidence = np.zeros(spectra.shape)
             _scan(
-                quieted, spectra, tail, loudness, scale.edges, scale.bands, scale.penalty + margin,
-                model.white, threshold, floor * float(scale.window.sum()) / 2, evidence,
+                quieted, spectra, np.zeros(len(spectra), np.int64), loudness,
+                *_background(tail[None], scale.bands, model.white), scale.edges,
+                scale.penalty + margin, np.array([threshold], float),
+                floor * float(scale.window.sum()) / 2, evidence,
             )  # fmt: skip
             yield scale, evidence, power_of(spectra)
 
@@ -153,149 +163,137 @@ class ScanStatistic:
         draws = draw(self.model, np.random.default_rng(seed), count)
         white = float(self.model.white > 0)
         best = np.maximum(0.0, draws.least - min(scale.penalty[0] for scale in self.scales))
-        tails = np.array(
-            [tail_sums(row) for row in power_of(transform(draws.series)).astype(np.float64)]
-        )
-        for scale, loudness in zip(self.scales[::-1], self._loudness[::-1], strict=True):
-            spectra = fft.rfft(_cut_frames(draws.series, scale.starts, scale.window))
-            _scan_replicates(
-                spectra, tails, loudness, scale.edges, scale.bands, scale.penalty, white, best
-            )
+        tails, none = tail_sums(power_of(transform(draws.series))), np.empty((0, 0))
+        packed = side_by_side(draws.series) if count >= FEWEST_ROWS else None
+        for scale, loudness in zip(self.scales, self._loudness, strict=True):
+            levels, dofs = _background(tails, scale.bands, white)
+            wanted = np.ones((count, scale.starts.size), bool)
+            if packed is not None and scale.length <= LONGEST_WINDOW:
+                bars = _OWN_SHARE * levels * dofs * np.expm1((best[:, None] + scale.penalty) / dofs)
+                wanted = loud_frames(
+                    packed, scale.starts, scale.window, scale.edges, bars, loudness
+                )
+            cuts = range(step := max(BLOCK // scale.length, _FRAMES), wanted.sum(), step)
+            for rows, frames in zip(
+                *(np.split(i.copy(), cuts) for i in wanted.nonzero()), strict=True
+            ):
+                spectra = fft.rfft(_frames(draws.series, rows, scale.starts[frames], scale.window))
+                _scan(
+                    spectra, spectra, rows, loudness[frames], levels, dofs, scale.edges,
+                    scale.penalty, best, none, none,
+                )  # fmt: skip
         return best[:, None]
 
 
-@kernel
-def _cut_frames(rows: Array, starts: Ints, window: Array) -> Array:
-    """Windowed frames of each row, zero beyond the record."""
-    frames = np.empty((rows.shape[0], starts.size, window.size), np.float32)
-    for row in range(rows.shape[0]):
-        for f in range(starts.size):
-            first, stop = max(0, -starts[f]), min(window.size, rows.shape[1] - starts[f])
-            for i in range(first):
-                frames[row, f, i] = 0
-            for i in range(stop, window.size):
-                frames[row, f, i] = 0
-            source, offset = np.uint64(starts[f] + first), np.uint64(first)
-            for j in range(np.uint64(stop - first)):  # unsigned indices vectorise
-                frames[row, f, offset + j] = rows[row, source + j] * window[offset + j]
+def _frames(series: Array, rows: Ints | int, starts: Ints, window: Array) -> Array:
+    """Windowed frames, each from its row of `series`, and zero beyond the record."""
+    frames = np.empty((starts.size, window.size), np.float32)
+    _write_frames(series, np.full(starts.size, rows), starts, window, frames)
     return frames
 
 
 @kernel
-def _scan_replicates(
-    spectra: Array,
-    tails: Floats,
-    loudness: Floats,
-    edges: Ints,
-    bands: Ints,
-    penalty: Floats,
-    white: float,
-    best: Floats,
-) -> None:
-    none = np.empty((0, 0))
-    for row in range(best.size):
-        cells = spectra[row]
-        best[row] = _scan(
-            cells, cells, tails[row], loudness, edges, bands, penalty, white, best[row], none, none
-        )
+def _write_frames(series: Array, rows: Ints, starts: Ints, window: Array, frames: Array) -> None:
+    n, length = series.shape[1], window.size
+    for f in range(starts.size):
+        row, start = rows[f], starts[f]
+        if 0 <= start <= n - length:
+            for i in range(length):  # unsigned indices vectorise
+                frames[f, i] = series[row, np.uint64(start + i)] * window[i]
+        else:
+            for i in range(length):
+                frames[f, i] = series[row, start + i] * window[i] if 0 <= start + i < n else 0
 
 
-@kernel
 def _loudness(energy: Array, starts: Ints, window: Array) -> Floats:
     """The variance of each frame's cells relative to the record's, but at least 1."""
-    loudness = np.empty(starts.size)
-    for f in range(starts.size):
-        total = 0.0
-        for i in range(max(0, -starts[f]), min(window.size, energy.size - starts[f])):
-            total += energy[starts[f] + i] * window[i] * window[i]
-        loudness[f] = max(total, 1.0)
-    return loudness
+    return np.maximum(_frames(energy[None], 0, starts, window**2).sum(axis=1, dtype=np.float64), 1)
 
 
-@kernel
-def _background(tail: Floats, bands: Ints, white: float) -> tuple[float, float]:
-    """The record's power around a group of cells, and the number of bins that it rests on.
+def _background(tails: Floats, bands: Ints, white: float) -> tuple[Floats, Floats]:
+    """Each record's power around each group of cells, and the number of bins that it rests on.
 
     The band above the cells is pooled with the band below where the two agree.
     """
-    start, end, far, above, top = bands[0], bands[1], bands[2], bands[3], bands[4]
-    level, dof = band_mean(tail, start, end), float(end - start)
-    if dof >= _FEWEST_TO_POOL and top > above:
-        upper = band_mean(tail, above, top)
-        if abs(level - upper) < 2 * upper * math.sqrt(1 / dof + 1 / (top - above)):
-            level = (dof * level + (top - above) * upper) / (dof + top - above)
-            dof += top - above
-    level = max(level, FAR_SHARE * band_mean(tail, far, end), _SINGLE_PRECISION)
+    start, end, far, above, top = bands.T
+    below, beyond = end - start, np.maximum(top - above, 1)
+    level, upper = band_means(tails, start, end), band_means(tails, above, above + beyond)
+    agree = np.abs(level - upper) < 2 * upper * np.sqrt(1 / below + 1 / beyond)
+    pooled = beyond * (agree & (below >= _FEWEST_TO_POOL) & (top > above))
+    dof = (below + pooled).astype(np.float64)
+    level = (below * level + pooled * upper) / dof
+    level = np.maximum(level, FAR_SHARE * band_means(tails, far, end)).clip(_SINGLE_PRECISION)
     if white > 0:
-        return (white, 1e9) if white >= WHITE_GUARD * level else (WHITE_GUARD * level, dof)
-    return level, dof
+        level = np.maximum(white, WHITE_GUARD * level)
+        dof[level == white] = _KNOWN
+    return np.ascontiguousarray(level), np.ascontiguousarray(dof)
 
 
-@kernel
-def _cell_power(row: Array, k: int, turn: complex) -> float:
+@subroutine
+def _cell_power(cells: Array, f: int, k: int, turn: complex) -> float:
     """The highest power of bin k and the half bins beside it.
 
     The difference of two neighbouring bins is the half bin between them, under a Hann window.
     That is at most 4/3 of the larger of the two, and only the larger gets all of it.
     """
-    power = own = row[k].real ** 2 + row[k].imag ** 2
-    for j in range(k - 1, min(k + 1, row.size - 2)):
-        half = row[j] - turn * row[j + 1]
-        power = max(power, (half.real**2 + half.imag**2) / 3)
-    return min(power, own / 0.75)
+    cell = cells[f, k]
+    power = own = cell.real * cell.real + cell.imag * cell.imag
+    for j in range(k - 1, k + 1 if k + 3 <= cells.shape[1] else k):
+        half = cells[f, j] - turn * cells[f, j + 1]
+        between = (half.real * half.real + half.imag * half.imag) / 3
+        power = between if between > power else power
+    return power if power < own / _OWN_SHARE else own / _OWN_SHARE
 
 
 @kernel
 def _scan(
     quiet: Array,
     plain: Array,
-    tail: Floats,
+    rows: Ints,
     loudness: Floats,
+    levels: Floats,
+    dofs: Floats,
     edges: Ints,
-    bands: Ints,
     penalty: Floats,
-    white: float,
-    best: float,
+    best: Floats,
     floor: Floats,
     evidence: Floats,
-) -> float:
-    """The larger of `best` and the highest evidence of any cell.
+) -> None:
+    """Raise the `best` of each frame's row to the highest evidence of its cells.
 
-    Given `floor` and `evidence` arrays, it subtracts the one and writes to the other for every
-    cell above `best`. Most cells are dismissed on their power alone.
+    Given `floor` and `evidence` arrays, it instead subtracts the one and writes to the other for
+    every cell above `best`. Most cells are dismissed on their power alone.
     """
-    frames, size = quiet.shape
-    record = evidence.size > 0
+    size, record = quiet.shape[1], evidence.size > 0
     turn = complex(math.cos(math.pi / (2 * size - 2)), -math.sin(math.pi / (2 * size - 2)))
     for g in range(penalty.size):
-        level, dof = _background(tail, bands[g], white)
-        needed = dof * math.expm1((best + penalty[g]) / dof)
-        first, stop = np.uint64(edges[g]), np.uint64(edges[g + 1])  # unsigned indices vectorise
-        for f in range(frames):
-            bar = np.float32(0.75 * needed * level * loudness[f])
-            passing = False
-            for i in range(first, stop):
-                cell = quiet[f, i]
-                passing |= cell.real * cell.real + cell.imag * cell.imag > bar
-            if not passing:
-                continue
+        row, needed = -1, 0.0
+        for f in range(rows.size):
+            dof, noise = dofs[rows[f], g], levels[rows[f], g] * loudness[f]
+            if rows[f] != row:
+                row, needed = rows[f], dof * math.expm1((best[rows[f]] + penalty[g]) / dof)
+            bar = _OWN_SHARE * needed * noise
             for k in range(edges[g], edges[g + 1]):
-                if quiet[f, k].real ** 2 + quiet[f, k].imag ** 2 <= bar:
+                cell = quiet[f, np.uint64(k)]
+                if cell.real * cell.real + cell.imag * cell.imag <= bar:
                     continue
-                ratio = _cell_power(quiet[f], k, turn) / (level * loudness[f])
+                ratio = _cell_power(quiet, f, k, turn) / noise
                 if ratio <= needed:
                     continue
-                power, local, start = _cell_power(plain[f], k, turn), 1e-300, max(k // 3, k - 48)
+                power, local = _cell_power(plain, f, k, turn), 1e-300
+                start = k // 3 if k // 3 > k - _LOCAL_BINS else k - _LOCAL_BINS
                 for j in range(start, k - 1):
-                    local += plain[f, j].real ** 2 + plain[f, j].imag ** 2
-                ratio = min(ratio, power / (level * loudness[f]))
-                ratio = min(ratio, power * (k - 1 - start) / (_LOCAL_GUARD * local))
+                    cell = plain[f, j]
+                    local += cell.real * cell.real + cell.imag * cell.imag
+                local *= _LOCAL_GUARD / (k - 1 - start)
+                own = power / (local if local > noise else noise)
+                ratio = own if own < ratio else ratio
                 if record:
-                    ratio *= max(0.0, 1 - floor[f, k] / math.sqrt(power + 1e-300)) ** 2
+                    kept = 1 - floor[f, k] / math.sqrt(power + 1e-300)
+                    ratio *= kept * kept if kept > 0 else 0.0
                 if ratio > needed:
                     value = dof * math.log1p(ratio / dof) - penalty[g]
                     if record:
                         evidence[f, k] = value
                     else:
-                        best, needed = value, ratio
-    return best
+                        best[row], needed = value, ratio

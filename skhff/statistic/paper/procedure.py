@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Array, Floats, Ints, Mask, kernel
+from skhff.null.runner import BLOCK
 from skhff.signal.gaps import fill_gaps
 from skhff.statistic.features import (
     amplitude_spectrum,
@@ -36,7 +37,7 @@ def m_at_largest_jump(G: Sequence[int]) -> int:
 class WhiteNull:
     """Trend plus white noise, with m held fixed. A replicate's columns are D and G."""
 
-    cost = 1.0
+    cost, block = 1.0, BLOCK
 
     def __init__(self, trend: Floats, sigma: float, m: int, gaps: Mask, observed: float) -> None:
         self.n, self.m, self.gaps, self.observed = trend.size, m, gaps, observed

@@ -1,13 +1,11 @@
 """Tell whether a peak is a harmonic of something slower."""
 
 import numpy as np
-from scipy import fft
 
 from skhff._base import Floats
-from skhff.noise.spectrum import fit_background, power_of, transform, typical
+from skhff.noise.spectrum import FINE, fine_power, fit_background, power_of, transform, typical
 
 _MOST_DIVISOR = 24  # a heartbeat's loudest harmonic can be this high
-_FINE = 4
 _FLANK = 10  # bins to either side of a line, whose median it is compared with
 _FEWEST_ORDERS = 8
 _LINE_PRICE = 0.7  # three times what noise gives a line, on average
@@ -24,14 +22,14 @@ def fundamental(residual: Floats, cycles: float, lowest: float, known: float | N
     """
     n = residual.size
     # A taper keeps the peak's own sidelobes from passing for lines.
-    taper = np.sin(np.pi * (np.arange(n) + 0.5) / n) * np.sqrt(2 / n)
-    fine = power_of(fft.rfft(residual * taper, _FINE * n))
+    taper = np.sin(np.pi * (np.arange(n) + 0.5) / n) * np.sqrt(2)
+    _, fine = fine_power(residual * taper, 0, n)
     background = fit_background(power_of(transform(residual)))
-    least = _LEAST_SHARE * fine[min(round(_FINE * cycles), fine.size - 1)]
+    least = _LEAST_SHARE * fine[min(round(FINE * cycles), fine.size - 1)]
 
     def evidence(line: float) -> float:
-        at = round(_FINE * line)
-        flanks = fine[max(_FINE, at - _FINE * _FLANK) : at + _FINE * _FLANK + 1]
+        at = round(FINE * line)
+        flanks = fine[max(FINE, at - FINE * _FLANK) : at + FINE * _FLANK + 1]
         level = max(typical(flanks), background[min(round(line), background.size - 1)])
         ratio = max(fine[at] / level, 1.0) if fine[at] > least else 1.0
         return float(ratio - 1 - np.log(ratio))

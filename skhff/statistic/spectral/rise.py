@@ -12,10 +12,10 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Floats, Ints, kernel
-from skhff.noise.spectrum import median, power_of
+from skhff.noise.spectrum import fine_power, median
 from skhff.null.model import NullModel, View
 from skhff.signal.gaps import filling_gain
-from skhff.statistic.evidence import TOLERANCE, WHITE_GUARD, band_mean, tail_sums
+from skhff.statistic.evidence import TOLERANCE, WHITE_GUARD, band_means, tail_sums
 from skhff.statistic.spectral.windows import (
     FIRST,
     OTHER_START,
@@ -64,8 +64,10 @@ def weigh_fast(model: NullModel, windows: Windows, known: float | None) -> Rise:
     strong &= table[:, M] == m
     excess = sums / (2 * m + 1) - model.residual.background[table[:, FIRST]]
     group = table[np.argmax(np.where(strong, excess, -np.inf))]
-    centre = int(_best_centre(tail_sums(model.plain.tested), group))
-    return Rise(top - OFFSET - _MARGIN, m, centre, known or _refine(model.residual.values, centre, m))
+    centre = int(_peaks(tail_sums(model.plain.tested[None]), group[None])[0, 0])
+    return Rise(
+        top - OFFSET - _MARGIN, m, centre, known or _refine(model.residual.values, centre, m)
+    )
 
 
 def _aimed(view: View, n: int, known: float | None) -> View:
@@ -84,98 +86,92 @@ def _weigh_view(model: NullModel, view: View, windows: Windows) -> tuple[Floats,
         np.ones(len(table)) if model.white else 1 / model.envelope.redundancy(2 * table[:, M] + 1)
     )
     sawtooth = model.rounding.sawtooth(table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
-    evidence, sums = np.empty((2, len(table)))
-    _weigh(
-        tail_sums(view.tested), tail_sums(view.reference), table, weight, windows.penalty,
-        windows.factors, sawtooth, model.white * filling_gain(model.gaps), evidence, sums,
-    )  # fmt: skip
-    return evidence, sums
+    sums = _highest_sums(tail_sums(view.tested[None]), table)[0]
+    gains = _gains(
+        np.maximum(np.sqrt(sums) - sawtooth, 0) ** 2,
+        tail_sums(view.reference),
+        windows,
+        model.white * filling_gain(model.gaps),
+    )
+    return weight * gains - windows.penalty, sums
 
 
 def _refine(residual: Floats, centre: int, m: int) -> float:
-    """The centre of mass of the peak, on a spectrum four times as fine."""
+    """The centre of mass of the peak, on a finer spectrum."""
     if 2 * centre == residual.size:
         return float(centre)
-    fine = power_of(fft.rfft(residual, 4 * residual.size))
-    index = np.arange(4 * (centre - m) - 3, min(4 * (centre + m) + 4, fine.size))
-    weights = np.maximum(fine[index] - median(fine[index]), 0) ** 2
-    return float(np.average(index, weights=weights) / 4) if weights.any() else float(centre)
+    cycles, fine = fine_power(residual, centre - m - 1, centre + m + 1)
+    weights = np.maximum(fine[1:] - median(fine[1:]), 0) ** 2
+    return float(np.average(cycles[1:], weights=weights)) if weights.any() else float(centre)
 
 
 def scan_white(powers: Floats, windows: Windows, declared: bool) -> Floats:
-    """For each periodogram of white noise: the evidence, and the centre and m of its window."""
-    found = _scan(powers, windows.table, windows.penalty, windows.factors, float(declared))
-    found[:, 0] -= OFFSET
+    """For each periodogram of white noise, its best window's evidence, centre, m and mean power.
+
+    The fifth column is the mean power of the lowest window up to that one.
+    """
+    tails = tail_sums(powers)
+    sums = _highest_sums(tails, windows.table)
+    evidence = _gains(sums, tails, windows, float(declared)) - windows.penalty
+    groups = windows.table[evidence.argmax(axis=1)]
+    centre, top, low = _peaks(tails, groups).T
+    return np.column_stack([evidence.max(axis=1) - OFFSET, centre, groups[:, M], top, low])
+
+
+def _gains(sums: Floats, reference: Floats, windows: Windows, white: float) -> Floats:
+    """The log likelihood ratio of each group's highest sum, against tail sums of the reference."""
+    table, factors = windows.table, windows.factors
+    width, bins = 2 * table[:, M] + 1.0, table[:, REF_STOP] - table[:, REF_START]
+    level = np.maximum(
+        factors[:, 0] * band_means(reference, table[:, REF_START], table[:, REF_STOP]),
+        factors[:, 1] * band_means(reference, table[:, OTHER_START], table[:, OTHER_STOP]),
+    )
+    if white:
+        level = np.maximum(white, WHITE_GUARD * level)
+    excess = np.maximum(sums / (width * level + 1e-300) - (1 + TOLERANCE), 0)
+    gains = (width + bins) * np.log1p(excess * (width / (width + bins)))
+    if white:
+        gains = np.where(level == white, width * excess, gains)
+    return gains - width * np.log1p(excess)
+
+
+def _highest_sums(tails: Floats, table: Ints) -> Floats:
+    sums = np.empty((len(tails), len(table)))
+    _write_highest_sums(tails, table, sums)
+    return sums
+
+
+def _peaks(tails: Floats, groups: Ints) -> Floats:
+    """For each row and its group, the highest window's centre and mean, and the lowest before."""
+    found = np.empty((len(tails), 3))
+    _write_peaks(tails, groups, found)
     return found
 
 
 @kernel
-def _weigh(
-    tested: Floats,
-    reference: Floats,
-    table: Ints,
-    weight: Floats,
-    penalty: Floats,
-    factors: Floats,
-    sawtooth: Floats,
-    white: float,
-    evidence: Floats,
-    sums: Floats,
-) -> None:
-    """Write each group's evidence and highest window sum, from tail sums of the power."""
-    for g in range(table.shape[0]):
-        m = table[g, M]
-        width, stride = 2 * m + 1, max(1, m // 2)
-        lower = tested[table[g, FIRST] - m : table[g, STOP] - m]
-        upper = tested[table[g, FIRST] + m + 1 : table[g, STOP] + m + 1]
-        top = 0.0
-        for i in range(0, lower.size, stride):
-            top = max(top, lower[i] - upper[i])
-        sums[g] = top
-        if sawtooth[g] > 0:
-            top = max(0.0, math.sqrt(top) - sawtooth[g]) ** 2
-        bins = table[g, REF_STOP] - table[g, REF_START]
-        level = max(
-            factors[g, 0] * band_mean(reference, table[g, REF_START], table[g, REF_STOP]),
-            factors[g, 1] * band_mean(reference, table[g, OTHER_START], table[g, OTHER_STOP]),
-        )
-        known = white >= WHITE_GUARD * level and white > 0
-        if white > 0:
-            level = max(white, WHITE_GUARD * level)
-        ratio = top / (width * level + 1e-300) - TOLERANCE
-        gain = 0.0
-        if ratio > 1:
-            if known:
-                gain = width * (ratio - 1)
-            else:
-                gain = (width + bins) * math.log((width * ratio + bins) / (width + bins))
-            gain -= width * math.log(ratio)
-        evidence[g] = weight[g] * gain - penalty[g]
+def _write_highest_sums(tails: Floats, table: Ints, sums: Floats) -> None:
+    for row in range(tails.shape[0]):
+        for g in range(table.shape[0]):
+            m, top = table[g, M], 0.0
+            width, stride = np.uint64(2 * m + 1), np.uint64(m // 2 + (m < 2))
+            k, stop = np.uint64(table[g, FIRST] - m), np.uint64(table[g, STOP] - m)
+            while k < stop:  # unsigned indices need no check for a wrap
+                total = tails[row, k] - tails[row, k + width]
+                top = total if total > top else top
+                k += stride
+            sums[row, g] = top
 
 
 @kernel
-def _best_centre(tail: Floats, group: Ints) -> int:
-    m = group[M]
-    best, top = group[FIRST], -1.0
-    for k in range(group[FIRST], group[STOP], max(1, m // 2)):
-        if tail[k - m] - tail[k + m + 1] > top:
-            best, top = k, tail[k - m] - tail[k + m + 1]
-    return best
-
-
-@kernel
-def _scan(powers: Floats, table: Ints, penalty: Floats, factors: Floats, white: float) -> Floats:
-    found = np.empty((powers.shape[0], 3))
-    evidence, sums = np.empty(penalty.size), np.empty(penalty.size)
-    weight, no_sawtooth = np.ones(penalty.size), np.zeros(penalty.size)
-    for row in range(powers.shape[0]):
-        tail = tail_sums(powers[row])
-        _weigh(tail, tail, table, weight, penalty, factors, no_sawtooth, white, evidence, sums)
-        best = 0
-        for g in range(penalty.size):
-            if evidence[g] > evidence[best]:
-                best = g
-        found[row, 0] = evidence[best]
-        found[row, 1] = _best_centre(tail, table[best])
-        found[row, 2] = table[best, M]
-    return found
+def _write_peaks(tails: Floats, groups: Ints, found: Floats) -> None:
+    for row in range(tails.shape[0]):
+        m = groups[row, M]
+        width, start, top = 2 * m + 1, 0, -1.0
+        for k in range(groups[row, FIRST] - m, groups[row, STOP] - m, m // 2 + (m < 2)):
+            if tails[row, k] - tails[row, k + width] > top:
+                start, top = k, tails[row, k] - tails[row, k + width]
+        low = top
+        for k in range(1, start):
+            total = tails[row, k] - tails[row, k + width]
+            low = total if total < low else low
+        found[row, 0], found[row, 1], found[row, 2] = start + m, top / width, low / width
