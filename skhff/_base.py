@@ -38,6 +38,11 @@ def subroutine(function: _F) -> _F:
     return cast(_F, register_jitable(error_model="numpy")(function))
 
 
+def nothing(n: int) -> Floats:
+    """Zeros that take no memory, and cannot be written to."""
+    return np.broadcast_to(0.0, n)
+
+
 def list_some(items: Sequence[object], most: int = 8) -> str:
     """The first few items for a message, and how many are left."""
     return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (

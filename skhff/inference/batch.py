@@ -6,12 +6,12 @@ from functools import partial
 from typing import Any
 
 from skhff.inference.common import Attempt, insist
-from skhff.inference.findings import Finding, examine
+from skhff.inference.findings import Finding, examine, foreseen_scope
 from skhff.inference.options import Options
 from skhff.inference.published import test_as_published
 from skhff.null.runner import Runner
 from skhff.signal.record import Record
-from skhff.statistic.calibrated import Replicates
+from skhff.statistic.calibrated import Replicates, Scope
 
 
 def run_hff(
@@ -23,10 +23,20 @@ def run_hff(
         return runner.simulate_rows(
             partial(attempt, test_as_published, options), rows, plan, rows[0].y.size
         )
-    outcomes = runner.map_rows(partial(attempt, examine, options), rows, plan)
+    work, ready = partial(attempt, examine, options), {}
+    alone = len(rows) == 1 and runner.workers > 1 and not plan.sequential
+    if alone and (scope := foreseen_scope(options, rows[0])):  # else the others would wait for it
+        outcome, ready[scope] = runner.beside(partial(work, rows[0]), _replicates(scope, 0), plan)
+        outcomes = [outcome]
+    else:
+        outcomes = runner.map_rows(work, rows, plan)
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
-    nulls = iter(runner.share(lambda s, top: Replicates((s,), top), scopes, evidence, plan))
+    nulls = iter(runner.share(_replicates, scopes, evidence, plan, ready))
     return [
         o.judged(*next(nulls), options.alpha) if isinstance(o, Finding) else o for o in outcomes
     ]
+
+
+def _replicates(scope: Scope, observed: float) -> Replicates:
+    return Replicates((scope,), observed)

@@ -27,7 +27,7 @@ from skhff.statistic.bursts.pursuit import MAX_BURSTS, Found, pursue
 from skhff.statistic.bursts.scan import ScanStatistic, make_scales
 from skhff.trend.l1 import SLOWEST_CYCLES
 
-_COST = 7.0  # of a replicate, in draws of n normal numbers
+_COST = 6.5  # of a replicate, in draws of n normal numbers
 
 
 def find_bursts(

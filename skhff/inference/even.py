@@ -1,16 +1,17 @@
 """Examine an even signal: one peak, from its slow range and its fast range."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from skhff.inference.assumptions import assumptions
+from skhff._base import Floats
+from skhff.inference.assumptions import Caveats, assumptions
 from skhff.inference.examined import Examined, Peak
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts, split, without_fast
 from skhff.inference.slow import SlowView
-from skhff.null.model import NullModel
+from skhff.null.model import NullModel, WhiteNoise
 from skhff.signal.record import Record
 from skhff.statistic.calibrated import EvenScope
 from skhff.statistic.rhythm.basis import even_clock
@@ -24,24 +25,51 @@ _BEYOND_DOUBT = 2.0  # evidence that featureless curves reach in about 1 of 100 
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 
 
+class _Weighed(NamedTuple):
+    """What is kept of the null model, which is large, while the peak is measured.
+
+    `residual` is in the units of the slow view, and `quiet` has its loud stretches turned down.
+    """
+
+    evidence: float
+    rise: Rise | None
+    residual: Floats
+    quiet: Floats
+    caveats: Caveats
+    sigma: float
+    noise: Floats
+
+
 def examine_even(record: Record, options: Options) -> Examined | Parts:
     """The parts alone if the signal cannot be tested."""
     parts = split(record, options)
     if (slow := parts.slow) is None:
         return parts
-    scope, model = scope_of(parts, record, options), parts.model()
-    peak = _find_peak(slow, model, scope)
-    caveats, noise = assumptions(parts, model), model.colour * model.residual.amplitude_unit
+    scope = scope_of(parts.white, record, options)
+    weighed = _weigh(parts, slow, scope)
+    peak, notes = _find_peak(slow, weighed, scope), (weighed.caveats, weighed.sigma, weighed.noise)
+    del weighed
     if peak.evidence >= CLEAR and peak.wave is not slow.wave:
-        parts = replace(parts, slow=replace(slow, oscillation=0 * slow.oscillation))
         parts = without_fast(parts, record, options, peak.oscillation * slow.scale)
-    return Examined(parts, peak, scope, (scope.low, scope.high), caveats, model.sigma, noise)
+    return Examined(parts, peak, scope, (scope.low, scope.high), *notes)
 
 
-def scope_of(parts: Parts, record: Record, options: Options) -> EvenScope:
+def _weigh(parts: Parts, slow: SlowView, scope: EvenScope) -> _Weighed:
+    model = parts.model()
+    return _Weighed(
+        *evidence_of(slow, model, scope),
+        model.residual.values * (model.residual.scale / slow.scale),
+        fft.irfft(model.quiet.spectrum, scope.n, norm="ortho"),
+        assumptions(parts, model),
+        model.sigma,
+        model.colour * model.residual.amplitude_unit,
+    )
+
+
+def scope_of(white: WhiteNoise | None, record: Record, options: Options) -> EvenScope:
     n = record.y.size
     ladder = smoothing_ladder(n) if options.m == "auto" else (options.smoothing(n),)
-    scope = EvenScope(n, *options.span(record), ladder, parts.white.dof if parts.white else 0.0)
+    scope = EvenScope(n, *options.span(record), ladder, white.dof if white else 0.0)
     unreached = scope.slow is None or scope.high > 2 * scope.slow[1]
     if scope.low > scope.high or (scope.windows is None and unreached):
         raise options.nothing_to_search(record)
@@ -55,11 +83,10 @@ def evidence_of(slow: SlowView, model: NullModel, scope: EvenScope) -> tuple[flo
     return max(slow.comparison.evidence, rise.evidence if rise else -np.inf), rise
 
 
-def _find_peak(slow: SlowView, model: NullModel, scope: EvenScope) -> Peak:
+def _find_peak(slow: SlowView, weighed: _Weighed, scope: EvenScope) -> Peak:
     """The peak with more evidence; of two beyond doubt, the taller."""
-    evidence, rise = evidence_of(slow, model, scope)
-    found, span, clock = slow.comparison, (scope.low, scope.high), even_clock(scope.n)
-    residual = model.residual.values * (model.residual.scale / slow.scale)
+    evidence, rise, residual = weighed.evidence, weighed.rise, weighed.residual
+    found, span = slow.comparison, (scope.low, scope.high)
 
     def peak_at(wave: Wave, centre: int, m: int, broad: bool) -> Peak:
         if wave is slow.wave:
@@ -68,7 +95,7 @@ def _find_peak(slow: SlowView, model: NullModel, scope: EvenScope) -> Peak:
             wave = slow.polished(wave, span)[0]
             waveform = slow.waveform(wave, slow.cleaned - residual)
         else:  # the trend has not made room for it, so it gets only what the trend has left
-            waveform = wave.at(clock)
+            waveform = wave.at(even_clock(scope.n))
             waveform *= np.clip(residual @ waveform / (waveform @ waveform + 1e-300), 0, 1)
         return Peak(evidence, centre, m, wave, waveform, slow.scale, broad)
 
@@ -85,11 +112,10 @@ def _find_peak(slow: SlowView, model: NullModel, scope: EvenScope) -> Peak:
             peaks and slow.wave and abs(wave.cycles - slow.wave.cycles) < 1
         ):  # else it is the same one
             peaks.append(peak_at(wave, rise.centre, rise.m, broad))
-    peak = max(peaks, key=lambda peak: float(np.var(peak.wave.at(clock))))
+    peak = max(peaks, key=lambda peak: float(np.var(peak.wave.at(even_clock(scope.n)))))
     if evidence >= CLEAR:
         known = slow.wave.cycles if slow.wave and found.evidence >= _BEYOND_DOUBT else None
-        quiet = fft.irfft(model.quiet.spectrum, scope.n, norm="ortho")
-        cycles = fundamental(quiet, peak.wave.cycles, scope.low, known)
+        cycles = fundamental(weighed.quiet, peak.wave.cycles, scope.low, known)
         if cycles < peak.wave.cycles:
             return peak_at(slow.fit(cycles, span, slow=False), peak.centre, peak.m, peak.broad)
     return peak

@@ -8,10 +8,10 @@ import numpy as np
 from skhff._base import Floats
 from skhff.inference.assumptions import Caveats
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
-from skhff.inference.even import examine_even
+from skhff.inference.even import examine_even, scope_of
 from skhff.inference.examined import Examined, amplitudes
 from skhff.inference.options import Options
-from skhff.inference.parts import Parts
+from skhff.inference.parts import Parts, untestable
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import measure
 from skhff.inference.short import examine_short, is_short
@@ -54,6 +54,16 @@ class Finding:
 def is_plain(record: Record, options: Options) -> bool:
     """Whether it goes the way of even samples of equal weight."""
     return record.moments is None and record.error is None and not is_short(record, options)
+
+
+def foreseen_scope(options: Options, record: Record) -> Scope | None:
+    """The scope that `examine` will find, where it can be told at little cost."""
+    if not is_plain(record, options) or options.noise != "auto" or untestable(record):
+        return None
+    try:
+        return scope_of(None, record, options)
+    except ValueError:  # `examine` raises it again, for its caller to deal with
+        return None
 
 
 def examine(options: Options, record: Record) -> Finding:

@@ -94,7 +94,7 @@ def _weigh_candidates(
         parts, model = shared[key]
         if parts.slow is None or model is None:
             return np.nan, None
-        scope = scope_of(parts, record, options)
+        scope = scope_of(parts.white, record, options)
         return evidence_of(parts.slow, model, scope)[0], scope
 
     return list(map(weigh, candidates))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skhff._base import Floats, Mask
+from skhff._base import Floats, Mask, nothing
 from skhff.inference.options import Options
 from skhff.inference.slow import SlowView, view_slow
 from skhff.noise.wavelet import noise_level, noise_level_dof
@@ -41,11 +41,11 @@ class Parts:
         slow = self.slow
         assert slow is not None
         return fit_null(
-            self.filled - without,
-            self.trend,
+            self.filled - without - (slow.sharp.edges + slow.sharp.spikes) * slow.scale,
+            self.trend - slow.sharp.edges * slow.scale,
             self.gaps,
             self.white,
-            sharp=slow.sharp.times(slow.scale),
+            doubt=slow.sharp.doubt * slow.scale,
             step=slow.step * slow.scale,
             hole=slow.hole,
             rhythm=slow.oscillation * slow.scale - without if slow.wave else None,
@@ -56,7 +56,8 @@ def split(record: Record, options: Options) -> Parts:
     """Of an even record."""
     if parts := untestable(record):
         return parts
-    y, gaps, filled = record.y, np.isnan(record.y), record.y.copy()
+    y, gaps = record.y, np.isnan(record.y)
+    filled = y.copy() if gaps.any() else y
     fill_gaps(filled, gaps)
     white = white_noise(filled, gaps, options)
     if options.method == "paper":
@@ -81,8 +82,8 @@ def without_fast(parts: Parts, record: Record, options: Options, wave: Floats) -
     """With the trend fitted again, now that a fast oscillation is known and cannot stiffen it."""
     if parts.slow is None or not options.own_trend:
         return parts
-    rest = parts.slow.flat - parts.slow.oscillation - wave / parts.slow.scale
-    slow = replace(parts.slow, sharp=find_sharp(rest))
+    slow = replace(parts.slow, oscillation=nothing(wave.size))
+    slow = replace(slow, sharp=find_sharp(slow.flat - wave / slow.scale, slow.sharp))
     trend, lam = _own_trend(parts.filled - wave, slow, options.cycles(record))
     return replace(parts, trend=trend, lam=lam, slow=slow)
 

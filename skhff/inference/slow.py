@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from skhff._base import Floats, Mask
+from skhff._base import Floats, Mask, nothing
 from skhff.noise.highpass import Hole, find_hole
 from skhff.noise.variance import local_variance, noise_energy
 from skhff.null.model import WhiteNoise
@@ -60,10 +60,11 @@ class SlowView:
 
         Sharp parts and a background that were chosen before it was known have taken some of it.
         """
-        steady = wave.at(even_clock(self.flat.size))
-        sharp = find_sharp(self.flat - steady)
-        y = (self.flat - sharp.spikes - sharp.edges)[~self.gaps]
-        rest = compare_again(self.comparison, y - steady[~self.gaps])
+        left = self.flat - wave.at(even_clock(self.flat.size))
+        sharp = find_sharp(left, self.sharp)
+        taken = sharp.spikes + sharp.edges
+        y = (self.flat - taken)[~self.gaps]
+        rest = compare_again(self.comparison, (left - taken)[~self.gaps])
         if rest.steady.under.spectrum.any():  # it is irregular, or the background was real
             return wave, rest
         start, top = (wave.cycles, wave.damping), self.flat.size / 2
@@ -90,7 +91,7 @@ def _with_wave(view: SlowView, wave: Wave, span: tuple[float, float]) -> SlowVie
     plain = rest.evidence < CLEAR and not rest.steady.under.spectrum.any()
     exact = plain and view.comparison.quality == np.inf
     for _ in range(1 if exact else _TURNS):
-        view = replace(view, wave=wave, sharp=find_sharp(view.flat - oscillation))
+        view = replace(view, wave=wave, sharp=find_sharp(view.flat - oscillation, view.sharp))
         if not exact:
             smooth = view.cleaned - oscillation
             lam = max(resolve_lam(smooth, "auto"), stiffness(wave, smooth.size))
@@ -154,7 +155,7 @@ def view_slow(
         high_passed=bool(hole.reach),
         detrended=None if trend is None else remove_line(y - trend)[~gaps] / scale,
     )
-    view = SlowView(scale, flat, gaps, step, hole, sharp, comparison, None, np.zeros(n))
+    view = SlowView(scale, flat, gaps, step, hole, sharp, comparison, None, nothing(n))
     if comparison.evidence < CLEAR:
         return view
     return _with_wave(view, view.fit(comparison.cycles, span, slow=True), span)

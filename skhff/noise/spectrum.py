@@ -26,16 +26,9 @@ def transform(x: Array) -> Array:
     return fft.rfft(x, norm="ortho")
 
 
-def fine_power(x: Floats, first: int, stop: int) -> tuple[Floats, Floats]:
-    """Frequencies from `first` to before `stop` cycles, `FINE` to a bin, and the power at each."""
-    stop = min(stop, x.size // 2 + 1)
-    power, turned = np.empty((stop - first, FINE)), x.astype(complex)
-    turn = np.exp(-2j * np.pi / (FINE * x.size) * np.arange(x.size))
-    for part in range(FINE):  # as one padded transform would give, in a fraction of its memory
-        power[:, part] = power_of(fft.fft(turned, norm="ortho")[first:stop])
-        turned *= turn
-    cycles = first + np.arange(power.size) / FINE
-    return cycles[cycles <= x.size / 2], power.ravel()[cycles <= x.size / 2]
+def fine_power(x: Floats) -> Array:
+    """The power of a signal of moderate size at `FINE` frequencies a bin, in single precision."""
+    return power_of(fft.rfft(x.astype(np.float32), FINE * x.size)) / x.size
 
 
 def median(values: Floats) -> float:
@@ -79,11 +72,10 @@ def fit_background(power: Floats) -> Floats:
     return np.exp(np.interp(log_bins, centres, np.log(levels + _TINY)))
 
 
-@lru_cache(maxsize=2)
-def end_shapes(n: int) -> Array:
-    """The spectra of a jump in value, in slope and in curvature between the two ends."""
+def _end_shapes(n: int, terms: int) -> Array:
+    """The spectra of a jump in value and in slope between the two ends."""
     t = (np.arange(n) - (n - 1) / 2) / n
-    shapes = transform(np.array([t, t**2, t**3 - t / 4]))
+    shapes = transform(np.array([t, t**2][:terms]))
     shapes[:, 0] = 0
     return shapes
 
@@ -93,7 +85,7 @@ def remove_end_leak(spectrum: Array, n: int, terms: int) -> Array:
 
     One term is the line between the ends; with two, the slopes are matched too.
     """
-    shapes = end_shapes(n)[:terms]
+    shapes = _end_shapes(n, terms)
     for _ in range(terms):  # a large leak is itself the first background
         weighted = shapes.conj() / fit_background(power_of(spectrum))
         # One shape is odd in time and the other even, so each can be fitted alone.

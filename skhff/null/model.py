@@ -14,7 +14,6 @@ from skhff.noise.spectrum import fast_level, power_of, remove_end_leak, transfor
 from skhff.signal.gaps import fill_gaps, filling_error
 from skhff.signal.rounding import Rounding
 from skhff.trend.l1 import join_ends
-from skhff.trend.sharp import Sharp
 
 _GAP_LINE_RATIO = 4  # a filling error this far above filled noise is a line, not chance
 _GAP_LINE_SLACK = 1.5  # the likeness of that error may be a third too small
@@ -85,18 +84,18 @@ def fit_null(
     gaps: Mask,
     white: WhiteNoise | None,
     *,
-    sharp: Sharp,
+    doubt: Floats,
     step: float,
     hole: Hole,
     rhythm: Floats | None,
 ) -> NullModel:
-    """Of y less its `sharp` parts.
+    """Of y and a trend that have lost their sharp parts, which leaves `doubt` in each bin.
 
-    `step` is what y is rounded to, and `rhythm` a slow oscillation that is clearly in it.
+    y is overwritten. `step` is what it is rounded to, and `rhythm` a slow oscillation that is
+    clearly in it.
     """
-    y = y - sharp.edges - sharp.spikes
     fill_gaps(y, gaps)  # again: the first bridges cut the corners of the parts that are now gone
-    n, residual = y.size, take_residual(y, trend - sharp.edges)
+    n, residual = y.size, take_residual(y, trend)
     rounding = Rounding(step / residual.scale, residual.slope, float(residual.background[-1]))
     lines = _gap_lines((y - y[0]) / residual.scale, gaps, residual.whole)
     tone = 0 * residual.whole if rhythm is None else transform(join_ends(rhythm)) / residual.scale
@@ -115,7 +114,7 @@ def fit_null(
         reference = fill_hole(reference, hole.reach) if hole.reach else reference
         if averaged:
             reference = np.maximum(reference, lobe_tops(tested, averaged))
-        return View(spectrum, tested, reference + (sharp.doubt / residual.scale) ** 2)
+        return View(spectrum, tested, reference + (doubt / residual.scale) ** 2)
 
     plain = quiet = view(residual.spectrum)
     noise = remove_end_leak(residual.whole, n, terms=2) if residual.knotty else residual.spectrum

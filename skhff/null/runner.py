@@ -5,7 +5,7 @@ batch can change a result.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, Protocol, TypeVar
@@ -18,7 +18,9 @@ from skhff._base import Floats
 
 EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
 BLOCK = 65_536  # samples whose transforms stay in the processor's cache
+LARGE_BLOCK = 32 * BLOCK  # for work of many small steps, at each of which threads wait for the GIL
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
+_TASKS = 12  # a worker, so that the last to finish leaves the others idle only briefly
 _CHUNK_ROWS = 64  # the most that one task examines; about a second's work
 _MANY_ROWS = 48  # examining a row holds the GIL; so many repay the start of processes
 _ROW_WORK = 2e8  # a row that draws fewer goes to one worker whole
@@ -98,7 +100,7 @@ class Runner:
 
     def __init__(self, n_jobs: int | None = 1, verbose: int = 0, total: int = 0) -> None:
         self.n_jobs = n_jobs
-        self._workers = 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
+        self.workers = 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
         self._bar: Any = None
         self._limits: Any = None
         if verbose:
@@ -119,28 +121,26 @@ class Runner:
         if self._bar is not None:
             self._bar.update(count)
 
-    def _map(
-        self, function: Callable[..., _T], calls: Sequence[tuple[Any, ...]], prefer: str = "threads"
-    ) -> Iterable[_T]:
-        if self._workers == 1:
-            return (function(*call) for call in calls)
+    def _map(self, tasks: Sequence[Callable[[], _T]], prefer: str = "threads") -> Iterable[_T]:
+        if self.workers == 1:
+            return (task() for task in tasks)
         try:
-            parallel = Parallel(self._workers, prefer=prefer, return_as="generator")
+            parallel = Parallel(self.workers, prefer=prefer, return_as="generator")
         except ValueError:  # the multiprocessing backend gives its results only all at once
-            parallel = Parallel(self._workers, prefer=prefer)
+            parallel = Parallel(self.workers, prefer=prefer)
         # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
         # task they stay with the scheduler, which can then run the task again.
-        results: Iterable[_T] = parallel(delayed(partial(_call, function, *c))() for c in calls)
+        results: Iterable[_T] = parallel(delayed(partial(_call, task))() for task in tasks)
         return results
 
     def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
         """`work` of each row, in chunks. Among several rows that counts as all the progress."""
         if len(rows) == 1:
             return [work(rows[0])]
-        size = min(math.ceil(len(rows) / (4 * self._workers)), _CHUNK_ROWS)
-        chunks = [(work, rows[start : start + size]) for start in range(0, len(rows), size)]
+        size = min(math.ceil(len(rows) / (_TASKS * self.workers)), _CHUNK_ROWS)
+        chunks = [partial(_each, work, rows[i : i + size]) for i in range(0, len(rows), size)]
         results: list[_T] = []
-        for part in self._map(_each, chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):
+        for part in self._map(chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):
             results += part
             self._advance(len(part) * plan.n_simulations)
         return results
@@ -152,7 +152,7 @@ class Runner:
 
         Many short rows share the workers, and long ones take turns.
         """
-        if len(rows) < 2 * self._workers or plan.n_simulations * cost > _ROW_WORK:
+        if len(rows) < 2 * self.workers or plan.n_simulations * cost > _ROW_WORK:
             return [test(row, runner=self) for row in rows]
         return self.map_rows(partial(test, runner=Runner()), rows, plan)
 
@@ -162,16 +162,20 @@ class Runner:
         keys: Sequence[_Key],
         observed: Sequence[float],
         plan: Plan,
+        ready: Mapping[Any, tuple[Floats, NullSample]] | None = None,
     ) -> list[tuple[Floats, NullSample]]:
         """The replicates of each row that `map_rows` has examined, simulated once for each key.
 
-        A row with no key gets none.
+        A row with no key gets none. Some keys may have their replicates `ready`.
         """
         highest: dict[_Key, float] = {}
         for key, value in zip(keys, observed, strict=True):
             highest[key] = max(value, highest.get(key, value))
         runner = self if len(keys) == 1 else Runner(self.n_jobs)
-        done = {k: runner.simulate(experiment(k, top), plan) for k, top in highest.items() if k}
+        done: dict[Any, tuple[Floats, NullSample]] = dict(ready or {})
+        for key, top in highest.items():
+            if key and key not in done:
+                done[key] = runner.simulate(experiment(key, top), plan)
         if not done:
             runner.skip(plan)
         return [
@@ -183,29 +187,53 @@ class Runner:
         """Count a signal that needs no simulation as done."""
         self._advance(plan.n_simulations)
 
+    def beside(
+        self, work: Callable[[], _T], experiment: Experiment, plan: Plan
+    ) -> tuple[_T, tuple[Floats, NullSample]]:
+        """Do `work` while the other workers start on all the replicates of a plan."""
+        tasks = self._tasks(experiment, plan, range(_count_blocks(experiment, plan)))
+        results = iter(self._map([work, *tasks]))
+        outcome = next(results)
+        table = np.concatenate(self._counted(results))
+        return outcome, (table, NullSample(table[:, 0].copy(), False))
+
     def simulate(self, experiment: Experiment, plan: Plan) -> tuple[Floats, NullSample]:
         """The table of replicates, and its first column as a sample of the null."""
-        size = min(max(experiment.block // experiment.n, 4), 128)
-        blocks = math.ceil(plan.n_simulations / size)
-        per_task = max(1, int(_TASK_WORK / (size * experiment.n * experiment.cost)))
-        per_task = min(per_task, math.ceil(blocks / (4 * self._workers)))
+        blocks = _count_blocks(experiment, plan)
         parts: list[Floats] = []
         done = extreme = 0
         while done < blocks and extreme < EXCEEDANCES:
             stop = blocks
             if plan.sequential:  # rounds that grow by a quarter waste little beyond the stop
-                stop = min(blocks, done + max(self._workers, done // 4))
-            step = min(per_task, math.ceil((stop - done) / self._workers))
-            spans = [range(i, min(i + step, stop)) for i in range(done, stop, step)]
-            for part in self._map(_run_blocks, [(experiment, plan, size, s) for s in spans]):
-                parts.append(part)
-                self._advance(len(part))
-                if plan.sequential:
-                    extreme += int(np.count_nonzero(part[:, 0] >= experiment.observed))
-            done = stop
+                stop = min(blocks, done + max(self.workers, done // 4))
+            tasks = self._tasks(experiment, plan, range(done, stop))
+            new = self._counted(self._map(tasks))
+            extreme += sum(int((part[:, 0] >= experiment.observed).sum()) for part in new)
+            parts, done = parts + new, stop
         table = np.concatenate(parts)
         self._advance(plan.n_simulations - len(table))
         return _until_stop(table, NullSample(table[:, 0].copy(), False), experiment.observed, plan)
+
+    def _tasks(self, experiment: Experiment, plan: Plan, blocks: range) -> list[Callable[[], Any]]:
+        most = int(_TASK_WORK / (_block_size(experiment) * experiment.n * experiment.cost))
+        step = max(1, min(most, math.ceil(len(blocks) / (_TASKS * self.workers))))
+        spans = (blocks[start : start + step] for start in range(0, len(blocks), step))
+        return [partial(_run_blocks, experiment, plan, span) for span in spans]
+
+    def _counted(self, parts: Iterable[Any]) -> list[Floats]:
+        done = []
+        for part in parts:
+            done.append(part)
+            self._advance(len(part))
+        return done
+
+
+def _block_size(experiment: Experiment) -> int:
+    return min(max(experiment.block // experiment.n, 4), 128)
+
+
+def _count_blocks(experiment: Experiment, plan: Plan) -> int:
+    return math.ceil(plan.n_simulations / _block_size(experiment))
 
 
 def _until_stop(
@@ -233,12 +261,12 @@ def _one_blas_thread() -> Any:
     return _thread_pools().limit(limits=1, user_api="blas")
 
 
-def _call(function: Callable[..., _T], *arguments: Any) -> _T:
+def _call(task: Callable[[], _T]) -> _T:
     """A task, which may run in a process of its own."""
     if all(pool["num_threads"] == 1 for pool in _thread_pools().select(user_api="blas").info()):
-        return function(*arguments)
+        return task()
     with _one_blas_thread():
-        return function(*arguments)
+        return task()
 
 
 def _each(function: Callable[[_Row], _T], rows: Sequence[_Row]) -> list[_T]:
@@ -255,8 +283,9 @@ def _keep_freed_memory() -> None:
     np.empty(30 * 2**20, np.uint8)
 
 
-def _run_blocks(experiment: Experiment, plan: Plan, size: int, blocks: range) -> Floats:
+def _run_blocks(experiment: Experiment, plan: Plan, blocks: range) -> Floats:
     _keep_freed_memory()
+    size = _block_size(experiment)
     return np.concatenate(
         [
             experiment.run(

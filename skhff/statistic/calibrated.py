@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from skhff._base import Array, Floats, Ints
+from skhff.null.runner import LARGE_BLOCK
 from skhff.statistic.lines import periodogram as lines
 from skhff.statistic.rhythm.basis import COSINES, UNEVEN, make_basis
 from skhff.statistic.rhythm.evidence import Scan, even_scan, slow_span, white_scan
@@ -173,7 +174,7 @@ class Replicates:
     scopes: tuple[Scope, ...]
     observed: float
     search: bool = False
-    block = 2**19  # large, since each block holds the GIL for half a millisecond
+    block = LARGE_BLOCK
 
     @property
     def n(self) -> int:

@@ -22,7 +22,7 @@ from skhff._base import Array, Floats, Ints, kernel, subroutine
 from skhff.noise.spectrum import power_of, transform
 from skhff.null.model import NullModel
 from skhff.null.replicates import draw
-from skhff.null.runner import BLOCK
+from skhff.null.runner import BLOCK, LARGE_BLOCK
 from skhff.statistic.bursts.screen import FEWEST_ROWS, LONGEST_WINDOW, loud_frames, side_by_side
 from skhff.statistic.evidence import (
     FAR_SHARE,
@@ -110,7 +110,7 @@ def short_time_spectra(series: Array, starts: Ints, window: Array, padding: int 
 class ScanStatistic:
     """The statistic of one signal, and the means to measure it on replicates."""
 
-    block = 32 * BLOCK  # the screen needs many replicates at once
+    block = LARGE_BLOCK  # the screen needs many replicates at once
 
     def __init__(self, model: NullModel, scales: tuple[Scale, ...]) -> None:
         self.model, self.scales, self.n = model, scales, model.n

@@ -41,8 +41,9 @@ def loud_frames(
     weights[:, : len(bars)] = _SLACK / (4 * bars.T)  # unpacking a pair doubles each amplitude
     highest = np.zeros((starts.size, 2 * lanes), np.float32)
     real, imag = np.empty((2, window.size * lanes), np.float32)
+    (first, second), (places, cosines, sines) = packed.reshape(2, -1), _plan(window.size)
     _write_highest(
-        *packed.reshape(2, -1), starts, window.repeat(lanes), edges, weights.ravel(), *_plan(window.size),
+        first, second, starts, window.repeat(lanes), edges, weights.ravel(), places, cosines, sines,
         real, imag, highest.ravel(),
     )  # fmt: skip
     return (highest[:, : len(bars)] > loudness[:, None]).T

@@ -20,6 +20,7 @@ POLYNOMIAL = 3  # a level, a slope and a bend are always free
 _KNOTS = 256  # eight to the fastest cycle, so that straight lines between them do for a curve
 UNEVEN = 10**6  # the n of uneven samples, whose cosines know no Nyquist frequency
 _CHUNK = 4096  # samples whose columns are held at once; they then stay in the processor's cache
+_KEPT_PIECES = 64  # for later ones the sums by node are set up anew, to save memory
 # In a longer record the cosines run straight between nodes, which misses 2e-6 of their power.
 _NODES = np.linspace(0, 1, 2049)
 _LEAST_EIGENVALUE = 1e-9  # of the largest; below it a mix of cosines lies wholly in the gaps
@@ -30,7 +31,7 @@ class _Piece(NamedTuple):
 
     part: slice
     whiten: sparse.csr_array
-    gather: Floats | sparse.csc_array
+    gather: Floats | sparse.csc_array | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,8 @@ class Basis:
         gram: Floats | float = 0.0
         for part, whiten, gather in self._pieces:
             values = whiten @ columns(part)
+            if gather is None:
+                gather = (whiten @ _hats(self.clock[part], _NODES)).T
             sums, gram = sums + gather @ values, gram + values.T @ values
         slow = self._from_sums @ sums
         return slow, gram - slow.T @ slow
@@ -123,12 +126,10 @@ def _hats(clock: Floats, knots: Floats) -> sparse.csr_array:
     """The matrix that joins values at the knots by straight lines."""
     left = np.clip(np.searchsorted(knots, clock) - 1, 0, knots.size - 2)
     share = (clock - knots[left]) / (knots[left + 1] - knots[left])
-    entries = (
-        np.column_stack([1 - share, share]),
-        np.column_stack([left, left + 1]).astype(np.int32),
-    )
-    rows = np.arange(0, 2 * clock.size + 1, 2, np.int32)
-    return sparse.csr_array((*map(np.ravel, entries), rows), shape=(clock.size, knots.size))
+    values = np.column_stack([1 - share, share])
+    columns = np.column_stack([left, left + 1]).astype(np.int32)
+    rows = np.arange(0, 2 * clock.size + 1, 2, dtype=np.int32)
+    return sparse.csr_array((values.ravel(), columns.ravel(), rows), shape=(clock.size, knots.size))
 
 
 def make_basis(
@@ -142,7 +143,7 @@ def make_basis(
     at_nodes = cosines_at(_NODES, count) if clock.size > _CHUNK else None
     gram, mixed = np.zeros((2, count, count))
     tents = np.zeros((knots.size, count))
-    pieces = []
+    pieces: list[_Piece] = []
     for part, block in _stretches(whiten):
         hats = None if at_nodes is None else _hats(clock[part], _NODES)
         plain = cosines_at(clock, count) if hats is None else hats @ at_nodes
@@ -151,7 +152,8 @@ def make_basis(
         back = block.T @ whitened
         mixed += back.T @ (plain / np.sqrt(weights[part, None] * clock.size))
         tents += _hats(clock[part], knots).T @ back
-        pieces.append(_Piece(part, block, (whitened if hats is None else block @ hats).T))
+        gather = (whitened if hats is None else block @ hats).T
+        pieces.append(_Piece(part, block, gather if len(pieces) < _KEPT_PIECES else None))
     values, vectors = np.linalg.eigh(gram)
     seen = values > _LEAST_EIGENVALUE * values[-1]
     root = (vectors[:, seen] / np.sqrt(values[seen])).T

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -77,10 +78,12 @@ def metric_of(account: Account, y: Floats | None) -> Metric:
 
 def sinusoids(clock: Floats, first: float, step: float, count: int) -> Array:
     """A column for each of `count` frequencies, with phase 0 in mid-record."""
-    turns = np.empty((clock.size, count), complex)
-    turns[:, :1] = np.exp(2j * np.pi * first * (clock[:, None] - 0.5))
-    turns[:, 1:] = np.exp(2j * np.pi * step * (clock[:, None] - 0.5))
-    return np.cumprod(turns, axis=1, out=turns)
+    angle, turns = 2j * np.pi * (clock - 0.5), np.empty((count, clock.size), complex)
+    turns[:1] = np.exp(first * angle)
+    turn = turns[0] if step == first or count < 2 else np.exp(step * angle)
+    for last, row in pairwise(turns):
+        np.multiply(last, turn, out=row)
+    return turns.T
 
 
 def solve(gram: Floats, dots: Floats) -> Floats:

@@ -23,7 +23,7 @@ def fundamental(residual: Floats, cycles: float, lowest: float, known: float | N
     n = residual.size
     # A taper keeps the peak's own sidelobes from passing for lines.
     taper = np.sin(np.pi * (np.arange(n) + 0.5) / n) * np.sqrt(2)
-    _, fine = fine_power(residual * taper, 0, n)
+    fine = fine_power(residual * taper)
     background = fit_background(power_of(transform(residual)))
     least = _LEAST_SHARE * fine[min(round(FINE * cycles), fine.size - 1)]
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from skhff._base import Floats, Ints, kernel
-from skhff.noise.spectrum import fine_power, median
+from skhff.noise.spectrum import FINE, fine_power, median
 from skhff.null.model import NullModel, View
 from skhff.signal.gaps import filling_gain
 from skhff.statistic.evidence import TOLERANCE, WHITE_GUARD, band_means, tail_sums
@@ -100,9 +100,12 @@ def _refine(residual: Floats, centre: int, m: int) -> float:
     """The centre of mass of the peak, on a finer spectrum."""
     if 2 * centre == residual.size:
         return float(centre)
-    cycles, fine = fine_power(residual, centre - m - 1, centre + m + 1)
-    weights = np.maximum(fine[1:] - median(fine[1:]), 0) ** 2
-    return float(np.average(cycles[1:], weights=weights)) if weights.any() else float(centre)
+    first = FINE * (centre - m - 1) + 1
+    fine = fine_power(residual)[first : FINE * (centre + m + 1)].astype(np.float64)
+    weights = np.maximum(fine - median(fine), 0) ** 2
+    if not weights.any():
+        return float(centre)
+    return float(first + np.average(np.arange(fine.size), weights=weights)) / FINE
 
 
 def scan_white(powers: Floats, windows: Windows, declared: bool) -> Floats:
@@ -137,7 +140,7 @@ def _gains(sums: Floats, reference: Floats, windows: Windows, white: float) -> F
 
 def _highest_sums(tails: Floats, table: Ints) -> Floats:
     sums = np.empty((len(tails), len(table)))
-    _write_highest_sums(tails, table, sums)
+    _write_highest_sums(tails, table, sums.view(np.int64))
     return sums
 
 
@@ -149,16 +152,21 @@ def _peaks(tails: Floats, groups: Ints) -> Floats:
 
 
 @kernel
-def _write_highest_sums(tails: Floats, table: Ints, sums: Floats) -> None:
+def _write_highest_sums(tails: Floats, table: Ints, sums: Ints) -> None:
+    """Positive floats are in the order of their bits. Those, and unsigned indices, vectorise."""
     for row in range(tails.shape[0]):
         for g in range(table.shape[0]):
-            m, top = table[g, M], 0.0
-            width, stride = np.uint64(2 * m + 1), np.uint64(m // 2 + (m < 2))
+            m, top = table[g, M], np.int64(0)
             k, stop = np.uint64(table[g, FIRST] - m), np.uint64(table[g, STOP] - m)
-            while k < stop:  # unsigned indices need no check for a wrap
-                total = tails[row, k] - tails[row, k + width]
-                top = total if total > top else top
-                k += stride
+            width, stride = np.uint64(2 * m + 1), np.uint64(m // 2)
+            if stride <= 1:
+                for i in range(k, stop):
+                    total = np.float64(tails[row, i] - tails[row, i + width]).view(np.int64)
+                    top = total if total > top else top
+            else:
+                while k < stop:
+                    total = np.float64(tails[row, k] - tails[row, k + width]).view(np.int64)
+                    top, k = total if total > top else top, k + stride
             sums[row, g] = top
 
 
