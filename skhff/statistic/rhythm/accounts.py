@@ -25,6 +25,7 @@ from skhff.statistic.rhythm.templates import Templates
 MOST_SHAPES = 4
 MOST_HARMONICS = 3
 REFINEMENT_PRICE = 1.0  # of tuning a template, and of each harmonic: about one rhythm in three
+_ENTANGLED = 6.0  # cycles; a faster template has little in common with any one shape
 _LOOKAHEAD = 2.0  # a part that loses less may pay off together with the next
 _NEW_SHARE = 1e-12  # of a column's square; with less that is new, it adds nothing
 
@@ -154,6 +155,20 @@ class Whitened:
         explained = explained_by_pairs(account.left @ columns, new, gram[0] + gram[1])
         gains = problem.likelihood.gain(account.left @ account.left, explained, 2)
         return self.with_this_template(account, int(np.argmax(gains - problem.templates.price)))
+
+    def with_pair(self) -> Account:
+        """The shape and the slow template that fit best together. Neither need fit well alone."""
+        problem, left, templates = self.problem, self.bare().left, self.problem.templates
+        slow = np.flatnonzero(templates.cycles <= max(_ENTANGLED, templates.cycles.min()))
+        both = problem.template_columns.reshape(left.size, 2, -1)[..., slow]
+        first, second = np.linalg.qr(self.whiten @ both.transpose(2, 0, 1))[0].transpose(2, 0, 1)
+        (a, b), (p, q) = ((first @ x, second @ x) for x in (left[:, None], self._shapes))
+        dots, new = left @ self._shapes - a * p - b * q, self._norms - p * p - q * q
+        explained = explained_by_singles(dots, new, self._norms) + a * a + b * b
+        gains = problem.likelihood.gain(left @ left, explained.max(axis=1), 3)
+        best = np.argmax(gains - templates.price[slow])
+        shaped = self.with_these([int(explained[best].argmax())])
+        return self.with_this_template(shaped, int(slow[best]))
 
     def with_this_template(self, start: Account, index: int) -> Account:
         """With a template, and the tuning and the harmonics that earn their price."""

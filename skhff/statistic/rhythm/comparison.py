@@ -84,6 +84,11 @@ class _Search:
             first, under.with_shapes(under.with_template(under.with_these(first.shapes)))
         )
 
+    def paired(self) -> Account:
+        """For a few cycles on a steep curve, where each spoils the choice of the other."""
+        pair = self.white.with_pair()
+        return best_of(self.white.with_shapes(pair), self.like(self.white, pair))
+
     def climb(self, account: Account, fit: Callable[[Whitened], Account]) -> Account:
         for _ in range(_ROUNDS):
             last, account = account, fit(self.drift_for(account))
@@ -132,7 +137,7 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
     if drifting.score > shaped.score - DRIFT_PRICE / 2:  # else white noise leaves nothing to mend
         starts = search.coherent(drifting.under, drifting), search.coherent(search.drift_for(plain))
         coloured = search.climb(best_of(*starts), search.coherent)
-        plain = best_of(plain, search.like(search.white, coloured))
+        plain = best_of(plain, search.like(search.white, coloured), search.paired())
         if coloured.shapes or plain.shapes:
             again = (
                 search.like(coloured.under, coloured),

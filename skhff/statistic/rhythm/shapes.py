@@ -12,6 +12,9 @@ from skhff.statistic.rhythm.basis import COSINES, knots_for
 # Widths, as shares of the record. The narrowest is a jump or a spike to the slow cosines, and a
 # parabola does for anything broader than the last.
 _WIDTHS = (0.003, 0.01, 0.02, 0.04, 0.08)
+# Growth curves are tall, so a sigmoid must come close before moving and widening can finish the
+# fit. The broad ones, which a few cycles can be confused with, stand half a width apart.
+_BROAD_SIGMOIDS = (0.028, 0.04, 0.057, 0.08, 0.113)
 _PULSE_LIVES = (0.04, 0.15)
 _END_LIVES = np.geomspace(0.004, 0.4, 12)
 
@@ -57,7 +60,8 @@ def _kinds(n: int, delay: float, stretch: float) -> list[tuple[Floats, float]]:
     for width in _WIDTHS:
         lag = since(width) / width
         bump = np.exp(-0.5 * np.minimum((lag - 0.5 / n / width) ** 2, 200))
-        kinds += [(expit(lag), _STEP_PRICE), (bump, _BUMP_PRICE)]
+        kinds += [(expit(lag), _STEP_PRICE)] * (width < _BROAD_SIGMOIDS[0]) + [(bump, _BUMP_PRICE)]
+    kinds += [(expit(since(width / 2) / width), _STEP_PRICE) for width in _BROAD_SIGMOIDS]
     for life in _PULSE_LIVES:
         lag = since(0.02)
         kinds.append((expit(lag / _WIDTHS[0]) * np.exp(-np.maximum(lag, 0) / life), _BUMP_PRICE))
