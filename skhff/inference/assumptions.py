@@ -11,12 +11,11 @@ from skhff.noise.smoothing import fast_fall
 from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
-from skhff.statistic.rhythm.evidence import CLEAR
 
-# Falls of the fast spectrum: one that white noise beside any drift seldom has, and one that even a
-# random walk does not.
-_NO_WHITE_NOISE, _FILTERED = 2.5, 25.0
-_BEYOND_DOUBT = 4.0  # evidence that smoothed noise reaches in under 1 of 100 records
+# A fall of the fast spectrum that white noise beside any drift seldom has. More evidence takes more
+# smoothing to fake: in simulations, a fall e times as deep for each 4 above 3.
+_NO_WHITE_NOISE = 2.5
+_EASILY_FAKED, _EVIDENCE_A_FOLD = 3.0, 4.0
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
     "oscillation of a few cycles. Test the raw signal, or a blank."
@@ -43,11 +42,11 @@ def describe_noise(parts: Parts) -> str:
     return "white, " + ("sigma known" if np.isinf(parts.white.dof) else "sigma estimated")
 
 
-def assumptions(parts: Parts, model: NullModel) -> Caveats:
+def assumptions(model: NullModel, evidence: float) -> Caveats:
     power = power_of(model.plain.spectrum)
     return Caveats(
         (*_high_passed(model, power), *_not_white(model, power)),
-        _smoothed(parts, model),
+        _smoothed(model, power, evidence),
         (*_spiky(model), *_coarse(model, power)),
     )
 
@@ -74,18 +73,15 @@ def _not_white(model: NullModel, power: Floats) -> tuple[str, ...]:
     )
 
 
-def _smoothed(parts: Parts, model: NullModel) -> tuple[str, ...]:
-    assert parts.slow is not None
+def _smoothed(model: NullModel, power: Floats, evidence: float) -> tuple[str, ...]:
     if model.averaged:
         return (
             f"The noise looks smoothed by a moving average of about {model.averaged} samples, or "
             "a like filter, which can fake an oscillation. Test the raw signal, or a blank.",
         )
-    found, fall = parts.slow.comparison, fast_fall(model.plain.reference)
-    doubtful = found.smoothed or CLEAR - 1 < found.evidence < _BEYOND_DOUBT
-    if fall > _FILTERED or (fall > _NO_WHITE_NOISE and doubtful):
-        return (SMOOTHED,)
-    return ()
+    fall = max(fast_fall(model.plain.reference), fast_fall(power))
+    needed = max(evidence - _EASILY_FAKED, 0) / _EVIDENCE_A_FOLD
+    return (SMOOTHED,) * bool(np.log(fall / _NO_WHITE_NOISE + 1e-300) > needed)
 
 
 def _spiky(model: NullModel) -> tuple[str, ...]:

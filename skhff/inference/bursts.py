@@ -133,7 +133,7 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
     statistic = ScanStatistic(model, scales)
     _, null = runner.simulate(statistic, options.plan)
     pvalue = null.pvalue(statistic.observed)
-    notes = assumptions(parts, model).notes(pvalue <= options.alpha)
+    notes = assumptions(model, statistic.observed).notes(pvalue <= options.alpha)
     if options.alpha * (options.plan.n_simulations + 1) < 1:
         notes.append(f"No p-value can reach alpha={options.alpha:g}. Raise n_simulations.")
     found: list[Found] = []

@@ -56,11 +56,13 @@ def examine_even(record: Record, options: Options) -> Examined | Parts:
 
 def _weigh(parts: Parts, slow: SlowView, scope: EvenScope) -> _Weighed:
     model = parts.model()
+    evidence, rise = evidence_of(slow, model, scope)
     return _Weighed(
-        *evidence_of(slow, model, scope),
+        evidence,
+        rise,
         model.residual.values * (model.residual.scale / slow.scale),
         fft.irfft(model.quiet.spectrum, scope.n, norm="ortho"),
-        assumptions(parts, model),
+        assumptions(model, evidence),
         model.sigma,
         model.colour * model.residual.amplitude_unit,
     )
