@@ -12,9 +12,8 @@ from skhff.inference.options import Options
 from skhff.inference.parts import Parts, split, without_fast
 from skhff.inference.slow import SlowView
 from skhff.null.model import NullModel, WhiteNoise
-from skhff.signal.record import Record
+from skhff.signal.record import Record, even_clock
 from skhff.statistic.calibrated import EvenScope
-from skhff.statistic.rhythm.basis import even_clock
 from skhff.statistic.rhythm.evidence import CLEAR
 from skhff.statistic.rhythm.fit import Wave
 from skhff.statistic.spectral.fundamental import fundamental

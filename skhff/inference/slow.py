@@ -8,8 +8,9 @@ from skhff._base import Floats, Mask, nothing
 from skhff.noise.highpass import Hole, find_hole
 from skhff.noise.variance import local_variance, noise_energy
 from skhff.null.model import WhiteNoise
+from skhff.signal.record import even_clock
 from skhff.signal.rounding import Rounding
-from skhff.statistic.rhythm.basis import even_basis, even_clock, make_basis
+from skhff.statistic.rhythm.basis import even_basis, make_basis
 from skhff.statistic.rhythm.comparison import Comparison
 from skhff.statistic.rhythm.evidence import CLEAR, compare_again, slow_span, weigh_slow
 from skhff.statistic.rhythm.fit import Wave, fit_wave

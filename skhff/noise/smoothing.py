@@ -9,6 +9,7 @@ from scipy import fft
 
 from skhff._base import Floats
 from skhff.noise.spectrum import fit_background, median, power_of
+from skhff.signal.record import even_clock
 
 _WIDEST = 400  # samples; a wider filter leaves its lobes to the slow range or to the trend
 _SIGNIFICANT = 3.8  # standard errors; white noise dips so far at some lag in 1 of 100 records
@@ -23,7 +24,7 @@ _FALLING = 10.0  # slow power over fast power; a 3-point mean has 15
 def averaging_width(residual: Floats) -> int:
     """The number of samples averaged, or 0 if there is no sign of it."""
     n = residual.size
-    taper = np.sin(np.pi * (np.arange(n) + 0.5) / n)  # leaks would fill the notches
+    taper = np.sin(np.pi * even_clock(n))  # leaks would fill the notches
     power = power_of(fft.rfft(residual * taper)) + 1e-300
     background = fit_background(power)
     if n < 32 or background.max() < _FALLING * median(power[n // 4 :]):

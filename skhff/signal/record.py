@@ -37,7 +37,7 @@ class Record:
     def clock(self) -> Floats:
         """The time of each sample, as a share of the duration."""
         if self.moments is None:
-            return (np.arange(self.y.size) + 0.5) / self.y.size
+            return even_clock(self.y.size)
         return (self.moments - self.moments[0]) / self.duration + 0.5 / self.y.size
 
     @property
@@ -55,6 +55,11 @@ class Record:
         given = np.full(self.time.size, np.nan)
         given[self.places] = values
         return given
+
+
+def even_clock(n: int) -> Floats:
+    """The middle of each of n equal steps from 0 to 1."""
+    return (np.arange(n) + 0.5) / n
 
 
 def make_record(

@@ -40,6 +40,20 @@ def test_level_of_each_case_and_pooled():
     assert_level(np.concatenate(pooled), chance=0.05)
 
 
+def test_level_in_long_records():
+    """Noise averages out there, so whatever the model cannot fit stands out."""
+    cases = ["jumps, white", "a few broad peaks", "noisy stretch", "counts that bleach"]
+    X = [y for case, name in enumerate(cases) for y in signals(CASES[name], 10_000, 12, case)]
+    assert_level(together(X).pvalue_)
+
+
+@pytest.mark.parametrize("width", [0.002, 0.01])
+def test_even_gaps_on_a_clean_cliff_make_no_lines(rng, width):
+    y = 30 * np.exp(-((np.linspace(-1, 2, 10_000) / width) ** 2)) + 1e-6 * white(rng, 10_000)
+    y[5::10] = np.nan
+    assert p_test(y, 0) > 0.05
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_level_of_bursts(case):
     assert_level(
@@ -73,6 +87,13 @@ def test_smoothed_noise_is_seldom_flagged_and_then_named(case):
     flagged = [" ".join(result.warnings) for result in results if result.pvalue <= 0.05]
     assert len(flagged) <= 15
     assert all("smoothed" in notes for notes in flagged)
+
+
+def test_a_rhythm_beyond_doubt_is_not_put_down_to_smoothing(rng):
+    y = SMOOTHED["a like filter"](rng, 600)
+    result = skhff.hff_test(y / y.std() + 3 * sine(rng, 600, 150), random_state=0)
+    assert result.pvalue == result.pvalue_floor
+    assert not any("can fake an oscillation of a few" in note for note in result.warnings)
 
 
 def test_detrending_first():

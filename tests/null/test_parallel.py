@@ -8,12 +8,12 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pytest
-from dask.distributed import Client, LocalCluster
+from dask.distributed import Client, LocalCluster, get_task_stream
 from sklearn.base import BaseEstimator, TransformerMixin
 
 import skhff
 from skhff.datasets import make_batch
-from skhff.null.runner import Plan, Runner
+from skhff.null.runner import BLOCK, Plan, Runner
 
 X, _ = make_batch(8, 600, random_state=0)
 
@@ -51,12 +51,24 @@ class FatalTrend(TransformerMixin, BaseEstimator):
         return skhff.l1_trend(rows[0], "auto")
 
 
+class FatalNoise(TransformerMixin, BaseEstimator):
+    """A sigma of 1, but the worker that first gets the fifth row is lost."""
+
+    def __init__(self, marker):
+        self.marker = marker
+
+    def fit_transform(self, rows):
+        if np.array_equal(rows[0], X[4, : rows.shape[1]]):
+            die_once(self.marker)
+        return np.ones(1)
+
+
 @dataclass
 class FatalExperiment:
     """Uniform numbers, but the worker that first gets the ninth block is lost."""
 
     marker: str
-    n, cost, observed = 1000, 1.0, 0.5
+    n, cost, observed, block = 1000, 1.0, 0.5, BLOCK
 
     def run(self, seed, count):
         if seed.spawn_key == (8,):
@@ -65,8 +77,24 @@ class FatalExperiment:
 
 
 def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
+    """One cluster serves all cases, since it takes seconds to start."""
     options = {"n_simulations": 499, "random_state": 0}
+    times = np.sort(np.random.default_rng(0).random(200))
+    batches = {
+        "default": (X, {"trend": FatalTrend(str(tmp_path / "default"))}),
+        "period": (X[:, :48], {"period": 24, "noise": FatalNoise(str(tmp_path / "period"))}),
+        "time": (X[:, :200], {"time": times, "noise": FatalNoise(str(tmp_path / "time"))}),
+    }
+    screen = np.random.default_rng(0).standard_normal((600, 24))
     experiment, plan = FatalExperiment(str(tmp_path / "block")), Plan(1999, 0, False)
+
+    def run(n_jobs, wait):
+        found = [skhff.hff_test(X[0], n_jobs=n_jobs, **options).null_D]
+        for rows, more in batches.values():
+            found.append(skhff.HFFeatureTest(n_jobs=n_jobs, **options | more).fit_transform(rows))
+            wait()
+        return [*found, Runner(n_jobs).simulate(experiment, plan)[0]]
+
     where = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **where) as cluster,
@@ -74,18 +102,21 @@ def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
         joblib.parallel_config(backend="dask"),
     ):
         client.wait_for_workers(2)
-        one = skhff.hff_test(X[0], n_jobs=-1, **options)
-        trend = FatalTrend(str(tmp_path / "row"))
-        many = skhff.HFFeatureTest(trend=trend, n_jobs=-1, **options).fit_transform(X)
-        client.wait_for_workers(2)  # with one worker, joblib would run the tasks in this process
-        blocks = Runner(-1).simulate(experiment, plan)[0]
-    assert (tmp_path / "row").exists()
-    assert (tmp_path / "block").exists()
-    np.testing.assert_array_equal(one.null_D, skhff.hff_test(X[0], **options).null_D)
-    np.testing.assert_array_equal(
-        many, skhff.HFFeatureTest(trend=trend, **options).fit_transform(X)
-    )
-    np.testing.assert_array_equal(blocks, Runner().simulate(experiment, plan)[0])
+        with get_task_stream(client) as stream:
+            screened = skhff.HFFeatureTest(period=12, n_jobs=-1, **options).fit(screen).pvalue_
+        # With one worker, joblib would run the tasks in this process.
+        shared = run(-1, lambda: client.wait_for_workers(2))
+    assert all((tmp_path / name).exists() for name in [*batches, "block"])
+    for ours, serial in zip(shared, run(1, lambda: None), strict=True):
+        np.testing.assert_array_equal(ours, serial)
+    assert 2 <= len(stream.data) <= len(screen) / 10
+    serial = skhff.HFFeatureTest(period=12, **options).fit(screen).pvalue_
+    np.testing.assert_array_equal(screened, serial)
+
+
+def test_a_bad_option_is_refused_before_the_workers_finish():
+    with pytest.raises(ValueError, match="one finite value"):
+        skhff.hff_test(np.tile(X[0], 50), trend=np.zeros(3), n_simulations=5 * 10**6, n_jobs=2)
 
 
 def test_progress_bar_only_if_verbose(capsys):

@@ -34,7 +34,8 @@ def test_bursts_are_shaded_and_bright():
     _, ax = plt.subplots()
     display = skhff.SignalDisplay.from_result(result, ax=ax, start=100)
     assert display.ax_ is ax
-    assert ax.patches[0].get_x() == pytest.approx(100 + result.bursts[0].start)
+    shade = ax.patches[0].get_window_extent().transformed(ax.transData.inverted())
+    assert shade.x0 == pytest.approx(100 + result.bursts[0].start)
     picture = skhff.TimeFrequencyDisplay.from_result(result)
     fast = picture.ratio * (picture.frequency_edges[:-1, None] > 6)  # above the trend's kink
     row, column = np.unravel_index(fast.argmax(), fast.shape)

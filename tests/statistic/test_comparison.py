@@ -10,15 +10,14 @@ from sklearn.preprocessing import FunctionTransformer
 
 import skhff
 from skhff.noise.variance import local_variance, noise_energy
+from skhff.signal.record import even_clock
 from skhff.statistic.rhythm import backgrounds
 from skhff.statistic.rhythm.accounts import Whitened, as_pair, pose
-from skhff.statistic.rhythm.basis import even_basis, even_clock, make_basis
+from skhff.statistic.rhythm.basis import even_basis, make_basis
 from skhff.statistic.rhythm.comparison import DRIFT_PRICE, compare
 from skhff.statistic.rhythm.evidence import white_scan
 from skhff.statistic.rhythm.shapes import make_shapes
 from skhff.statistic.rhythm.templates import make_templates
-from skhff.trend.l1 import remove_line
-from skhff.trend.sharp import find_sharp
 
 N = 20
 TEMPLATES, SHAPES = make_templates(N, 3.0, 6.0), make_shapes(N)
@@ -85,13 +84,22 @@ def test_the_noise_level_is_followed(rng):
         assert np.quantile(np.abs(error), 0.9) < 0.25
 
 
-def test_sharp_parts_are_taken_out_and_repeating_ones_are_not(rng):
-    t, noise = np.arange(2000), white(rng, 2000) + 2 * sine(rng, 2000, 70)
-    sharp = find_sharp(remove_line(noise + 60 * (t >= 700) - 40 * (t == 1500)))
-    assert (np.diff(sharp.edges)[699], sharp.spikes[1500]) == pytest.approx((60, -40), rel=0.1)
-    for y in (noise, noise + 30 * (t % 400 < 200), noise + 50 * (t % 250 == 9)):
-        assert not find_sharp(remove_line(y)).edges.any()
-        assert not find_sharp(remove_line(y)).spikes.any()
+@pytest.mark.parametrize("kept", [0, 64])
+def test_a_long_record_has_the_coordinates_of_exact_cosines(rng, monkeypatch, kept):
+    monkeypatch.setattr("skhff.statistic.rhythm.basis._KEPT_PIECES", kept)
+    clock, weights = np.sort(rng.random(9000)), rng.uniform(1, 4, 9000)
+    basis, mix = make_basis(9000, clock, weights), white(rng, 72)
+    y = np.cos(np.pi * np.outer(clock, np.arange(72))) @ mix
+    slow, rest = basis.split(lambda part: y[part, None])
+    assert (slow**2).sum() == pytest.approx(np.average(y**2, weights=weights), rel=1e-5)
+    assert 0 <= rest[0, 0] < 1e-5 * (slow**2).sum()
+
+
+def test_three_cycles_on_a_tall_sigmoid(rng):
+    """Shape and template must be chosen together: one after the other finds three in four."""
+    cases = [RHYTHMS["3 to 4 cycles of 5 sigma on a sigmoid, n = 200"](rng) for _ in range(60)]
+    test = skhff.HFFeatureTest(n_simulations=199, random_state=0).fit([y for y, _ in cases])
+    assert np.mean(test.pvalue_ <= 0.05) >= 0.85
 
 
 @pytest.mark.parametrize("name", RHYTHMS)
@@ -102,7 +110,7 @@ def test_power(name):
         y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
         result = run(y, n_simulations=39)
         hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
-    assert hits >= (7 if "sigmoid" in name or "resonance" in name else 10)
+    assert hits >= (7 if "resonance" in name else 9 if "sigmoid" in name else 10)
 
 
 @pytest.mark.parametrize("cycles", [3.2, 7, 15, 22, 28, 31, 33, 37, 60, 149.5, 150])

@@ -14,6 +14,7 @@ from numpy.polynomial.chebyshev import chebval, chebvander
 from scipy import sparse
 
 from skhff._base import Floats
+from skhff.signal.record import even_clock
 
 COSINES = 72  # reach 36 cycles; the cost grows as the square of this
 POLYNOMIAL = 3  # a level, a slope and a bend are always free
@@ -93,10 +94,6 @@ class Basis:
 
     def project(self, y: Floats) -> Floats:
         return self.split(lambda part: y[part, None])[0][:, 0]
-
-
-def even_clock(n: int) -> Floats:
-    return (np.arange(n) + 0.5) / n
 
 
 @lru_cache(maxsize=8)

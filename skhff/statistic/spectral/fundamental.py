@@ -4,6 +4,7 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.noise.spectrum import FINE, fine_power, fit_background, power_of, transform, typical
+from skhff.signal.record import even_clock
 
 _MOST_DIVISOR = 24  # a heartbeat's loudest harmonic can be this high
 _FLANK = 10  # bins to either side of a line, whose median it is compared with
@@ -22,7 +23,7 @@ def fundamental(residual: Floats, cycles: float, lowest: float, known: float | N
     """
     n = residual.size
     # A taper keeps the peak's own sidelobes from passing for lines.
-    taper = np.sin(np.pi * (np.arange(n) + 0.5) / n) * np.sqrt(2)
+    taper = np.sin(np.pi * even_clock(n)) * np.sqrt(2)
     fine = fine_power(residual * taper)
     background = fit_background(power_of(transform(residual)))
     least = _LEAST_SHARE * fine[min(round(FINE * cycles), fine.size - 1)]
