@@ -20,6 +20,7 @@ from cases import (
     white,
 )
 from numpy.random import Generator
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 from skhff.datasets import make_lennard_jones
@@ -62,6 +63,16 @@ def wandering(rng: Generator) -> tuple[Signal, float]:
     return decay(rng, n) / 3 + 3 * wave + white(rng, n), cycles
 
 
+def clock(rng: Generator) -> tuple[Signal, float]:
+    """A cell's clean, peaked cycles, which fade, and differ in height and in timing."""
+    n, cycles = int(rng.integers(80, 140)), rng.uniform(3.2, 4.6)
+    t, half = np.arange(n) / n, n / cycles / 2
+    timing, height = (gaussian_filter1d(white(rng, n), half) * np.sqrt(3.6 * half) for _ in "ab")
+    peaks = np.cos(2 * np.pi * (cycles * t + rng.random()) + 0.25 * timing) - 1
+    wave = np.exp(0.15 * height - rng.uniform(0, 1.2) * t + rng.uniform(0.5, 1.5) * peaks)
+    return 10 ** rng.uniform(1.3, 2.5) * wave + white(rng, n), cycles
+
+
 def resonance(cycles: float, n: int = 500, quality: float = 4) -> Rhythm:
     """Noise drives a damped oscillator to three times the white noise's sigma."""
 
@@ -90,6 +101,7 @@ RHYTHMS: dict[str, Rhythm] = {
     "4 cycles of 4 sigma on a line, n = 24": tone(plus(ramp, white), 24, (4, 4), 4),
     "5 sigma, dying away on a decay, n = 300": tone(plus(decay, white), 300, (5, 12), 5, 3),
     "3 sigma, wandering phase, n = 500": wandering,
+    "3 to 5 clean, irregular cycles, n = 80 to 140": clock,
     "1.5 sigma beside a jump, n = 1,000": tone(plus(one_jump, white), 1000, (6, 60), 1.5),
     "1.5 sigma on a cliff, n = 1,000": tone(plus(cliff, white), 1000, (6, 60), 1.5),
     "1.5 sigma on a fast decay, n = 1,000": tone(plus(fast_decay, white), 1000, (6, 60), 1.5),

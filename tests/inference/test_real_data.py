@@ -110,7 +110,8 @@ def collection(folder, name):
 def test_collections_of_rhythms(real_data, name, tolerance, share):
     hits = []
     for time, y, period in collection(real_data, name):
-        result = skhff.hff_test(y, fs=(y.size - 1) / np.ptp(time), **OPTIONS)
+        fs = (y.size - 1) / np.ptp(time)
+        result = skhff.hff_test(y, fs=fs, missing="interpolate", random_state=0)
         hits.append(result.pvalue <= 0.05 and abs(result.period / period - 1) <= tolerance)
     assert np.mean(hits) >= share
 

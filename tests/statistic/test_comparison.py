@@ -110,7 +110,9 @@ def test_power(name):
         y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
         result = run(y, n_simulations=39)
         hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
-    assert hits >= (7 if "resonance" in name else 9 if "sigmoid" in name else 10)
+    assert hits >= (
+        7 if "resonance" in name else 9 if "sigmoid" in name or "irregular" in name else 10
+    )
 
 
 @pytest.mark.parametrize("cycles", [3.2, 7, 15, 22, 28, 31, 33, 37, 60, 149.5, 150])

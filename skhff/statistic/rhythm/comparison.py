@@ -89,6 +89,11 @@ class _Search:
         pair = self.white.with_pair()
         return best_of(self.white.with_shapes(pair), self.like(self.white, pair))
 
+    def tallest(self) -> Account:
+        """For a few irregular cycles, which a tall drift or a row of bumps would take over."""
+        start = self.white.with_template(self.white.bare())
+        return self.climb(start, lambda under: self.like(under, start))
+
     def climb(self, account: Account, fit: Callable[[Whitened], Account]) -> Account:
         for _ in range(_ROUNDS):
             last, account = account, fit(self.drift_for(account))
@@ -144,6 +149,7 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
                 search.like(search.drift_for(plain), plain),
             )
             coloured = best_of(coloured, *again)
+        coloured = best_of(coloured, search.tallest())
     coherent = best_of(plain, coloured)
     assert coherent.template is not None
     rivals = [(coherent, problem.templates.cycles[coherent.template], np.inf)]
