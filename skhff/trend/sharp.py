@@ -17,7 +17,7 @@ from skhff.trend.sliding import BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, 
 
 _ROUNDS = 16
 _WIDEST = 1 / 40  # of the record; anything broader has no power above the slow range
-_WIDTH_RATIO = 2.5  # a shape half a step off in width still takes 95% of the power
+_WIDTH_RATIO = 2.5  # half a step off, a shape still takes 95% of the power; the winner is tuned
 _MARGIN = 12.0  # on 2 log(n), which noise reaches by chance; white noise passes in 1 of 100
 _CLIFF_PRICE = 4.0  # twice the log of how many more cliffs are tried than spikes or jumps
 _CLIFF_SHARE = 0.95  # of its score; other events nearby tilt a jump's score towards a pulse's
@@ -26,7 +26,7 @@ _APART = 8  # widths of a shape, within which two peaks are one
 _NEIGHBOURHOOD = 24  # widths of a shape, over which it must stand out
 _MEDIAN_SQUARE = 0.455  # of a standard normal number
 _IN_STEP = 0.1  # of their spacing; how far events may stray and still be said to repeat
-_CLIFF_ERROR = 0.15  # of its amplitude, at any frequency; what half a step in width can miss
+_CLIFF_ERROR = 0.15  # of its amplitude, at any frequency; what a cliff of a like form differs by
 _MOST_REFITTED = 200  # jumps; the cost grows as the cube
 # A shape is slid on a grid this many times as fine as the band that holds all but a tail of its
 # whitened power. It then loses under 8% of its score.
@@ -123,7 +123,18 @@ def _clearest(slider: Slider) -> _Match | None:
     best = None
     for shape, width, size in zip(shapes, widths, sizes, strict=True):
         best = _match(slider, shape, width, int(size), best.merit if best else 0.0) or best
+    if best and best.shape.form in (BUMP, SIGMOID, PULSE):
+        best = _tuned(slider, best)
     return _match(slider, best.shape, best.width, n, 0.0) if best and best.size < n else best
+
+
+def _tuned(slider: Slider, match: _Match) -> _Match:
+    """With the best width between those that were slid, to a ninth of their step."""
+    for factor in (_WIDTH_RATIO ** (1 / 3), _WIDTH_RATIO ** (1 / 9)):
+        form, width = match.shape
+        for shape in (Shape(form, width * factor), Shape(form, width / factor)):
+            match = _match(slider, shape, match.width, match.size, match.merit) or match
+    return match
 
 
 def _match(slider: Slider, shape: Shape, width: float, size: int, rival: float) -> _Match | None:

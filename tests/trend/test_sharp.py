@@ -80,3 +80,10 @@ def test_a_guess_stands_only_if_it_still_explains_the_signal(rng):
     assert guess.cliffs.any()
     assert find_sharp(y, guess) is guess
     assert not find_sharp(white(rng, t.size), guess).cliffs.any()
+
+
+@pytest.mark.parametrize("width", [8, 10, 13, 17, 24])
+def test_a_tall_peak_is_followed_at_any_width(rng, width):
+    peak = 200 * np.exp(-0.5 * ((np.arange(3000) - 1400) / width) ** 2)
+    cliffs = find_sharp(remove_line(peak + white(rng, 3000))).cliffs
+    assert np.ptp(cliffs - peak) < 0.1 * 200
