@@ -63,16 +63,15 @@ def batch(X: np.ndarray, **options: object) -> float:
 
 def replicates() -> None:
     y, noise = signal(32_768), make_lennard_jones(32_768 // SHRINK, amplitude=0, random_state=0).y
-    for name, options, target in [
-        ('fixed m, `method="paper"`', {"m": 3, "method": "paper"}, "≤ 1.3"),
-        ("all defaults", {}, "≤ 1.3"),
+    for name, test, target in [
+        ('fixed m, `method="paper"`', partial(skhff.hff_test, y, m=3, method="paper"), "≤ 1.3"),
+        ("all defaults", partial(skhff.hff_test, y), "≤ 1.3"),
+        ("`find_bursts`", partial(skhff.find_bursts, noise), "≤ 7"),
     ]:
-        whole, fit, unit = single(y, **options), single(y, 1, **options), normals(y.size, N)
+        whole, fit = (seconds(partial(test, n_simulations=k, random_state=0)) for k in (N, 1))
+        unit = normals(y.size, N)
         costs = f"{(whole - fit) / unit:.2f} × its normals; {whole / unit:.2f} × with the fit"
         row(f"One replicate, {name}", costs, target)
-    scan = seconds(partial(skhff.find_bursts, noise, n_simulations=N // 4, random_state=0), 3)
-    ratio = scan / normals(y.size, N // 4)
-    row("One replicate, `find_bursts`", f"{ratio:.1f} × its normals, with the fit", "≤ 7")
     job = seconds(partial(skhff.hff_test, y, method="paper", n_simulations=10 * N + 10), 1)
     row('The paper\'s job: N = 20,000, `method="paper"`', f"{job:.1f} s")
 

@@ -30,9 +30,9 @@ from skhff.statistic.spectral.windows import (
 # Taken from the largest evidence, to put it on the scale of the slow range's log Bayes factor.
 # White noise then raises about as many alarms in one range as in the other.
 OFFSET = 4.1
-# Taken from the signal's evidence alone, which turns 5% into 4%. In a long record nearly all of
-# the replicates' alarms are fast ones, and a real curve adds 1% of slow ones.
-_MARGIN = 0.25
+# Taken from the signal's evidence alone, which turns 5% into 4%. Over many octaves nearly all of
+# the replicates' alarms are fast ones, and a real curve adds 1% of slow ones. Fewer need less.
+_MARGIN, _MANY_OCTAVES = 0.25, 7.0
 _UNEVEN_MARGIN = 1.0  # times the share of the noise turned down; replicates have even noise
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
@@ -65,9 +65,9 @@ def weigh_fast(model: NullModel, windows: Windows, known: float | None) -> Rise:
     excess = sums / (2 * m + 1) - model.residual.background[table[:, FIRST]]
     group = table[np.argmax(np.where(strong, excess, -np.inf))]
     centre = int(_peaks(tail_sums(model.plain.tested[None]), group[None])[0, 0])
-    return Rise(
-        top - OFFSET - _MARGIN, m, centre, known or _refine(model.residual.values, centre, m)
-    )
+    octaves = math.log2(table[:, STOP].max() / table[:, FIRST].min())
+    top -= OFFSET + _MARGIN * min(octaves / _MANY_OCTAVES, 1)
+    return Rise(top, m, centre, known or _refine(model.residual.values, centre, m))
 
 
 def _aimed(view: View, n: int, known: float | None) -> View:
