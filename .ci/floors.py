@@ -4,9 +4,8 @@ import tomllib
 from itertools import chain
 from pathlib import Path
 
-project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))[
-    "project"
-]
+text = (Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8")
+project = tomllib.loads(text)["project"]
 for requirement in chain(project["dependencies"], *project["optional-dependencies"].values()):
     name, _, floor = requirement.partition(">=")
     if floor:
