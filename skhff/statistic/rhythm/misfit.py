@@ -7,7 +7,9 @@ from skhff.statistic.rhythm.accounts import Account
 from skhff.statistic.rhythm.backgrounds import Cost
 from skhff.statistic.rhythm.basis import Basis
 
-_ALIASED = 0.25  # of the cosines' products; a tenth of samples missing gives 0.1
+# Of the cosines' products. A tenth of a short record missing gives 0.1, and `misfit` alone then
+# raises half as many false alarms again in red noise.
+_ALIASED = 0.04
 
 
 def misfit(account: Account) -> Cost:
