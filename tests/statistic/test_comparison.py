@@ -18,6 +18,7 @@ from skhff.statistic.rhythm.comparison import DRIFT_PRICE, compare
 from skhff.statistic.rhythm.evidence import white_scan
 from skhff.statistic.rhythm.shapes import make_shapes
 from skhff.statistic.rhythm.templates import make_templates
+from skhff.statistic.rhythm.tuning import with_tuned_shapes
 
 N = 20
 TEMPLATES, SHAPES = make_templates(N, 3.0, 6.0), make_shapes(N)
@@ -93,6 +94,21 @@ def test_a_long_record_has_the_coordinates_of_exact_cosines(rng, monkeypatch, ke
     slow, rest = basis.split(lambda part: y[part, None])
     assert (slow**2).sum() == pytest.approx(np.average(y**2, weights=weights), rel=1e-5)
     assert 0 <= rest[0, 0] < 1e-5 * (slow**2).sum()
+
+
+def clean_peaks(rng, count):
+    """A problem of Gaussian peaks, hundreds of sigma tall."""
+    places, widths = rng.uniform(0.1, 0.9, count), rng.uniform(0.025, 0.1, count)
+    peaks = np.exp(-0.5 * ((even_clock(256)[:, None] - places) / widths) ** 2)
+    y, basis = peaks @ rng.uniform(100, 300, count) + white(rng, 256), even_basis(256)
+    return pose(basis, basis.project(y), basis.polynomial, 0.0, make_templates(256, 2.5, 32.0))
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_tuned_shapes_leave_only_the_noise_of_clean_peaks(rng, count):
+    unders = (Whitened(clean_peaks(rng, count), np.zeros(72), False, 0.0) for _ in range(12))
+    left = np.array([with_tuned_shapes(under.bare()).left for under in unders])
+    assert np.median(256 * (left**2).mean(axis=1)) < 1.2  # the noise's variance is 1
 
 
 def test_three_cycles_on_a_tall_sigmoid(rng):

@@ -132,18 +132,22 @@ class Whitened:
 
     def with_shapes(self, account: Account) -> Account:
         """The best of the accounts that are met by adding the best shape, again and again."""
-        best, price = account, make_shapes(self.problem.basis.n).price
-        while len(account.shapes) < MOST_SHAPES:
-            known = account.span.T @ self._shapes
-            new = self._norms - np.einsum("ij,ij->j", known, known)
-            explained = explained_by_singles(account.left @ self._shapes, new, self._norms)
-            gains = self.problem.likelihood.gain(account.left @ account.left, explained, 1) - price
-            index = int(np.argmax(gains))
-            if account.score + gains[index] < best.score - _LOOKAHEAD:
-                break
+        best, prices = account, make_shapes(self.problem.basis.n).price
+        while (index := self.next_shape(account, best, prices)) is not None:
             account = self._with_shape(account, index, best.score)
             best = best_of(best, account)
         return best
+
+    def next_shape(self, account: Account, best: Account, prices: Floats) -> int | None:
+        """The shape that adds most to an account, if there is room and it may lead past `best`."""
+        if len(account.shapes) == MOST_SHAPES:
+            return None
+        known = account.span.T @ self._shapes
+        new = self._norms - np.einsum("ij,ij->j", known, known)
+        explained = explained_by_singles(account.left @ self._shapes, new, self._norms)
+        gains = self.problem.likelihood.gain(account.left @ account.left, explained, 1) - prices
+        index = int(np.argmax(gains))
+        return index if account.score + gains[index] >= best.score - _LOOKAHEAD else None
 
     def with_template(self, account: Account) -> Account:
         """The account with its best template."""

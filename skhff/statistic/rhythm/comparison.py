@@ -15,6 +15,7 @@ from skhff.statistic.rhythm import backgrounds
 from skhff.statistic.rhythm.accounts import Account, Problem, Whitened, best_of
 from skhff.statistic.rhythm.backgrounds import Cost, Family
 from skhff.statistic.rhythm.misfit import exact_misfit, is_aliased, misfit
+from skhff.statistic.rhythm.tuning import with_tuned_shapes
 
 # Prices are minus the log of a prior share, with backgrounds that are nearly alike as one.
 DRIFT_PRICE = 2.5
@@ -172,6 +173,8 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
         account = search.steady(search.drift_for(drifting.under.bare(), exact_misfit))
         if account.shapes:
             search.steady(search.drift_for(account, exact_misfit))
+    if rival.score > search.bar + HOPELESS / 2 and shaped.shapes:
+        search.bar = max(search.bar, with_tuned_shapes(search.white.bare()).score)
     smoothed = search.best_steady is filtered and bool(rival.under.spectrum.any())
     steady, evidence = search.best_steady, rival.score - search.bar - SEARCH_MARGIN
     return Comparison(

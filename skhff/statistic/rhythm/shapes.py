@@ -1,12 +1,13 @@
 """The shapes that a curve can take without oscillating."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.special import expit
 
-from skhff._base import Floats
+from skhff._base import Floats, Mask
 from skhff.statistic.rhythm.basis import COSINES, knots_for
 
 # Widths, as shares of the record. The narrowest is a jump or a spike to the slow cosines, and a
@@ -26,43 +27,76 @@ _STEP_PRICE = 4.0
 _BUMP_PRICE = 5.0
 
 
+Form = Callable[[Floats], Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """A column a shape. Its two `tangents` are how it changes when it is moved, and widened."""
+    """A column a shape, which is ``form((t - place) / width)``.
+
+    Its two `tangents` are how it changes when it is moved, and widened.
+    """
 
     at_knots: Floats
     tangents: Floats
     price: Floats
+    forms: tuple[Form, ...]
+    place: Floats
+    width: Floats
+    is_bump: Mask
+
+
+def with_tangents(form: Form, lag: Floats, width: Floats | float) -> Floats:
+    """A shape, and its slopes by place and by log width, along a new first axis."""
+    curves = form(np.array([lag, lag - _NUDGE, lag / (1 + _NUDGE)]) / width)
+    curves[1:] = (curves[1:] - curves[0]) / _NUDGE
+    return curves
 
 
 @lru_cache(maxsize=8)
 def make_shapes(n: int) -> Shapes:
-    kinds = _kinds(n, 0.0, 1.0)
-    shapes, moved, widened = (
-        np.hstack([columns for columns, _ in each])
-        for each in (kinds, _kinds(n, _NUDGE, 1.0), _kinds(n, 0.0, 1 + _NUDGE))
-    )
-    price = np.concatenate([np.full(columns.shape[1], price) for columns, price in kinds])
-    return Shapes(shapes, np.stack([moved - shapes, widened - shapes]).T.copy(), price)
+    kinds, t = _kinds(n), knots_for(n)[:, None]
+    curves = np.dstack([with_tangents(form, t - places, width) for form, places, width, _ in kinds])
+    forms = tuple(form for form, places, *_ in kinds for _ in places)
+    place, width, price = np.hstack([np.broadcast_arrays(*kind[1:]) for kind in kinds])
+    is_bump = np.array([form is _bump for form in forms])
+    return Shapes(curves[0], curves[1:].T, price, forms, place, width, is_bump)
 
 
-def _kinds(n: int, delay: float, stretch: float) -> list[tuple[Floats, float]]:
-    """Exponentials from either end, kinks, sigmoids, bumps and pulses, with their prices."""
-    t = knots_for(n)[:, None]
+def _kinds(n: int) -> list[tuple[Form, Floats, float, float]]:
+    """Exponentials from either end, kinks, sigmoids, bumps and pulses: places, width and price."""
 
-    def since(spacing: float) -> Floats:
-        """The time since each of a row of moments."""
+    def every(spacing: float) -> Floats:
         count = min(round(1 / spacing), COSINES * 4 // 3, n)
-        return (t - delay - np.arange(1, count) / count) / stretch
+        return np.arange(1, count) / count
 
-    kinds = [(np.exp(-lag / (_END_LIVES * stretch)), _END_PRICE) for lag in (t, 1 - t)]
-    kinds.append((np.maximum(since(0.03), 0), _STEP_PRICE))
+    kinds: list[tuple[Form, Floats, float, float]] = [
+        (_decay, np.array([end]), sign * life, _END_PRICE)
+        for end, sign in ((0.0, 1), (1.0, -1))
+        for life in _END_LIVES
+    ]
+    kinds.append((_kink, every(0.03), 1.0, _STEP_PRICE))
     for width in _WIDTHS:
-        lag = since(width) / width
-        bump = np.exp(-0.5 * np.minimum((lag - 0.5 / n / width) ** 2, 200))
-        kinds += [(expit(lag), _STEP_PRICE)] * (width < _BROAD_SIGMOIDS[0]) + [(bump, _BUMP_PRICE)]
-    kinds += [(expit(since(width / 2) / width), _STEP_PRICE) for width in _BROAD_SIGMOIDS]
+        if width < _BROAD_SIGMOIDS[0]:
+            kinds.append((expit, every(width), width, _STEP_PRICE))
+        kinds.append((_bump, every(width) + 0.5 / n, width, _BUMP_PRICE))
+    kinds += [(expit, every(width / 2), width, _STEP_PRICE) for width in _BROAD_SIGMOIDS]
     for life in _PULSE_LIVES:
-        lag = since(0.02)
-        kinds.append((expit(lag / _WIDTHS[0]) * np.exp(-np.maximum(lag, 0) / life), _BUMP_PRICE))
+        kinds.append((partial(_pulse, life / _WIDTHS[0]), every(0.02), life, _BUMP_PRICE))
     return kinds
+
+
+def _decay(x: Floats) -> Floats:
+    return np.exp(-np.maximum(x, -1))
+
+
+def _kink(x: Floats) -> Floats:
+    return np.maximum(x, 0)
+
+
+def _bump(x: Floats) -> Floats:
+    return np.exp(-0.5 * np.minimum(x**2, 200))
+
+
+def _pulse(steepness: float, x: Floats) -> Floats:
+    return expit(steepness * x) * np.exp(-np.maximum(x, 0))
