@@ -16,6 +16,7 @@ from skhff.statistic.rhythm.accounts import Whitened, as_pair, pose
 from skhff.statistic.rhythm.basis import even_basis, make_basis
 from skhff.statistic.rhythm.comparison import DRIFT_PRICE, compare
 from skhff.statistic.rhythm.evidence import white_scan
+from skhff.statistic.rhythm.misfit import exact_misfit, is_rough
 from skhff.statistic.rhythm.shapes import make_shapes
 from skhff.statistic.rhythm.templates import make_templates
 from skhff.statistic.rhythm.tuning import with_tuned_shapes
@@ -59,6 +60,19 @@ def test_the_search_does_as_well_as_trying_everything(rng, height):
     gained = scores - Whitened(problem, np.zeros(N), False, 0.0).bare().score - literal
     assert ((gained > -0.5) & (gained < 4)).all()  # it may refine what the twin cannot
     assert (found.evidence > 0) == (height > 0)
+
+
+def test_the_exact_misfit_is_the_literal_score(rng):
+    y, spectra = white(rng, N).cumsum().cumsum(), backgrounds.walks(N)
+    cost = exact_misfit(Whitened(problem_of(y), np.zeros(N), False, 0.0).bare())(spectra)
+    literal = np.array([naive.account_score(y, spectrum, [], 0) for spectrum in spectra])
+    np.testing.assert_allclose(cost[0] - cost, literal - literal[0], atol=1e-5)
+
+
+def test_short_and_gappy_records_get_the_exact_misfit():
+    kept = np.delete(even_clock(100), slice(5, None, 10))
+    bases = even_basis(24), make_basis(100, kept, np.ones(90)), even_basis(100)
+    assert [is_rough(basis) for basis in bases] == [True, True, False]
 
 
 def test_a_replicate_is_the_comparison_under_white_noise(rng):

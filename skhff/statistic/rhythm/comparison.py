@@ -14,7 +14,7 @@ from skhff._base import Floats
 from skhff.statistic.rhythm import backgrounds
 from skhff.statistic.rhythm.accounts import Account, Problem, Whitened, best_of
 from skhff.statistic.rhythm.backgrounds import Cost, Family
-from skhff.statistic.rhythm.misfit import exact_misfit, is_aliased, misfit
+from skhff.statistic.rhythm.misfit import exact_misfit, is_rough, misfit
 from skhff.statistic.rhythm.tuning import with_tuned_shapes
 
 # Prices are minus the log of a prior share, with backgrounds that are nearly alike as one.
@@ -169,7 +169,7 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
         if rival.shapes:
             search.steady(search.best_steady.under, rival.shapes)
         search.climb(search.steady(search.drift_for(rival), rival.shapes), search.steady)
-    if rival.score > search.bar + HOPELESS / 2 and is_aliased(problem.basis):
+    if rival.score > search.bar + HOPELESS / 2 and is_rough(problem.basis):
         account = search.steady(search.drift_for(drifting.under.bare(), exact_misfit))
         if account.shapes:
             search.steady(search.drift_for(account, exact_misfit))

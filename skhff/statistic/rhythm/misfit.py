@@ -5,7 +5,7 @@ import numpy as np
 from skhff._base import Floats
 from skhff.statistic.rhythm.accounts import Account
 from skhff.statistic.rhythm.backgrounds import Cost
-from skhff.statistic.rhythm.basis import Basis
+from skhff.statistic.rhythm.basis import COSINES, Basis
 
 # Of the cosines' products. A tenth of a short record missing gives 0.1, and `misfit` alone then
 # raises half as many false alarms again in red noise.
@@ -16,7 +16,7 @@ def misfit(account: Account) -> Cost:
     """Roughly, minus the log likelihood of the account under each of some other backgrounds.
 
     Each cosine is estimated with the rest left to the account's own background, and the estimates
-    are then taken as independent. For even samples of equal weight that is nearly exact.
+    are then taken as independent. For many even samples of equal weight that is nearly exact.
     """
     under = account.under
     columns = under.whiten @ under.cosines
@@ -33,10 +33,13 @@ def misfit(account: Account) -> Cost:
     return cost
 
 
-def is_aliased(basis: Basis) -> bool:
-    """Whether gaps or weights confound the cosines too much for `misfit` to be relied on."""
+def is_rough(basis: Basis) -> bool:
+    """Whether `misfit` is too rough: gaps or weights confound the cosines, or they are few.
+
+    Among few, the parabola and the shapes take a large share of those that show the drift.
+    """
     products = (basis.cosines.T @ basis.cosines) ** 2
-    return bool(products.trace() < (1 - _ALIASED) * products.sum())
+    return basis.n < COSINES or bool(products.trace() < (1 - _ALIASED) * products.sum())
 
 
 def exact_misfit(account: Account) -> Cost:
