@@ -21,6 +21,8 @@ _WIDTH_RATIO = 2.5  # half a step off, a shape still takes 95% of the power; the
 _MARGIN = 12.0  # on 2 log(n), which noise reaches by chance; white noise passes in 1 of 100
 _CLIFF_PRICE = 4.0  # twice the log of how many more cliffs are tried than spikes or jumps
 _CLIFF_SHARE = 0.95  # of its score; other events nearby tilt a jump's score towards a pulse's
+# The simpler shape wins a tie. A spike at an end is also a jump, and rounding must not choose.
+_TIE = 1e-6
 _PEERS = 0.6  # of the clearest place's score; those above are taken in the same round
 _APART = 8  # widths of a shape, within which two peaks are one
 _NEIGHBOURHOOD = 24  # widths of a shape, over which it must stand out
@@ -122,7 +124,8 @@ def _clearest(slider: Slider) -> _Match | None:
     sizes = np.minimum(2 ** np.ceil(np.log2(np.maximum(_OVERSAMPLING * bands, _COARSEST))), n)
     best = None
     for shape, width, size in zip(shapes, widths, sizes, strict=True):
-        best = _match(slider, shape, width, int(size), best.merit if best else 0.0) or best
+        rival = (1 + _TIE) * best.merit if best else 0.0
+        best = _match(slider, shape, width, int(size), rival) or best
     if best and best.shape.form in (BUMP, SIGMOID, PULSE):
         best = _tuned(slider, best)
     return _match(slider, best.shape, best.width, n, 0.0) if best and best.size < n else best

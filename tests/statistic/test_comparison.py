@@ -4,7 +4,7 @@ import naive
 import numpy as np
 import pytest
 from cases import jumps, white
-from rhythms import RHYTHMS, sine
+from rhythms import RHYTHMS, clock, sine
 from scipy.signal import savgol_filter
 from sklearn.preprocessing import FunctionTransformer
 
@@ -159,6 +159,16 @@ def test_the_trend_follows_jumps_and_leaves_the_rhythm(rng, function, cycles):
     trend = jumps(rng, 1000) + 40 * (np.arange(1000) >= 333)
     result = function(trend + 4 * sine(rng, 1000, cycles) + white(rng, 1000), n_simulations=19)
     assert np.quantile(np.abs(result.trend - trend), 0.95) < 1.5
+
+
+def test_rounding_errors_choose_no_account(rng):
+    """Irregular cycles have backgrounds that nearly tie, and an outlier at an end is a jump too."""
+    signals = [clock(rng)[0] for _ in range(30)]
+    signals += [white(rng, 40) + 25 * (np.arange(40) == end) for end in (0, 39) * 4]
+    test = skhff.HFFeatureTest(n_simulations=19, random_state=0)
+    for y in signals:
+        first, *others = (r.statistic for r in test.fit([y, 3.7 * y + 2, 1e-3 * y - 1]).results_)
+        assert others == pytest.approx([first] * 2, abs=1e-4)
 
 
 def test_a_rhythm_outside_the_band_is_no_evidence_inside_it(rng):

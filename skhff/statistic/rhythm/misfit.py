@@ -10,6 +10,9 @@ from skhff.statistic.rhythm.basis import COSINES, Basis
 # Of the cosines' products. A tenth of a short record missing gives 0.1, and `misfit` alone then
 # raises half as many false alarms again in red noise.
 _ALIASED = 0.04
+# The least precision of a cosine. The parabola holds the first one wholly, and the rounding errors
+# that are left of it must not count as data: they would make the answer depend on the units.
+_UNSEEN = 1e-18
 
 
 def misfit(account: Account) -> Cost:
@@ -21,7 +24,7 @@ def misfit(account: Account) -> Cost:
     under = account.under
     columns = under.whiten @ under.cosines
     columns -= account.span @ (account.span.T @ columns)
-    precision = np.einsum("ij,ij->j", columns, columns) + 1e-30
+    precision = np.einsum("ij,ij->j", columns, columns) + _UNSEEN
     power = (account.left @ columns / precision) ** 2
     noise = np.maximum(1 / precision - under.spectrum, 1e-3)
 
