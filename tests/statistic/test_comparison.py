@@ -121,7 +121,7 @@ def clean_peaks(rng, count):
 @pytest.mark.parametrize("count", [1, 2])
 def test_tuned_shapes_leave_only_the_noise_of_clean_peaks(rng, count):
     unders = (Whitened(clean_peaks(rng, count), np.zeros(72), False, 0.0) for _ in range(12))
-    left = np.array([with_tuned_shapes(under.bare()).left for under in unders])
+    left = np.array([with_tuned_shapes(under).left for under in unders])
     assert np.median(256 * (left**2).mean(axis=1)) < 1.2  # the noise's variance is 1
 
 

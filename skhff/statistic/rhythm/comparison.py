@@ -174,7 +174,7 @@ def compare(problem: Problem, peaks: Family | None, high_passed: bool) -> Compar
         if account.shapes:
             search.steady(search.drift_for(account, exact_misfit))
     if rival.score > search.bar + HOPELESS / 2 and shaped.shapes:
-        search.bar = max(search.bar, with_tuned_shapes(search.white.bare()).score)
+        search.bar = max(search.bar, with_tuned_shapes(search.white).score)
     smoothed = search.best_steady is filtered and bool(rival.under.spectrum.any())
     steady, evidence = search.best_steady, rival.score - search.bar - SEARCH_MARGIN
     return Comparison(

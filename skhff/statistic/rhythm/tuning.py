@@ -7,7 +7,7 @@ clean curve what is left is far above the noise, and has lobes that a template w
 import numpy as np
 
 from skhff._base import Floats
-from skhff.statistic.rhythm.accounts import Account, best_of
+from skhff.statistic.rhythm.accounts import Account, Whitened, best_of
 from skhff.statistic.rhythm.shapes import make_shapes, with_tangents
 
 # A tuned shape pays for three columns, as one with tangents does, and this for its place and its
@@ -20,24 +20,28 @@ _REACH = 0.5  # of a width, and of its log: the most that one step may change
 _SETTLED = 0.01  # of the squares left; a step that gains less adds 0.3 to the log likelihood
 
 
-def with_tuned_shapes(start: Account) -> Account:
-    """With tuned shapes of any kind, or with bumps alone.
+def with_tuned_shapes(under: Whitened) -> Account:
+    """The best account with tuned shapes of any kind, or with bumps alone.
 
     Peaks that overlap need the second: a sigmoid or a pulse takes their flanks first.
     """
-    shapes = make_shapes(start.under.problem.basis.n)
+    basis, start = under.problem.basis, under.bare()
+    shapes, whiten = make_shapes(basis.n), basis.from_knots.T @ under.whiten.T
     prices = shapes.price, np.where(shapes.is_bump, shapes.price, np.inf)
-    return best_of(*(_greedy(start, each) for each in prices))
+    return best_of(*(_greedy(start, whiten, each) for each in prices))
 
 
-def _greedy(start: Account, prices: Floats) -> Account:
-    """Add the best shape and tune all of them together, again and again."""
+def _greedy(start: Account, whiten: Floats, prices: Floats) -> Account:
+    """Add the best shape and tune all of them together, again and again.
+
+    `start` has no parts, and `whiten` takes rows of values at the knots to its coordinates.
+    """
     under, best, account = start.under, start, start
     shapes, tuning = make_shapes(under.problem.basis.n), np.empty((0, 2))
     while (index := under.next_shape(account, best, prices)) is not None:
         chosen = (*account.shapes, index)
         tuning = np.vstack([tuning, [shapes.place[index], shapes.width[index]]])
-        tuning, curves = _tune(start, chosen, tuning)
+        tuning, curves = _tune(start, whiten, chosen, tuning)
         account = start._replace(shapes=chosen)
         for index, tuned in zip(chosen, curves, strict=True):
             account = account.plus_curves(shapes.at_knots[:, index, None], prices[index])
@@ -46,12 +50,12 @@ def _greedy(start: Account, prices: Floats) -> Account:
     return best
 
 
-def _tune(start: Account, chosen: tuple[int, ...], tuning: Floats) -> tuple[Floats, Floats]:
+def _tune(
+    start: Account, whiten: Floats, chosen: tuple[int, ...], tuning: Floats
+) -> tuple[Floats, Floats]:
     """Each shape's place and width, a row each, and its curve and tangents there."""
     basis = start.under.problem.basis
     forms = make_shapes(basis.n).forms
-    whiten = start.under.whiten - start.span @ (start.span.T @ start.under.whiten)
-    whiten = basis.from_knots.T @ whiten.T
     least, best, step = np.inf, (tuning, np.empty(0)), 0 * tuning
     for _ in range(_STEPS):
         curves = np.array(
