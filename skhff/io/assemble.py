@@ -9,8 +9,9 @@ from skhff._base import Array, Floats, list_some
 from skhff.io.roles.axis import Axis
 from skhff.io.roles.ids import Ids
 from skhff.io.roles.measures import Measures
-from skhff.io.spacing import Spaced, on_steps, slots
+from skhff.io.spacing import Spaced, on_steps
 from skhff.io.table import Request, Table, check_cells
+from skhff.signal.spacing import slots
 
 _MOST_MEASURES = 4  # of a long table; more are a tracker's positions and qualities, as a rule
 _UNION_GROWTH = 1.5  # uneven clocks are one if together they have at most this many more times

@@ -1,13 +1,13 @@
 """One signal with its time axis and its error bars, in order of time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from skhff._base import Floats, Ints
+from skhff._base import Floats, Ints, Mask
 from skhff.signal.checks import MAX_MISSING, check_values
+from skhff.signal.spacing import slots
 
-_EVEN = 0.02  # of a step; times this near to a grid were only rounded when they were written
 _MOST_RESOLVED = 25  # cycles a sample; clusters could otherwise make the default search endless
 
 
@@ -17,6 +17,7 @@ class Record:
 
     An even record has no `moments`, and may have NaN in `y`. Any other holds only the samples that
     exist. `time` is the user's, if any, `start` its first, and `fs` the mean rate of sampling.
+    A record that was put `on_grid` says which of its slots are `taken` by the given samples.
     """
 
     y: Floats
@@ -27,6 +28,11 @@ class Record:
     places: Ints | None = None
     start: float = 0.0
     unit: str = ""
+    taken: Ints | None = None
+
+    @property
+    def present(self) -> Mask:
+        return ~np.isnan(self.y)
 
     @property
     def duration(self) -> float:
@@ -45,21 +51,57 @@ class Record:
         """The cycles a record at which the median step is half a period."""
         if self.moments is None:
             return self.y.size / 2
-        step = float(np.median(np.diff(np.unique(self.moments))))
-        return min(self.duration / step / 2, _MOST_RESOLVED * self.y.size)
+        return top_cycles(self.clock)
 
     def as_given(self, values: Floats) -> Floats:
         """A value for each sample, back in the user's order; NaN where none was used."""
         if self.places is None or self.time is None:
             return values
         given = np.full(self.time.size, np.nan)
-        given[self.places] = values
+        given[self.places] = values if self.taken is None else values[self.taken]
         return given
+
+    def from_given(self, values: Floats) -> Floats:
+        """The reverse of `as_given`. A slot that no sample has taken is interpolated."""
+        if self.places is None:
+            return values
+        if self.taken is None:
+            return values[self.places]
+        return np.interp(np.arange(self.y.size), self.taken, values[self.places])
+
+    def on_grid(self) -> "Record":
+        """As an even record with gaps, if its times only skip a few slots of a grid."""
+        if self.moments is None or (taken := slots(self.moments)) is None:
+            return self
+        if taken.size < (1 - MAX_MISSING) * (taken[-1] + 1):
+            return self
+        return self.in_slots(taken, _rate(int(taken[-1]), self.moments))
+
+    def in_slots(self, taken: Ints, fs: float) -> "Record":
+        """Samples that share a slot are averaged."""
+        counts = np.where(counts := np.bincount(taken), counts, np.nan)
+        error = None if self.error is None else np.bincount(taken, self.error) / counts
+        y = np.bincount(taken, self.y) / counts
+        return replace(self, y=y, fs=fs, moments=None, error=error, taken=taken)
+
+    @property
+    def stray(self) -> Floats | None:
+        """How many steps each given time of an even record lies from its slot."""
+        if self.time is None or self.moments is not None:
+            return None
+        stray = (self.from_given(self.time) - self.start) * self.fs - np.arange(self.y.size)
+        return stray.clip(-0.5, 0.5)  # a clock that drifts further does so slowly
 
 
 def even_clock(n: int) -> Floats:
     """The middle of each of n equal steps from 0 to 1."""
     return (np.arange(n) + 0.5) / n
+
+
+def top_cycles(clock: Floats) -> float:
+    """The cycles a record at which the median step of a clock is half a period."""
+    steps = np.diff(clock)
+    return min(0.5 / float(np.median(steps[steps > 0])), _MOST_RESOLVED * clock.size)
 
 
 def make_record(
@@ -95,15 +137,19 @@ def make_record(
     if not _is_even(time[order]) or 1 - present[order].mean() > MAX_MISSING:
         order = order[present[order]]
     moments = time[order]
-    rate = float(f"{(order.size - 1) / np.ptp(moments):.12g}")
+    rate = _rate(order.size - 1, moments)
     error = None if error is None else error[order]
     even = _is_even(moments)
     return Record(y[order], rate, None if even else moments, error, time, order, moments[0], unit)
 
 
+def _rate(steps: int, moments: Floats) -> float:
+    return float(f"{steps / np.ptp(moments):.12g}")
+
+
 def _is_even(moments: Floats) -> bool:
-    grid, step = np.linspace(moments[0], moments[-1], moments.size, retstep=True)
-    return bool(np.abs(moments - grid).max() <= _EVEN * step)
+    taken = slots(moments)
+    return taken is not None and taken[-1] + 1 == moments.size
 
 
 def _check_error(error: Floats | None, present: np.ndarray) -> Floats | None:

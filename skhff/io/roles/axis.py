@@ -14,9 +14,9 @@ from skhff.io.labels import (
     time_unit,
 )
 from skhff.io.numbers import Numbers
-from skhff.io.spacing import slots
 from skhff.io.table import Column, Request, Table
 from skhff.io.times import from_parts, is_clock, is_date, packed_dates, read_clock, read_dates
+from skhff.signal.spacing import slots
 
 _CHOOSE = "Name the time column with the time option, or say that there is none."
 
