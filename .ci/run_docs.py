@@ -24,6 +24,7 @@ for function in (skhff.hff_test, skhff.find_bursts):
     if outcome.failed or not outcome.attempted:
         sys.exit(f"The example of {function.__name__} failed.")
 
-for script in sorted(ROOT.glob("examples/**/*.py")):
+# Training needs PyTorch and hours; the tests check what it made.
+for script in sorted({*ROOT.glob("examples/**/*.py")} - {*ROOT.glob("examples/training/*")}):
     print(script.name, flush=True)
     subprocess.run([sys.executable, script, "--quick"], check=True, stdout=subprocess.DEVNULL)

@@ -8,6 +8,9 @@ from .estimators.transformers import L1TrendFilter as L1TrendFilter
 from .estimators.transformers import PeakFeatures as PeakFeatures
 from .estimators.transformers import SpectralSmoother as SpectralSmoother
 from .estimators.transformers import WaveletNoiseEstimator as WaveletNoiseEstimator
+from .evidence.features import HFFeatures as HFFeatures
+from .evidence.features import hf_features as hf_features
+from .evidence.features import smoothed_spectrum as smoothed_spectrum
 from .inference.bursts import find_bursts as find_bursts
 from .inference.hff import hff_test as hff_test
 from .inference.multiple import adjust_pvalues as adjust_pvalues
@@ -22,6 +25,7 @@ from .noise.wavelet import noise_level as noise_level
 from .noise.wavelet import visushrink as visushrink
 from .plots.batch import BatchDisplay as BatchDisplay
 from .plots.batch import SearchDisplay as SearchDisplay
+from .plots.evidence import EvidenceDisplay as EvidenceDisplay
 from .plots.fold import FoldDisplay as FoldDisplay
 from .plots.frequency import NullDisplay as NullDisplay
 from .plots.frequency import SpectrumDisplay as SpectrumDisplay
@@ -29,9 +33,6 @@ from .plots.screen import PhaseMapDisplay as PhaseMapDisplay
 from .plots.screen import PlateDisplay as PlateDisplay
 from .plots.time import SignalDisplay as SignalDisplay
 from .plots.time import TimeFrequencyDisplay as TimeFrequencyDisplay
-from .statistic.features import HFFeatures as HFFeatures
-from .statistic.features import hf_features as hf_features
-from .statistic.features import smoothed_spectrum as smoothed_spectrum
 from .trend.l1 import l1_trend as l1_trend
 from .trend.l1 import lam_max as lam_max
 

@@ -4,6 +4,7 @@ import cmath
 import math
 
 import numpy as np
+from scipy.interpolate import BSpline
 
 
 def smoothed_spectrum(y, m):
@@ -59,49 +60,61 @@ def proxy(g, d, cloud):
 # spaced, so that the slow cosines span the whole signal.
 
 
-def covariance(n, spectrum):
-    """White noise, plus cosines of these variances."""
-    total = np.eye(n)
-    for k, variance in enumerate(spectrum):
-        cosine = np.cos(np.pi * k * (np.arange(n) + 0.5) / n)
-        total += variance * np.outer(cosine, cosine) / (cosine @ cosine)
-    return total
+def cell_means(clock, y, weights, cells):
+    """Weighted means under a cubic B-spline, carried from their mean times to the cells."""
+    centres = (np.arange(cells) + 0.5) / cells
+    spline = BSpline.basis_element(np.arange(-2, 3), extrapolate=False)
+    times, means = [], []
+    for centre in centres:
+        shares = weights * np.nan_to_num(spline((clock - centre) * cells))
+        if shares.sum() > 1e-9:
+            times.append(np.average(clock, weights=shares))
+            means.append(np.average(y, weights=shares))
+    return np.interp(centres, times, means)
 
 
-def account_score(y, spectrum, parts, price):
-    """`parts` are groups of columns, fitted in turn after a parabola."""
-    n, dof = len(y), len(y) - 3
-    noise = covariance(n, spectrum)
-    inverse = np.linalg.inv(noise)
-    parabola = np.vander(np.arange(n) / n, 3)
+def network(w, grid, facts):
+    """The log Bayes factor at 2, 2.5, ... 64 cycles, one place and one frequency at a time."""
+    cells, cycles, bins = len(grid), np.arange(4, 129) / 2, np.arange(129) / 2
 
-    def squares(columns):
-        X = np.hstack([parabola, *columns])
-        residual = y - X @ np.linalg.solve(X.T @ inverse @ X, X.T @ inverse @ y)
-        return residual @ inverse @ residual
+    def dense(name, x):
+        return x @ w[f"{name}.weight"].astype(float) + w[f"{name}.bias"]
 
-    left = total = squares(parts)
-    for i, part in enumerate(parts):
-        explained, q = squares(parts[:i]) - squares(parts[: i + 1]), part.shape[1]
-        g = max(explained / q / (left / dof) - 1, 2)
-        total += explained / (1 + g)
-        price += q / 2 * math.log(1 + g)
-    size = sum(part.shape[1] for part in parts)
-    price += 0.7 * size * max(size - 2, 0) / (dof - size)
-    volume = np.linalg.slogdet(noise)[1] + np.linalg.slogdet(parabola.T @ inverse @ parabola)[1]
-    return -dof / 2 * math.log(total) - volume / 2 - price
+    def convolve(name, rows, reach):
+        def at(i):
+            return rows[i] if 0 <= i < len(rows) else 0 * rows[0]
 
+        return np.array(
+            [dense(name, np.r_[at(i - reach), at(i), at(i + reach)]) for i in range(len(rows))]
+        )
 
-def best_scores(y, backgrounds, shapes, templates):
-    """The best score without a template and with one, over every account of at most one shape.
+    def readings(series):
+        t = (np.arange(cells) + 0.5) / cells
+        x = (series - series.mean()) * np.sin(np.pi * t) ** 0.6
+        power = np.array([abs(np.exp(2j * np.pi * k * t) @ x) ** 2 / cells for k in bins])
 
-    Each list holds pairs of a spectrum or columns, and a price.
-    """
-    best = [-math.inf, -math.inf]
-    for spectrum, first in backgrounds:
-        for shape, second in [(None, 0), *shapes]:
-            for template, third in [(None, 0), *templates]:
-                parts = [part for part in (shape, template) if part is not None]
-                score = account_score(y, spectrum, parts, first + second + third)
-                best[template is not None] = max(best[template is not None], score)
-    return best
+        def near(centre, reach):
+            tent = np.maximum(1 - abs(bins - min(centre, 64)) / reach, 0)
+            return np.log(np.average(power, weights=tent) + 0.01) / 2
+
+        def product(lag):
+            return 2 * (power @ np.cos(2 * np.pi * bins * lag)) / (power.sum() + 0.01 * cells)
+
+        return [
+            [near(k, 0.5), near(2 * k, 1), near(k / 2, 0.5)]
+            + [near(k + side * (k / 4 + 1), k / 4 + 0.5) for side in (-1, 1)]
+            + [product(1 / k), product(0.5 / k)]
+            for k in cycles
+        ]
+
+    h = np.maximum(convolve("first", grid, 1) + dense("facts", facts), 0)
+    for index, reach in enumerate([1, 3, 9, 20]):
+        h = h + np.maximum(convolve(f"time.{index}", h, reach), 0)
+    summary = dense("summary", np.maximum(dense("pooled", np.r_[h.mean(0), h.max(0), facts]), 0))
+    waves = np.column_stack([dense("waves", h), grid[:, [3, 5, 8, 9]]])
+    read = np.hstack([readings(series) for series in waves.T])
+    g = np.maximum(dense("mix", read) + w["place"] + summary, 0)
+    for index, reach in enumerate([1, 3, 9]):
+        context = dense("context", g.max(0)) if index else 0
+        g = g + np.maximum(convolve(f"frequency.{index}", g, reach) + context, 0)
+    return dense("last", g)[:, 0]

@@ -23,7 +23,7 @@ def release(request):
 
 
 def test_a_release_is_recorded():
-    assert "a649f1a" in [folder.name for folder in RELEASES]
+    assert {"a649f1a", "c9f6701"} <= {folder.name for folder in RELEASES}
 
 
 def test_every_call_still_binds(release):

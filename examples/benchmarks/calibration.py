@@ -10,7 +10,8 @@ import argparse
 from functools import partial
 
 import numpy as np
-from cases import CASES, SMOOTHED, Signal, any_trend, plus, white
+from cases import CASES, SMOOTHED, Case, Signal, any_trend, plus, white
+from processes import PROCESSES
 from rhythms import RHYTHMS, tone
 from scipy.signal import savgol_filter
 from sklearn.preprocessing import FunctionTransformer
@@ -27,6 +28,7 @@ from studies import (
     row,
     tested,
 )
+from unseen import UNSEEN
 
 import skhff
 from skhff.datasets import make_lennard_jones
@@ -65,9 +67,23 @@ def level(args: argparse.Namespace) -> None:
     middle = args.lengths[len(args.lengths) // 2]
     header("Case", *(f"n = {n:,}" for n in args.lengths), f"Lomb-Scargle, n = {middle:,}")
     for name, make in (CASES | SMOOTHED).items():
-        cells = [levels(pvalues(tested(draw(make, name, args.signals, n)))) for n in args.lengths]
-        rival = each(lambda y, _: lomb_scargle(y)[0], draw(make, name, args.signals, middle))
-        row(name, *cells, levels(rival))
+        rival = each(
+            lambda y, _: lomb_scargle(y)[0], draw(make, name, args.signals // 5 + 1, middle)
+        )
+        row(name, *_by_length(args, name, make), rate(rival <= 0.05))
+
+
+def _by_length(args: argparse.Namespace, name: str, make: Case) -> list[str]:
+    """Records of over 1,000 samples get half as many signals, and of over 5,000 a quarter."""
+    counts = {n: -(-args.signals // 2 ** ((n > 1000) + (n > 5000))) for n in args.lengths}
+    return [levels(pvalues(tested(draw(make, name, count, n)))) for n, count in counts.items()]
+
+
+def unseen(args: argparse.Namespace) -> None:
+    """Models of real processes: those never seen, and then those that were in view."""
+    header("Process", *(f"n = {n:,}" for n in args.lengths))
+    for name, make in (UNSEEN | PROCESSES).items():
+        row(name, *_by_length(args, name, make))
 
 
 def burst_level(args: argparse.Namespace) -> None:
@@ -113,7 +129,7 @@ def power(args: argparse.Namespace) -> None:
 
 def cycles(args: argparse.Namespace) -> None:
     """A tone on a line, in 256 samples."""
-    counts = [2, 2.5, 3, 4, 6, 12, 20, 26, 30, 34, 40, 64, 127, 128]
+    counts = [2, 2.5, 3, 4, 5, 6, 12, 20, 30, 40, 50, 64, 90, 120, 128]
     header("Cycles", *counts)
     for height in (0.6, 2):
         makers = [tone(white, 256, (count, count), height) for count in counts]
@@ -143,4 +159,4 @@ def burst_power(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, level, burst_level, variants, power, cycles, burst_power)
+    main(__doc__, level, unseen, burst_level, variants, power, cycles, burst_power)

@@ -94,6 +94,48 @@ def papers_burst(rng: Generator) -> tuple[Signal, float]:
     return make_lennard_jones(sigma=0.1, random_state=rng).y, 110
 
 
+def activity(rng: Generator) -> tuple[Signal, float]:
+    """Counts by the minute, in skewed bouts, with none at night."""
+    days = rng.uniform(5, 14)
+    hours = np.arange(int(days * 1440)) / 60 + rng.uniform(0, 24)
+    late = rng.normal(0, 0.7, 16)[(hours // 24).astype(int)]
+    awake = np.abs(hours % 24 - 13 - late) < rng.uniform(5, 8.5)
+    mood = lfilter([0.3], [1, -0.95], white(rng, hours.size))
+    counts = rng.gamma(0.5, 400, hours.size) * np.exp(0.7 * mood) * (mood > -0.5)
+    return np.round(awake * counts), days
+
+
+def pulse_train(rng: Generator) -> tuple[Signal, float]:
+    """Five to eight pulses that grow, slow and stop, before a flat tail."""
+    count = rng.integers(5, 9)
+    steps = np.linspace(1, rng.uniform(1.1, 1.5), count) * rng.normal(1, 0.06, count)
+    length = steps.sum() * rng.uniform(1.15, 2)
+    t = np.linspace(0, length, int(length * rng.uniform(6, 14)))[:, None] - steps.cumsum() + 0.5
+    heights = np.linspace(1, rng.uniform(1.5, 4), count) * rng.lognormal(0, 0.2, count)
+    pulses = np.exp(-0.5 * (t / (rng.uniform(0.13, 0.25) * steps)) ** 2) @ heights
+    return rng.uniform(5, 30) * pulses + white(rng, len(t)), length / steps[1:].mean()
+
+
+def narrow_dips(rng: Generator) -> tuple[Signal, float]:
+    n, cycles = int(rng.integers(400, 3000)), rng.uniform(6.5, 7.5)
+    dips = (np.arange(n) / n * cycles + rng.random()) % 1 < rng.uniform(0.015, 0.05)
+    return white(rng, n) - rng.uniform(6, 20) * dips, cycles
+
+
+def after_an_event(pulse: bool) -> Rhythm:
+    """A jump or one large pulse, and from then on five to twelve cycles of 3 to 6 sigma."""
+
+    def rhythm(rng: Generator) -> tuple[Signal, float]:
+        n, start = int(rng.integers(150, 800)), rng.uniform(0.1, 0.5)
+        cycles, after = rng.uniform(5, 12) / (1 - start), np.arange(n) / n - start
+        turns = np.maximum(after, 0) * cycles
+        event = 5 * turns * np.exp(1 - 5 * turns) if pulse else 1
+        wave = rng.uniform(3, 6) * np.sin(2 * np.pi * turns)
+        return (after > 0) * (rng.uniform(20, 100) * event + wave) + white(rng, n), cycles
+
+    return rhythm
+
+
 RHYTHMS: dict[str, Rhythm] = {
     "3 cycles of 5 sigma on a line, n = 100": tone(plus(ramp, white), 100, (3, 3), 5),
     "3 to 4 cycles of 5 sigma on a decay, n = 100": tone(plus(decay, white), 100, (3, 4), 5),
@@ -111,4 +153,9 @@ RHYTHMS: dict[str, Rhythm] = {
     "resonance, Q = 4, 40 cycles, n = 500": resonance(40),
     "a period of two samples, n = 24 to 400": alternating,
     "the paper's burst at sigma = 2 c_a": papers_burst,
+    "activity counts by the minute, 5 to 14 days": activity,
+    "pulses that grow, slow and stop": pulse_train,
+    "seven narrow dips": narrow_dips,
+    "a rhythm after a jump": after_an_event(pulse=False),
+    "a rhythm after a large first pulse": after_an_event(pulse=True),
 }

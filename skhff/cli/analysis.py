@@ -11,6 +11,7 @@ import numpy as np
 
 from skhff.cli import sources
 from skhff.cli.units import in_files_unit
+from skhff.evidence.slow.network import FEWEST_CYCLES
 from skhff.inference.batch import run_hff
 from skhff.inference.bursts import run_bursts
 from skhff.inference.common import tolerate
@@ -21,7 +22,6 @@ from skhff.io.reader import Signals
 from skhff.null.runner import Runner
 from skhff.signal.checks import MAX_MISSING, check_length, check_values
 from skhff.signal.record import Record, make_record
-from skhff.statistic.rhythm.templates import FEWEST_CYCLES
 from skhff.trend.l1 import SLOWEST_CYCLES
 
 TESTING = [
@@ -107,7 +107,7 @@ def _options(args: argparse.Namespace, unit: str) -> Options:
         short, long = (in_files_unit(end, unit) for end in args.period_range)
         if not 0 < short < long:
             raise ValueError("--period-range needs two periods above 0, the shorter first.")
-        chosen["band"] = 1 / long, 1 / short
+        chosen["period_range"] = short, long
     if args.period is not None:
         chosen["period"] = in_files_unit(args.period, unit)
     return check_options(**chosen, random_state=args.seed, n_jobs=args.jobs)

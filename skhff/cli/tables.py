@@ -40,7 +40,9 @@ def record(entry: Entry) -> dict[str, Any]:
     row |= {"unit": entry.unit, "time_unit": entry.time_unit, "n_samples": result.signal.size}
     assumed = "fs lam sigma noise_model slowest_period pvalue_floor n_simulations n_missing seed"
     row |= {name: getattr(result, name) for name in assumed.split()} | {"warnings": result.warnings}
-    return row | rhythm_cells(result, entry.start) if isinstance(result, HFFResult) else row
+    if isinstance(result, HFFResult):
+        row |= rhythm_cells(result, entry.start) | {"weights_version": result.weights_version}
+    return row
 
 
 def _finite(value: Any) -> Any:

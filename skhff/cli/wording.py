@@ -5,8 +5,9 @@ import math
 from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
 from skhff.cli.units import main_period, usual_unit
+from skhff.evidence.slow.network import FEWEST_CYCLES
+from skhff.evidence.slow.table import weights_version
 from skhff.inference.results import HFFResult
-from skhff.statistic.rhythm.templates import FEWEST_CYCLES
 from skhff.trend.l1 import SLOWEST_CYCLES
 
 _WANDERS = 0.8  # the steadiness below which a sentence says so
@@ -84,7 +85,11 @@ def methods(analysis: Analysis) -> str:
         noise = f"white Gaussian noise of standard deviation {given['noise']:g}"
     elif given["noise"] == "auto" and not analysis.is_paper:
         noise = "noise whose spectrum does not rise with frequency and whose level may vary in time"
-    trend = "an l1 trend" if analysis.is_paper else "a trend with a few jumps, bends or peaks"
+    trend = (
+        "an l1 trend"
+        if analysis.is_paper
+        else "a trend, which may jump, bend or peak at irregular times"
+    )
     trend += "" if given["lam"] == "auto" else f" (l1 penalty {given['lam']:g})"
     sentences = [
         f"Signals were tested for oscillations with skhff {__version__}, which builds on Mezache, "
@@ -120,8 +125,11 @@ def _statistic(analysis: Analysis) -> str:
         rule = f"= {m}" if isinstance(m, int) else "chosen from the data"
         return f"the pair (G, D) of the spectrum smoothed over 2m + 1 bins (m {rule})"
     return (
-        "the evidence for the best account with an oscillation over the best without; intervals "
-        "are from generalised least squares under the fitted background"
+        "the larger of two measures of evidence: for up to 64 cycles a record, a Bayes factor "
+        "computed by a neural network that was trained on simulated curves alone (weights "
+        f"{weights_version()}), and for faster rhythms the rise of the spectrum. The null "
+        "distribution of the first was that of the simulated families with the most false alarms. "
+        "Intervals are from generalised least squares under the fitted background"
     )
 
 

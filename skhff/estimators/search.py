@@ -14,7 +14,7 @@ from skhff.inference.options import Options
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 
-_SEARCHABLE = ("m", "lam", "trend", "noise", "min_frequency", "band", "period")
+_SEARCHABLE = ("m", "lam", "trend", "noise", "min_frequency", "band", "period_range", "period")
 
 
 class HFFeatureSearch(RowTest):
@@ -31,7 +31,7 @@ class HFFeatureSearch(RowTest):
         The test, with the settings that are not searched.
     param_grid : dict or list of dict
         As in :class:`~sklearn.model_selection.GridSearchCV`, over any of `m`, `lam`, `trend`,
-        `noise`, `min_frequency`, `band` and `period`.
+        `noise`, `min_frequency`, `band`, `period_range` and `period`.
 
     Attributes
     ----------

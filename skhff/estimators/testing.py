@@ -20,7 +20,7 @@ class HFFeatureTest(RowTest):
     ----------
     m, lam, trend, noise, method, n_simulations, fs, missing, min_frequency, band : optional
         As in :func:`hff_test`.
-    period, sequential, random_state, n_jobs, verbose : optional
+    period_range, period, sequential, random_state, n_jobs, verbose : optional
         As in :func:`hff_test`.
     time, y_err : array-like of shape (n_times,) or (n_signals, n_times), optional
         As in :func:`hff_test`: for all rows, or for each.
@@ -37,7 +37,9 @@ class HFFeatureTest(RowTest):
 
     _function = "hff_test"
     _columns = ("G", "D", "pvalue")
-    period = time = y_err = None  # for an estimator that was stored before it had them
+    period_range = period = time = y_err = (
+        None  # for an estimator that was stored before it had them
+    )
 
     def __init__(
         self,
@@ -52,6 +54,7 @@ class HFFeatureTest(RowTest):
         missing: str = "raise",
         min_frequency: float | None = None,
         band: tuple[float | None, float | None] | None = None,
+        period_range: tuple[float | None, float | None] | None = None,
         period: float | None = None,
         time: Any = None,
         y_err: Any = None,
@@ -64,7 +67,7 @@ class HFFeatureTest(RowTest):
         self.m, self.lam, self.trend, self.noise, self.method = m, lam, trend, noise, method
         self.n_simulations, self.sequential, self.alpha = n_simulations, sequential, alpha
         self.fs, self.missing, self.min_frequency, self.band = fs, missing, min_frequency, band
-        self.period, self.time, self.y_err = period, time, y_err
+        self.period_range, self.period, self.time, self.y_err = period_range, period, time, y_err
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
 
     def _test(self, records: list[Record]) -> list[HFFResult]:
@@ -81,7 +84,7 @@ class BurstTest(RowTest):
     ----------
     alpha, lam, trend, noise, n_simulations, fs, missing, min_frequency, band : optional
         As in :func:`find_bursts`.
-    period, time, sequential, random_state, n_jobs, verbose : optional
+    period_range, period, time, sequential, random_state, n_jobs, verbose : optional
         As in :func:`find_bursts`.
 
     Attributes
@@ -96,7 +99,7 @@ class BurstTest(RowTest):
 
     _function = "find_bursts"
     _columns = ("n_bursts", "frequency", "amplitude", "pvalue")
-    period = time = None  # for an estimator that was stored before it had them
+    period_range = period = time = None  # for an estimator that was stored before it had them
 
     def __init__(
         self,
@@ -110,6 +113,7 @@ class BurstTest(RowTest):
         missing: str = "raise",
         min_frequency: float | None = None,
         band: tuple[float | None, float | None] | None = None,
+        period_range: tuple[float | None, float | None] | None = None,
         period: float | None = None,
         time: Any = None,
         sequential: bool = False,
@@ -120,7 +124,7 @@ class BurstTest(RowTest):
         self.alpha, self.lam, self.trend, self.noise = alpha, lam, trend, noise
         self.n_simulations, self.sequential = n_simulations, sequential
         self.fs, self.missing, self.min_frequency, self.band = fs, missing, min_frequency, band
-        self.period, self.time = period, time
+        self.period_range, self.period, self.time = period_range, period, time
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
 
     def _test(self, records: list[Record]) -> list[BurstResult]:

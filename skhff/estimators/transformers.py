@@ -7,9 +7,9 @@ from sklearn.base import OneToOneFeatureMixin
 
 from skhff._base import Array, Floats
 from skhff.estimators.base import SignalEstimator
+from skhff.evidence.features import check_m, peak_features, smoothed_spectrum
 from skhff.noise.wavelet import check_wavelet, noise_level, visushrink
 from skhff.signal.checks import MIN_LENGTH, check_choice, check_integer, warn_assumption
-from skhff.statistic.features import check_m, peak_features, smoothed_spectrum
 from skhff.trend.l1 import MAX_ITER, TOL, fit_trend, resolve_lam
 
 

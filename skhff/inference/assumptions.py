@@ -6,16 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from skhff._base import Floats, list_some
+from skhff.evidence.fast.peak import FastEvidence
 from skhff.inference.parts import Parts
+from skhff.noise.envelope import SAMPLES_A_SPIKE
 from skhff.noise.smoothing import fast_fall
 from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
+from skhff.signal.record import Record
 
 # A fall of the fast spectrum that white noise beside any drift seldom has. More evidence takes more
 # smoothing to fake: in simulations, a fall e times as deep for each 4 above 3.
 _NO_WHITE_NOISE = 2.5
 _EASILY_FAKED, _EVIDENCE_A_FOLD = 3.0, 4.0
+_BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
     "oscillation of a few cycles. Test the raw signal, or a blank."
@@ -38,15 +42,16 @@ def describe_noise(parts: Parts) -> str:
     if parts.obstacle:
         return "none fitted"
     if parts.white is None:
-        return "never-rising spectrum" + ", own envelope" * (parts.slow is not None)
+        return "never-rising spectrum, own envelope"
     return "white, " + ("sigma known" if np.isinf(parts.white.dof) else "sigma estimated")
 
 
-def assumptions(model: NullModel, evidence: float) -> Caveats:
-    power = power_of(model.plain.spectrum)
+def assumptions(model: NullModel, evidence: float | None) -> Caveats:
+    """`evidence` is None where it is too weak to be a finding."""
+    power = power_of(model.residual.spectrum)
     return Caveats(
         (*_high_passed(model, power), *_not_white(model, power)),
-        _smoothed(model, power, evidence),
+        () if evidence is None else _smoothed(model, power, evidence),
         (*_spiky(model), *_coarse(model, power)),
     )
 
@@ -85,7 +90,7 @@ def _smoothed(model: NullModel, power: Floats, evidence: float) -> tuple[str, ..
 
 
 def _spiky(model: NullModel) -> tuple[str, ...]:
-    if not model.envelope.spikes.size:
+    if model.n < SAMPLES_A_SPIKE or not model.envelope.spikes.size:
         return ()
     return (
         f"Spikes or jumps at sample(s) {list_some(list(model.envelope.spikes))} hold most of the "
@@ -101,6 +106,22 @@ def _coarse(model: NullModel, power: Floats) -> tuple[str, ...]:
         f"The values are rounded to steps of {rounding.step * model.residual.scale:.3g}, coarser "
         "than the noise. An oscillation smaller than a step may be put down to rounding.",
     )
+
+
+def peak_notes(peak: FastEvidence, record: Record) -> list[str]:
+    notes = []
+    if peak.m >= 4 and peak.cycles / (2 * peak.m + 1) < _BROAD_QUALITY:
+        notes.append(
+            "The peak is broad. A noise-driven rhythm or a short burst looks like this, but so "
+            "does noise that passed through a resonant or band-pass filter. Check the instrument "
+            "with a blank."
+        )
+    if peak.rival:
+        notes.append(
+            f"A period of {record.duration / peak.rival:.6g} fits almost as well: these times "
+            "cannot tell it from its alias. Sample at other times, or set band to what is possible."
+        )
+    return notes
 
 
 def emit(notes_by_row: Sequence[Sequence[str]], *, name_rows: bool) -> None:

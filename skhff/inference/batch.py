@@ -5,13 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from skhff.evidence.scope import Replicates, Scope
 from skhff.inference.common import Attempt, insist
-from skhff.inference.findings import Finding, examine, foreseen_scope
+from skhff.inference.findings import Finding, examine
 from skhff.inference.options import Options
+from skhff.inference.parts import untestable
 from skhff.inference.published import test_as_published
+from skhff.inference.weighing import scope_of
 from skhff.null.runner import Runner
+from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.record import Record
-from skhff.statistic.calibrated import Replicates, Scope
 
 
 def run_hff(
@@ -25,7 +28,7 @@ def run_hff(
         )
     work, ready = partial(attempt, examine, options), {}
     alone = len(rows) == 1 and runner.workers > 1 and not plan.sequential
-    if alone and (scope := foreseen_scope(options, rows[0])):  # else the others would wait for it
+    if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
         outcome, ready[scope] = runner.beside(partial(work, rows[0]), _replicates(scope, 0), plan)
         outcomes = [outcome]
     else:
@@ -40,3 +43,11 @@ def run_hff(
 
 def _replicates(scope: Scope, observed: float) -> Replicates:
     return Replicates((scope,), observed)
+
+
+def _foreseen(options: Options, record: Record) -> Scope | None:
+    """The scope that `examine` will find. An error is left for that to raise."""
+    try:
+        return None if untestable(record, MIN_LENGTH) else scope_of(record.on_grid(), options)
+    except ValueError:
+        return None

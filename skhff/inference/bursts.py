@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from skhff.evidence.bursts.pursuit import MAX_BURSTS, Found, pursue
+from skhff.evidence.bursts.scan import ScanStatistic, make_scales
 from skhff.inference.assumptions import assumptions, emit
 from skhff.inference.common import (
     Attempt,
@@ -17,14 +19,12 @@ from skhff.inference.common import (
     shared_fields,
     untested_fields,
 )
-from skhff.inference.gridding import on_grid
+from skhff.inference.gridding import in_users_time, on_grid
 from skhff.inference.options import Options, check_options
-from skhff.inference.parts import split, without_fast
+from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import Burst, BurstResult
 from skhff.null.runner import Runner
 from skhff.signal.record import Record
-from skhff.statistic.bursts.pursuit import MAX_BURSTS, Found, pursue
-from skhff.statistic.bursts.scan import ScanStatistic, make_scales
 from skhff.trend.l1 import SLOWEST_CYCLES
 
 _COST = 6.5  # of a replicate, in draws of n normal numbers
@@ -42,6 +42,7 @@ def find_bursts(
     missing: str = "raise",
     min_frequency: float | None = None,
     band: tuple[float | None, float | None] | None = None,
+    period_range: tuple[float | None, float | None] | None = None,
     period: float | None = None,
     time: ArrayLike | None = None,
     sequential: bool = False,
@@ -59,7 +60,7 @@ def find_bursts(
         The chance that a featureless signal gets any burst at all.
     lam, trend, noise, n_simulations, fs, missing, min_frequency, band : optional
         As in :func:`hff_test`.
-    period, sequential, random_state, n_jobs, verbose : optional
+    period_range, period, sequential, random_state, n_jobs, verbose : optional
         As in :func:`hff_test`.
     time : array-like of shape (n_times,), optional
         As in :func:`hff_test`, but the steps must be nearly even, apart from gaps.
@@ -81,6 +82,7 @@ def find_bursts(
         alpha=alpha, lam=lam, trend=trend, noise=noise, n_simulations=n_simulations, fs=fs,
         missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,
         random_state=random_state, n_jobs=n_jobs, verbose=verbose, period=period, time=time,
+        period_range=period_range,
     )  # fmt: skip
     records = one_record(y, options, "BurstTest")
     with Runner(n_jobs, verbose, n_simulations) as runner:
@@ -100,29 +102,18 @@ def run_bursts(
 
 def _test(options: Options, record: Record, runner: Runner) -> BurstResult:
     grid = on_grid(record)
-    time = record.time
-    if (
-        isinstance(options.trend, np.ndarray)
-        and time is not None
-        and options.trend.size == time.size
-    ):
-        trend = np.interp(np.arange(grid.record.y.size), grid.slots, options.trend[record.places])
-        options = replace(options, trend=trend)
-    result = _test_even(options, grid.record, runner)
-    bursts = sorted(
-        (b for burst in result.bursts for b in grid.place(burst)), key=lambda b: b.start
+    result = _test_even(options, grid, runner)
+    bursts = [b for burst in result.bursts for b in in_users_time(burst, grid, record.moments)]
+    return replace(
+        result, **axis_fields(record), bursts=tuple(sorted(bursts, key=lambda b: b.start))
     )
-    curves: dict[str, Any] = {
-        name: grid.sampled(getattr(result, name)) for name in ("trend", "oscillation")
-    }
-    return replace(result, **axis_fields(record), **curves, bursts=tuple(bursts))
 
 
 def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
     y = record.y
     parts = split(record, options)
     wave = np.zeros(y.size)
-    if parts.obstacle:
+    if not isinstance(parts, WeighedParts):
         runner.skip(options.plan)
         fields = untested_fields(record, parts, options)
         return BurstResult(**fields, bursts=(), alpha=options.alpha)
@@ -154,8 +145,8 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
         for item in found
     )
     oscillation = wave * model.residual.scale
-    if bursts and parts.slow and not parts.slow.wave:
-        parts = without_fast(parts, record, options, oscillation)
+    if bursts and not parts.separation.wave:
+        parts = parts.without(oscillation, options)
     return BurstResult(
         **shared_fields(record, parts, options, statistic.span),
         pvalue=pvalue,
@@ -165,5 +156,5 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
         null=null,
         bursts=bursts,
         alpha=options.alpha,
-        oscillation=oscillation,
+        oscillation=record.as_given(oscillation),
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from skhff.evidence.features import HFFeatures
 from skhff.inference.assumptions import describe_noise
 from skhff.inference.options import Options
 from skhff.inference.parts import Parts
@@ -13,7 +14,6 @@ from skhff.null.runner import NO_SAMPLE
 from skhff.signal.checks import one_signal
 from skhff.signal.record import Record
 from skhff.signal.time import warn_of_holes
-from skhff.statistic.features import HFFeatures
 
 # Calls a function on one row. It decides what becomes of a row that raises an error.
 Attempt = Callable[..., Any]

@@ -6,25 +6,24 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.assumptions import Caveats
+from skhff.evidence.fast.periodogram import fourier_sums
+from skhff.evidence.features import HFFeatures, amplitude_spectrum, rise_near, smooth
+from skhff.evidence.scope import Cloud, Scope, bars
+from skhff.evidence.slow.table import weights_version
+from skhff.inference.assumptions import Caveats, assumptions, peak_notes
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
-from skhff.inference.even import examine_even, scope_of
-from skhff.inference.examined import Examined, amplitudes
 from skhff.inference.options import Options
-from skhff.inference.parts import Parts, untestable
+from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import measure
-from skhff.inference.short import examine_short, is_short
-from skhff.inference.uneven import examine_uneven
+from skhff.inference.weighing import Weighed, scope_of, weigh
+from skhff.measure.choice import settle
+from skhff.measure.fit import Wave
 from skhff.null.runner import NullSample
+from skhff.signal.gaps import fill_gaps
 from skhff.signal.record import Record
-from skhff.statistic.calibrated import Cloud, Scope
-from skhff.statistic.features import HFFeatures, rise_near, smooth
 
-_BROAD_PEAK = (
-    "The peak is broad. A noise-driven rhythm or a short burst looks like this, but so does noise "
-    "that passed through a resonant or band-pass filter. Check the instrument with a blank."
-)
+_PROPOSALS = 3  # of the network's, that are fitted
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,50 +50,96 @@ class Finding:
         )
 
 
-def is_plain(record: Record, options: Options) -> bool:
-    """Whether it goes the way of even samples of equal weight."""
-    return record.moments is None and record.error is None and not is_short(record, options)
-
-
-def foreseen_scope(options: Options, record: Record) -> Scope | None:
-    """The scope that `examine` will find, where it can be told at little cost."""
-    if not is_plain(record, options) or options.noise != "auto" or untestable(record):
-        return None
-    try:
-        return scope_of(None, record, options)
-    except ValueError:  # `examine` raises it again, for its caller to deal with
-        return None
-
-
 def examine(options: Options, record: Record) -> Finding:
-    way = examine_short if is_short(record, options) else examine_uneven
-    found = (examine_even if is_plain(record, options) else way)(record, options)
-    if isinstance(found, Parts):
-        return Finding(untested_peak_fields(record, found, options))
-    return _describe(found, record, options)
-
-
-def _describe(found: Examined, record: Record, options: Options) -> Finding:
-    """G and D are measured as in the paper, but with the line through the trend's ends removed."""
-    parts, peak, clock, caveats = found.parts, found.peak, record.clock, found.caveats
-    if peak.broad:
-        caveats = replace(caveats, faking=(*caveats.faking, _BROAD_PEAK))
-    line = np.interp(clock, clock[[0, -1]], parts.trend[[0, -1]])
-    whole, trend = (amplitudes(record, y - line, found.noise.size) for y in (record.y, parts.trend))
-    spectrum = smooth(whole, peak.m)
-    centre = min(max(peak.centre - peak.m, 1), spectrum.size - 1)
-    points = rise_near(spectrum, centre, max(peak.m, 1)) if spectrum.size > 1 else (0, 0, 0)
-    features = HFFeatures.at(spectrum, points, peak.m)
-    rhythm = measure(peak.wave, peak.oscillation, peak.scale, record, options.period)
+    """The one way from a record, at any sampling, to its evidence and its rhythm."""
+    record = record.on_grid()
+    parts = split(record, options)
+    if not isinstance(parts, WeighedParts):
+        return Finding(untested_peak_fields(record, parts, options))
+    scope, model = scope_of(record, options), parts.model()
+    weighed = weigh(parts, scope, model, options)
+    clear = weighed.evidence >= bars(scope.n, *scope.span).clear
+    caveats, sigma = assumptions(model, weighed.evidence if clear else None), model.sigma
+    noise = model.colour * model.residual.amplitude_unit
+    del model  # it is large
+    wave, is_fast = _settle(parts, weighed, scope)
+    if clear and wave is not parts.separation.wave:
+        parts = parts.separated(parts.separation.with_rhythm(wave), options)
+        wave = parts.separation.wave or wave
+    found, clock = parts.separation, record.clock
+    oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
+    if record.moments is not None:  # the order of the samples says little of their spectrum
+        sigma = float(np.std(parts.filled - parts.trend - oscillation * found.scale))
+        count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
+        noise = np.full(count, 2 * sigma / clock.size**0.5)
+    rhythm = measure(wave, oscillation, found.scale, record, options.period)
+    fast = weighed.fast if is_fast else None
+    centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
+    notes = peak_notes(fast, record) if fast else []
+    spectrum, trend, features = _features(record, parts.trend, noise.size, centre, m)
     fields = {
-        **shared_fields(record, parts, options, found.span),
-        **peak_fields(features, peak.wave.cycles, peak.m, record, options),
+        **shared_fields(record, parts, options, scope.span),
+        **peak_fields(features, wave.cycles, m, record, options),
         "period": rhythm.period,
-        "statistic": peak.evidence,
-        "sigma": found.sigma,
+        "statistic": weighed.evidence,
+        "sigma": sigma,
         "spectrum": spectrum,
-        "background": smooth(np.hypot(trend, found.noise), peak.m),
-        "oscillation": record.as_given(peak.oscillation * peak.scale),
+        "background": smooth(np.hypot(trend, noise), m),
+        "oscillation": record.as_given(oscillation * found.scale),
         "rhythm": rhythm,
+        "scan": weighed.scan,
+        "weights_version": weights_version(),
     }
-    return Finding(fields, found.scope, caveats, trend, found.noise)
+    return Finding(fields, scope, replace(caveats, faking=(*caveats.faking, *notes)), trend, noise)
+
+
+def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, bool]:
+    """The wave to report, and whether it is the fast range's.
+
+    The evidence proposes frequencies: the best, and any others that are beyond doubt. Fits on the
+    samples choose among them.
+    """
+    found, fast, limits = parts.separation, weighed.fast, bars(scope.n, *scope.span)
+    if weighed.evidence < limits.clear:  # a rough fit will do
+        is_fast = weighed.evidence > parts.slow.evidence
+        cycles = fast.cycles if fast and is_fast else parts.slow.peaks[0][1]
+        return found.fit(cycles, harmonics=1), is_fast
+    least, waves = min(weighed.evidence, limits.certain), []
+    if parts.slow.evidence >= least:
+        (_, best), *others = parts.slow.peaks[:_PROPOSALS]
+        waves.append(found.wave or found.fit(best))
+        waves += [found.fit(cycles) for evidence, cycles in others if evidence >= limits.certain]
+    count = len(waves)
+    if fast and fast.evidence >= least and all(abs(w.cycles - fast.cycles) > 1 for w in waves):
+        waves.append(found.fit(fast.cycles))
+    index, wave = settle(found, waves)
+    return wave, index >= count
+
+
+def _as_left(waveform: Floats, parts: WeighedParts) -> Floats:
+    """The trend has not made room for a doubtful wave, so it gets only what the trend has left."""
+    left = (parts.filled - parts.trend) / parts.separation.scale
+    return waveform * np.clip(left @ waveform / (waveform @ waveform + 1e-300), 0, 1)
+
+
+def _features(
+    record: Record, trend: Floats, count: int, centre: int, m: int
+) -> tuple[Floats, Floats, HFFeatures]:
+    """The smoothed spectrum, the trend's own, and G and D at the peak near bin `centre`.
+
+    They are measured as in the paper, but with the line through the trend's ends removed.
+    """
+    clock = record.clock
+    line = np.interp(clock, clock[[0, -1]], trend[[0, -1]])
+    spectrum = smooth(_amplitudes(record, record.y - line, count), m)
+    centre = min(max(centre - m, 1), spectrum.size - 1)
+    points = rise_near(spectrum, centre, max(m, 1)) if spectrum.size > 1 else (0, 0, 0)
+    return spectrum, _amplitudes(record, trend - line, count), HFFeatures.at(spectrum, points, m)
+
+
+def _amplitudes(record: Record, values: Floats, count: int) -> Floats:
+    """At 0 to `count` - 1 cycles a record. Uneven samples count alike."""
+    if record.moments is None:
+        fill_gaps(values, np.isnan(values))
+        return amplitude_spectrum(values)
+    return 2 * np.abs(fourier_sums(record.clock, values - values.mean(), 0, 1, count)) / values.size

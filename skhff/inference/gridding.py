@@ -1,10 +1,10 @@
 """Put a jittered or gapped record on a grid of even steps, on which bursts can be scanned."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from skhff._base import Floats, Ints
+from skhff._base import Floats
 from skhff.inference.results import Burst
 from skhff.signal.checks import MAX_LENGTH, MAX_MISSING
 from skhff.signal.record import Record
@@ -15,40 +15,24 @@ _MOST_JITTER = 0.4  # the spread of the other steps; at random times it is 0.7
 _EMPTIEST = 20  # places of the grid a sample
 
 
-@dataclass(frozen=True, eq=False)
-class Gridded:
-    """`record` is even, and `slots` has the place in it of each of the `source`'s samples."""
-
-    source: Record
-    record: Record
-    slots: Ints
-
-    def sampled(self, values: Floats) -> Floats:
-        """Values on the grid, at the samples and in the user's order."""
-        return self.source.as_given(values[self.slots])
-
-    def place(self, burst: Burst) -> list[Burst]:
-        """A burst in the user's time, cut into the stretches that have samples."""
-        moments, fs = self.source.moments, self.record.fs
-        if moments is None:
-            offset = self.source.start
-            return [replace(burst, start=offset + burst.start, stop=offset + burst.stop)]
-        inside = np.flatnonzero(
-            np.abs(self.slots / fs - (burst.start + burst.stop) / 2)
-            <= (burst.stop - burst.start) / 2 + 0.5 / fs
-        )
-        runs = np.split(inside, 1 + np.flatnonzero(np.diff(self.slots[inside]) > _LONG_GAP))
-        spans = [(float(moments[run[0]]), float(moments[run[-1]])) for run in runs if run.size]
-        return [
-            replace(burst, start=start, stop=stop, cycles=(stop - start) * burst.frequency)
-            for start, stop in spans
-            if (stop - start) * burst.frequency >= 1
-        ]
+def in_users_time(burst: Burst, grid: Record, moments: Floats | None) -> list[Burst]:
+    """A burst that was found on the grid, cut into the stretches that have samples."""
+    if moments is None or grid.taken is None:
+        return [replace(burst, start=grid.start + burst.start, stop=grid.start + burst.stop)]
+    middle, reach = (burst.start + burst.stop) / 2, (burst.stop - burst.start + 1 / grid.fs) / 2
+    inside = np.flatnonzero(np.abs(grid.taken / grid.fs - middle) <= reach)
+    runs = np.split(inside, 1 + np.flatnonzero(np.diff(grid.taken[inside]) > _LONG_GAP))
+    spans = [(float(moments[run[0]]), float(moments[run[-1]])) for run in runs if run.size]
+    return [
+        replace(burst, start=start, stop=stop, cycles=(stop - start) * burst.frequency)
+        for start, stop in spans
+        if (stop - start) * burst.frequency >= 1
+    ]
 
 
-def on_grid(record: Record) -> Gridded:
+def on_grid(record: Record) -> Record:
     if record.moments is None:
-        return Gridded(record, Record(record.y, record.fs), np.arange(record.y.size))
+        return record
     steps = np.diff(record.moments)
     rough = np.median(steps[steps > 0])
     usual = steps[(steps > 0) & (steps < _GAP * rough)]
@@ -66,6 +50,4 @@ def on_grid(record: Record) -> Gridded:
             "The sampling is too sparse or too irregular for bursts, which need stretches of "
             "nearly even steps. Test the whole record with hff_test, or one stretch at a time."
         )
-    counts = np.bincount(slots)
-    y = np.where(counts > 0, np.bincount(slots, record.y) / np.maximum(counts, 1), np.nan)
-    return Gridded(record, Record(y, 1 / step), slots)
+    return record.in_slots(slots, 1 / step)

@@ -26,6 +26,7 @@ def hff_test(
     missing: str = "raise",
     min_frequency: float | None = None,
     band: tuple[float | None, float | None] | None = None,
+    period_range: tuple[float | None, float | None] | None = None,
     period: float | None = None,
     time: ArrayLike | None = None,
     y_err: ArrayLike | None = None,
@@ -66,10 +67,12 @@ def hff_test(
         What to do with NaN and masked values. Up to a quarter can be interpolated; with uneven
         `time`, any number are left out.
     min_frequency : float, optional
-        The lowest frequency of interest; anything slower is trend. 2.5 cycles a record if None.
+        The lowest frequency of interest; anything slower is trend. 2.25 cycles a record if None.
     band : (low, high), optional
         Search only these frequencies, in the signal and the null alike. Either may be None.
         For uneven time the default ends where the median step is half a period.
+    period_range : (low, high), optional
+        The same as `band`, in periods.
     period : float, optional
         A known period, in the units of `fs` or `time`: test only that one. It needs two cycles,
         and 12 samples.
@@ -111,7 +114,7 @@ def hff_test(
         m=m, lam=lam, trend=trend, noise=noise, method=method, n_simulations=n_simulations, fs=fs,
         missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,
         random_state=random_state, n_jobs=n_jobs, verbose=verbose, period=period, time=time,
-        y_err=y_err,
+        y_err=y_err, period_range=period_range,
     )  # fmt: skip
     records = one_record(y, options, "HFFeatureTest")
     with Runner(n_jobs, verbose, n_simulations) as runner:

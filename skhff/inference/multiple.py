@@ -9,16 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skhff._base import Floats
-from skhff.inference.even import evidence_of, scope_of
-from skhff.inference.findings import examine, is_plain
+from skhff.evidence.scope import Replicates, Scope
 from skhff.inference.options import Options
-from skhff.inference.parts import Parts, split
+from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import HFFResult
+from skhff.inference.weighing import scope_of, weigh
 from skhff.null.model import NullModel
 from skhff.null.runner import NullSample, Runner
 from skhff.signal.checks import as_floats, check_choice
 from skhff.signal.record import Record
-from skhff.statistic.calibrated import Replicates, Scope
 
 
 def adjust_pvalues(pvalues: ArrayLike, *, method: str = "bh") -> Floats:
@@ -74,12 +73,10 @@ def _weigh_candidates(
     candidates: Sequence[Options], record: Record
 ) -> list[tuple[float, Scope | None]]:
     """The evidence and the scope of each; no scope where the signal cannot be tested."""
-    shared: dict[tuple[object, ...], tuple[Parts, NullModel | None]] = {}
+    record = record.on_grid()
+    shared: dict[tuple[object, ...], tuple[WeighedParts, NullModel] | None] = {}
 
-    def weigh(options: Options) -> tuple[float, Scope | None]:
-        if not is_plain(record, options):
-            found = examine(options, record)
-            return (found.fields["statistic"] if found.scope else np.nan), found.scope
+    def weigh_one(options: Options) -> tuple[float, Scope | None]:
         key = (
             options.lam,
             id(options.trend),
@@ -90,14 +87,13 @@ def _weigh_candidates(
         )
         if key not in shared:  # m changes none of this
             parts = split(record, options)
-            shared[key] = parts, None if parts.obstacle else parts.model()
-        parts, model = shared[key]
-        if parts.slow is None or model is None:
+            shared[key] = (parts, parts.model()) if isinstance(parts, WeighedParts) else None
+        if (fitted := shared[key]) is None:
             return np.nan, None
-        scope = scope_of(parts.white, record, options)
-        return evidence_of(parts.slow, model, scope)[0], scope
+        scope = scope_of(record, options)
+        return weigh(fitted[0], scope, fitted[1], options).evidence, scope
 
-    return list(map(weigh, candidates))
+    return list(map(weigh_one, candidates))
 
 
 def _judge(weighed: list[tuple[float, Scope | None]], table: Floats, null: NullSample) -> Searched:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
+from skhff.evidence.fast.periodogram import MOST_CYCLES
+from skhff.evidence.features import check_m
+from skhff.evidence.slow.network import FEWEST_CYCLES
 from skhff.null.runner import Plan
 from skhff.signal.options import checked
 from skhff.signal.record import Record, make_record
-from skhff.statistic.features import check_m
-from skhff.statistic.lines.periodogram import MOST_CYCLES
-from skhff.statistic.rhythm.templates import FEWEST_CYCLES
 from skhff.trend.l1 import SLOWEST_CYCLES
 
 _LEAST_CYCLES = 2
@@ -133,6 +133,10 @@ def check_options(**given: Any) -> Options:
     if given.get("random_state") is None:
         given["random_state"] = np.random.default_rng()
     values = checked(given)
+    if band := values.pop("period_range"):
+        if values["band"]:
+            raise ValueError("period_range takes the place of band. Give one of them.")
+        values["band"] = band
     plan = Plan(*(values.pop(name) for name in ("n_simulations", "random_state", "sequential")))
     time, unit = values.pop("time") or (None, "")
     del values["n_jobs"], values["verbose"]  # they change no result

@@ -1,4 +1,4 @@
-"""Split a signal into its parts: gaps, jumps and spikes, a slow oscillation, trend and noise."""
+"""Split a signal into its parts: gaps, jumps and spikes, a clear oscillation, trend and noise."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,8 +6,13 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats, Mask, nothing
+from skhff.evidence.scope import bars
+from skhff.evidence.slow.weigh import SlowEvidence, weigh_slow
 from skhff.inference.options import Options
-from skhff.inference.slow import SlowView, view_slow
+from skhff.measure.separation import Separation, unseparated
+from skhff.noise.highpass import Hole, find_hole
+from skhff.noise.timing import at_even_times
+from skhff.noise.variance import sample_weights, weighed_noise
 from skhff.noise.wavelet import noise_level, noise_level_dof
 from skhff.null.model import NullModel, WhiteNoise, fit_null
 from skhff.signal.checks import MIN_LENGTH
@@ -15,17 +20,16 @@ from skhff.signal.gaps import fill_gaps
 from skhff.signal.record import Record
 from skhff.signal.rounding import rounding_step, roundoff
 from skhff.trend.l1 import fit_trend, remove_line, resolve_lam
-from skhff.trend.sharp import find_sharp
 
 _FEWEST_MOMENTS = 6  # a line and a sinusoid take four
+_FEWEST_AT_KNOWN_PERIOD = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
     """A signal with its gaps filled, its trend, and its noise if that was declared white.
 
-    `obstacle` says why the signal cannot be tested, and is empty if it can. `slow` is then its
-    slow range, unless the method is the paper's.
+    `obstacle` says why the signal cannot be tested, and is empty if it can.
     """
 
     filled: Floats
@@ -33,28 +37,58 @@ class Parts:
     trend: Floats
     lam: float | None = None
     white: WhiteNoise | None = None
-    slow: SlowView | None = None
     obstacle: str = ""
 
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WeighedParts(Parts):
+    """Of a signal that the default test can weigh. Only samples that exist have `weights`."""
+
+    weights: Floats
+    slow: SlowEvidence
+    separation: Separation
+    step: float
+    hole: Hole
+
     def model(self, without: Floats | float = 0.0) -> NullModel:
-        """The null of the signal less its jumps, its spikes and a wave."""
-        slow = self.slow
-        assert slow is not None
+        """The null of the signal less its jumps, its spikes and a wave, in order of time."""
+        found = self.separation
+        edges = found.sharp.edges * found.scale
+        y, trend = (
+            self.filled - without - edges - found.sharp.spikes * found.scale,
+            self.trend - edges,
+        )
+        if found.record.error is not None:
+            y = trend + weighed_noise(y - trend, self.weights, self.gaps)
         return fit_null(
-            self.filled - without - (slow.sharp.edges + slow.sharp.spikes) * slow.scale,
-            self.trend - slow.sharp.edges * slow.scale,
+            y,
+            trend,
             self.gaps,
             self.white,
-            doubt=slow.sharp.doubt * slow.scale,
-            step=slow.step * slow.scale,
-            hole=slow.hole,
-            rhythm=slow.oscillation * slow.scale - without if slow.wave else None,
+            doubt=found.sharp.doubt * found.scale,
+            step=self.step,
+            hole=self.hole,
+            rhythm=found.oscillation * found.scale - without if found.wave else None,
         )
+
+    def separated(self, found: Separation, options: Options) -> "WeighedParts":
+        """Unless the user has given the trend, it is the jumps, the cliffs and the smooth rest."""
+        if not options.own_trend:
+            return replace(self, separation=found)
+        smooth, lam = found.smooth(options.cycles(found.record))
+        trend = self.filled + (found.sharp.edges + smooth - found.flat) * found.scale
+        return replace(self, separation=found, trend=trend, lam=lam and lam * found.scale)
+
+    def without(self, bursts: Floats, options: Options) -> "WeighedParts":
+        """With the trend fitted again, now that the bursts are known and cannot stiffen it."""
+        wave = bursts / self.separation.scale
+        found = self.separated(replace(self.separation.with_sharp(wave), oscillation=wave), options)
+        return replace(found, separation=replace(found.separation, oscillation=nothing(wave.size)))
 
 
 def split(record: Record, options: Options) -> Parts:
-    """Of an even record."""
-    if parts := untestable(record):
+    """The parts that the options ask for; `WeighedParts` if the default test can go on."""
+    if parts := untestable(record, _FEWEST_AT_KNOWN_PERIOD if options.period else MIN_LENGTH):
         return parts
     y, gaps = record.y, np.isnan(record.y)
     filled = y.copy() if gaps.any() else y
@@ -69,34 +103,27 @@ def split(record: Record, options: Options) -> Parts:
     elif white and white.sigma == 0:
         obstacle = 'The white noise level is estimated as 0, so p = 1. Use noise="auto".'
     if obstacle:
-        return Parts(
-            filled, gaps, filled.copy() if trend is None else trend, lam, obstacle=obstacle
-        )
-    slow = view_slow(filled, gaps, rounding_step(y[~gaps]), options.span(record), trend, white)
-    if trend is None:
-        trend, lam = _own_trend(filled, slow, options.cycles(record))
-    return Parts(filled, gaps, trend, lam, white, slow)
+        return Parts(filled, gaps, filled.copy() if trend is None else trend, lam, None, obstacle)
+    step, record = rounding_step(y[~gaps]), at_even_times(record)
+    if record.y is not y:
+        filled = record.y.copy()
+        fill_gaps(filled, gaps)
+    span, weights = options.span(record), sample_weights(record)
+    found = unseparated(record, weights, span)
+    detrended = None if trend is None else (filled - trend)[~gaps]
+    sigma = white.sigma if white else 0.0
+    slow = weigh_slow(found.basis.clock, filled[~gaps], weights, span, detrended, sigma)
+    if slow.peaks and slow.evidence >= bars(y.size, *span).clear:
+        found = found.with_rhythm(found.fit(slow.peaks[0][1]))
+    else:
+        found = found.with_sharp()
+    given = filled, gaps, filled if trend is None else trend, lam, white
+    return WeighedParts(
+        *given, weights=weights, slow=slow, separation=found, step=step, hole=find_hole(filled)
+    ).separated(found, options)
 
 
-def without_fast(parts: Parts, record: Record, options: Options, wave: Floats) -> Parts:
-    """With the trend fitted again, now that a fast oscillation is known and cannot stiffen it."""
-    if parts.slow is None or not options.own_trend:
-        return parts
-    slow = replace(parts.slow, oscillation=nothing(wave.size))
-    slow = replace(slow, sharp=find_sharp(slow.flat - wave / slow.scale, slow.sharp))
-    trend, lam = _own_trend(parts.filled - wave, slow, options.cycles(record))
-    return replace(parts, trend=trend, lam=lam, slow=slow)
-
-
-def _own_trend(y: Floats, slow: SlowView, cycles: float) -> tuple[Floats, float]:
-    """The jumps and cliffs, plus the l1 trend of what they, the spikes and the rhythm leave."""
-    edges = slow.sharp.edges * slow.scale
-    smooth = y - edges - (slow.sharp.spikes + slow.oscillation) * slow.scale
-    lam = max(resolve_lam(smooth, "auto", cycles), slow.least_lam * slow.scale)
-    return edges + fit_trend(smooth, lam).trend, lam
-
-
-def untestable(record: Record, fewest: int = MIN_LENGTH) -> Parts | None:
+def untestable(record: Record, fewest: int) -> Parts | None:
     """The parts of a signal that is too short or too plain to test, and else None."""
     gaps, filled = np.isnan(record.y), record.y.copy()
     fill_gaps(filled, gaps)
@@ -133,7 +160,7 @@ def given_trend(record: Record, options: Options) -> tuple[Floats, float | None]
             raise ValueError('The trend transformer gives the residual. Set output="trend".')
         trend = _apply(trend, y)
     elif record.time is not None and trend.size == record.time.size:
-        trend = trend[record.places]
+        trend = record.from_given(trend)
     if trend.size != y.size or not np.isfinite(trend).all():
         raise ValueError(
             f"trend must give one finite value for each of the {y.size} samples; "

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from skhff.evidence.features import amplitude_spectrum, check_m, peak_features, smooth
+from skhff.evidence.paper import WhiteNull, choose_m, pvalue_proxy
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
 from skhff.inference.options import Options
 from skhff.inference.parts import split
 from skhff.inference.results import HFFResult
 from skhff.null.runner import Runner
 from skhff.signal.record import Record
-from skhff.statistic.features import amplitude_spectrum, check_m, peak_features, smooth
-from skhff.statistic.paper.procedure import WhiteNull, choose_m, pvalue_proxy
 
 
 def test_as_published(options: Options, record: Record, runner: Runner) -> HFFResult:

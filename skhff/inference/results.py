@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Array, Floats
+from skhff.evidence.features import HFFeatures
+from skhff.evidence.paper import cloud_levels, rejection_corners
+from skhff.evidence.scope import Cloud
 from skhff.inference.rhythm import QUANTITIES, Rhythm
 from skhff.null.runner import NullSample
 from skhff.signal.checks import check_alpha
-from skhff.statistic.calibrated import Cloud
-from skhff.statistic.features import HFFeatures
-from skhff.statistic.paper.procedure import cloud_levels, rejection_corners
 
 # Plots depend on results. A result only knows what to call when it is asked for its figure.
 _PLOTTER = "skhff.plots.figures:plot_result"
@@ -188,6 +188,11 @@ class HFFResult(Result):
         Its `statistic` holds the statistic of each replicate.
     null_G, null_D : ndarray of shape (n_simulations,)
         The null cloud: G and D of each replicate's peak.
+    scan : ndarray of shape (2, n_frequencies), or None
+        Frequencies in cycles a record, and the evidence near each. None if nothing was tested,
+        with ``method="paper"``, and in results stored by earlier releases.
+    weights_version : str
+        Names the network that gave the evidence; empty where `scan` is None.
     """
 
     G: int
@@ -204,6 +209,8 @@ class HFFResult(Result):
     null_D: Floats
     oscillation: Floats | None = None
     rhythm: Rhythm | None = None
+    scan: Floats | None = None
+    weights_version: str = ""
 
     @property
     def alpha_star(self) -> float:

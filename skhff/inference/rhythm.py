@@ -7,9 +7,9 @@ from numbers import Real
 import numpy as np
 
 from skhff._base import Floats
+from skhff.measure.fit import Wave
 from skhff.signal.checks import check_choice
 from skhff.signal.record import Record
-from skhff.statistic.rhythm.fit import Wave
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
 

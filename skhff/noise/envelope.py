@@ -9,6 +9,7 @@ from scipy.linalg import solve_toeplitz
 from skhff._base import Array, Floats, Ints, Mask
 from skhff.noise.spectrum import median, power_of
 
+SAMPLES_A_SPIKE = 50  # more frequent ones are the noise itself
 _MAX_ORDER = 12
 _SMOOTHER = np.bartlett(27) / np.bartlett(27).sum()
 _LOUD = 4.0  # times the median local variance
@@ -119,7 +120,7 @@ def _levinson(covariance: Floats) -> tuple[list[Floats], list[float]]:
 def dominant_spikes(errors: Floats) -> Ints:
     """The samples, at most five and at most 2% of all, that hold over half of the noise's power."""
     energy = errors**2
-    count = min(5, errors.size // 50)
+    count = min(5, errors.size // SAMPLES_A_SPIKE)
     top = np.argpartition(-energy, count)[:count]
     if energy[top].sum() <= 0.5 * energy.sum():
         return top[:0]

@@ -72,6 +72,7 @@ def fit_background(power: Floats) -> Floats:
     return np.exp(np.interp(log_bins, centres, np.log(levels + _TINY)))
 
 
+@lru_cache(maxsize=2)
 def _end_shapes(n: int, terms: int) -> Array:
     """The spectra of a jump in value and in slope between the two ends."""
     t = (np.arange(n) - (n - 1) / 2) / n
@@ -106,3 +107,9 @@ def detrending_reach(residual: Floats) -> int:
     omega = 2 * np.pi * np.arange(1, spectrum.size + 1) / n
     tail = np.cumsum((2 * power_of(spectrum) / (n * omega**2) ** 2)[::-1])
     return 1 + int(np.count_nonzero(tail > tail[-1] / 15**2))
+
+
+def weighed(spectrum: Array, background: Floats, weights: Floats) -> Array:
+    """With each sample times its weight. It is whitened meanwhile, or slow noise would leak up."""
+    colour = np.sqrt(background)
+    return fft.rfft(fft.irfft(spectrum / colour, weights.size) * weights) * colour

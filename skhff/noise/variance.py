@@ -1,23 +1,23 @@
-"""The noise's variance over time, at any spacing of the samples."""
+"""The weight of each sample, by its error bar and by the scatter that the samples show."""
 
 from itertools import permutations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
 
-from skhff._base import Floats, Ints
+from skhff._base import Floats, Mask
+from skhff.noise.spectrum import fit_background, power_of, weighed
+from skhff.signal.record import Record
 
 _ORDER = 3  # third differences ignore a parabola, and nearly all of a slow oscillation
 _INFORMATION = 0.43  # independent values a third difference of white noise: 1 / sum of rho**2
 _UNTIE = 1e-6  # of a mean step; two samples at one time then give their plain difference
 _SCATTERS = np.array([0, 0.1, 0.5, 2, 10])  # in units of the median stated variance
 _SCATTER_PRICE = 2.0
-_BLOCKS = 64
-_LEAST_BLOCK = 4
-_CHANGE_PRICE = 4.5  # even noise is cut in about 1 of 12 records, which does no harm
-_RATES = np.linspace(-12, 12, 97)  # of the variance, a record
-_RATE_PRICE = 1.5  # and is given a rate in as many
-_QUIETEST = 1e-4  # of the mean variance; where the noise is less, a trend's misfit is more
+# Of the median variance, added to each. A sample then weighs at most as much as 50 usual ones, so
+# one error bar that is far too small cannot take over.
+_LEAST_SCATTER = 0.02
 
 
 def _differences(y: Floats, clock: Floats) -> tuple[Floats, Floats]:
@@ -29,18 +29,7 @@ def _differences(y: Floats, clock: Floats) -> tuple[Floats, Floats]:
     return (factors * sliding_window_view(y, count)).sum(axis=0), factors
 
 
-def noise_energy(y: Floats, clock: Floats, least: float, shape: Floats | None = None) -> Floats:
-    """A rough, unbiased value of the noise's variance at each sample, plus `least`.
-
-    Given a `shape` that the variance is known to follow, it is the factor on that.
-    """
-    values, factors = _differences(y, clock)
-    spread = factors**2 if shape is None else factors**2 * sliding_window_view(shape, values.size)
-    energy = np.pad(values**2 / spread.sum(axis=0), (1, _ORDER - 1), "symmetric")
-    return energy + max(least, _QUIETEST * energy.mean(), 1e-200)
-
-
-def with_scatter(y: Floats, clock: Floats, stated: Floats) -> Floats:
+def _with_scatter(y: Floats, clock: Floats, stated: Floats) -> Floats:
     """The variances that error bars state, plus as much even scatter as the samples call for."""
     values, factors = _differences(y, clock)
     own = (factors**2 * sliding_window_view(stated, values.size)).sum(axis=0)
@@ -52,33 +41,26 @@ def with_scatter(y: Floats, clock: Floats, stated: Floats) -> Floats:
     )
 
 
-def local_variance(energy: Floats) -> Floats:
-    """Constant, unless it clearly grows or fades exponentially, or changes in steps, or both."""
-    edges = np.linspace(0, energy.size, min(_BLOCKS, energy.size // _LEAST_BLOCK) + 1).astype(int)
-    sums = np.add.reduceat(energy, edges[:-1])
-    t = (np.arange(energy.size) + 0.5) / energy.size - 0.5
-    middles = (edges[1:] + edges[:-1]) / (2 * energy.size) - 0.5
-    rate = _RATES[np.argmin(np.exp(-np.outer(_RATES, middles)) @ sums)]
-    fits = []
-    for growth, price in ((np.ones(t.size), 0.0), (np.exp(rate * t), _RATE_PRICE)):
-        totals = np.append(0.0, np.add.reduceat(energy / growth, edges[:-1]).cumsum())
-        cost, cuts = _best_cuts(edges, totals)
-        lengths = np.diff(edges[cuts])
-        fits.append((cost + price, growth * np.repeat(np.diff(totals[cuts]) / lengths, lengths)))
-    return min(fits, key=lambda fit: fit[0])[1]
+def stated_weights(error: Floats) -> Floats:
+    """By error bars with a median of 1."""
+    return 1 / (error**2 + _LEAST_SCATTER)
 
 
-def _best_cuts(edges: Ints, sums: Floats) -> tuple[float, list[int]]:
-    """The partition of highest penalised likelihood, by dynamic programming."""
-    lengths = np.maximum(edges[:, None] - edges, 1)
-    means = np.maximum(sums[:, None] - sums, 1e-300) / lengths
-    costs = 0.5 * _INFORMATION * lengths * np.log(means) + _CHANGE_PRICE
-    best, previous = np.zeros(edges.size), [0]
-    for stop in range(1, edges.size):
-        totals = best[:stop] + costs[stop, :stop]
-        previous.append(int(totals.argmin()))
-        best[stop] = totals[previous[-1]]
-    cuts = [edges.size - 1]
-    while cuts[-1]:
-        cuts.append(previous[cuts[-1]])
-    return float(best[-1]), cuts[::-1]
+def sample_weights(record: Record) -> Floats:
+    """Of the samples that exist, with a median of 1."""
+    present = record.present
+    if record.error is None:
+        return np.ones(np.count_nonzero(present))
+    y = record.y[present] - record.y[present][0]
+    stated = 1 / stated_weights(record.error[present])
+    variance = _with_scatter(y / np.abs(y).max(), record.clock[present], stated)
+    return np.median(variance) / variance
+
+
+def weighed_noise(residual: Floats, weights: Floats, gaps: Mask) -> Floats:
+    """So that its spectrum is the weighted one."""
+    factors, size = np.ones(residual.size), np.abs(residual).max() + 1e-300
+    factors[~gaps] = weights / weights.mean()
+    spectrum = fft.rfft(residual / size)
+    spectrum = weighed(spectrum, fit_background(power_of(spectrum)), factors)
+    return size * fft.irfft(spectrum, residual.size)

@@ -1,16 +1,16 @@
 """The null model of one signal: a trend, plus noise whose spectrum never rises."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy import fft
 
 from skhff._base import Array, Floats, Mask
 from skhff.noise.envelope import Envelope, fit_envelope
 from skhff.noise.highpass import Hole, fill_hole
 from skhff.noise.residual import Residual, take_residual
 from skhff.noise.smoothing import averaging_width, lobe_tops
-from skhff.noise.spectrum import fast_level, power_of, remove_end_leak, transform
+from skhff.noise.spectrum import fast_level, power_of, remove_end_leak, transform, weighed
 from skhff.signal.gaps import fill_gaps, filling_error
 from skhff.signal.rounding import Rounding
 from skhff.trend.l1 import join_ends
@@ -43,7 +43,10 @@ class NullModel:
     `plain` views the residual as it is, and `quiet` with its loud stretches turned down. A peak
     must show in both: the second is the one that the replicates mimic, and the first proves that
     the turning down did not make the peak. Without loud stretches they are one object.
-    `averaged` is the width of a moving average that the noise seems to have passed, or 0.
+    They are worked out when first read, since a short record has no fast range to need them.
+
+    `lines` is the amplitude in each bin that filling the gaps may have made, and `doubt` that
+    which taking out the sharp parts may have left. `rhythm` is a clear slow oscillation, if any.
     """
 
     residual: Residual
@@ -51,10 +54,9 @@ class NullModel:
     declared: WhiteNoise | None
     rounding: Rounding
     hole: Hole
-    averaged: int
-    envelope: Envelope
-    plain: View
-    quiet: View
+    lines: Floats
+    doubt: Floats
+    rhythm: Floats | None
 
     @property
     def n(self) -> int:
@@ -77,6 +79,44 @@ class NullModel:
         background = self.residual.background
         return np.sqrt(np.full_like(background, self.white) if self.white else background)
 
+    @cached_property
+    def averaged(self) -> int:
+        """The width of a moving average that the noise seems to have passed, or 0."""
+        return averaging_width(self.residual.values - (0 if self.rhythm is None else self.rhythm))
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        residual = self.residual
+        noise = remove_end_leak(residual.whole, self.n, 2) if residual.knotty else residual.spectrum
+        return fit_envelope(noise, self.gaps, level=self.declared is None)
+
+    @cached_property
+    def plain(self) -> View:
+        return self._view(self.residual.spectrum)
+
+    @cached_property
+    def quiet(self) -> View:
+        if (weights := self.envelope.weights).min() == 1:
+            return self.plain
+        return self._view(weighed(self.residual.spectrum, self.residual.background, weights))
+
+    def _view(self, spectrum: Array) -> View:
+        """Any trend takes some noise with it, so only the whole signal has the true level."""
+        n, signal = self.n, spectrum + self.residual.trend_spectrum
+        reference = power_of(remove_end_leak(signal, n, terms=2))
+        tested = np.sqrt(np.minimum(power_of(spectrum), reference))
+        tested = np.maximum(tested - _GAP_LINE_SLACK * self.lines, 0) ** 2
+        if n % 2 == 0:  # the last bin is real: halved, its tail is no longer than the others'
+            tested[-1] /= 2
+        if self.rhythm is not None:  # a tone leaks into its own reference
+            tone = transform(join_ends(self.rhythm))
+            below = int(np.argmax(power_of(tone)))
+            reference[:below] = power_of(remove_end_leak(signal - tone, n, terms=2)[:below])
+        reference = fill_hole(reference, self.hole.reach) if self.hole.reach else reference
+        if self.averaged:
+            reference = np.maximum(reference, lobe_tops(tested, self.averaged))
+        return View(spectrum, tested, reference + self.doubt**2)
+
 
 def fit_null(
     y: Floats,
@@ -95,34 +135,12 @@ def fit_null(
     clearly in it.
     """
     fill_gaps(y, gaps)  # again: the first bridges cut the corners of the parts that are now gone
-    n, residual = y.size, take_residual(y, trend)
-    rounding = Rounding(step / residual.scale, residual.slope, float(residual.background[-1]))
-    lines = _gap_lines((y - y[0]) / residual.scale, gaps, residual.whole)
-    tone = 0 * residual.whole if rhythm is None else transform(join_ends(rhythm)) / residual.scale
-    averaged = averaging_width(residual.values - (0 if rhythm is None else rhythm / residual.scale))
-
-    def view(spectrum: Array) -> View:
-        """Any trend takes some noise with it, so only the whole signal has the true level."""
-        signal = spectrum + residual.trend_spectrum
-        reference = power_of(remove_end_leak(signal, n, terms=2))
-        tested = np.sqrt(np.minimum(power_of(spectrum), reference))
-        tested = np.maximum(tested - _GAP_LINE_SLACK * lines, 0) ** 2
-        if n % 2 == 0:  # the last bin is real: halved, its tail is no longer than the others'
-            tested[-1] /= 2
-        if below := int(np.argmax(power_of(tone))):  # a tone leaks into its own reference
-            reference[:below] = power_of(remove_end_leak(signal - tone, n, terms=2)[:below])
-        reference = fill_hole(reference, hole.reach) if hole.reach else reference
-        if averaged:
-            reference = np.maximum(reference, lobe_tops(tested, averaged))
-        return View(spectrum, tested, reference + (doubt / residual.scale) ** 2)
-
-    plain = quiet = view(residual.spectrum)
-    noise = remove_end_leak(residual.whole, n, terms=2) if residual.knotty else residual.spectrum
-    envelope = fit_envelope(noise, gaps, level=white is None)
-    if envelope.weights.min() < 1:  # weigh the whitened noise, or slow noise would leak upwards
-        colour = np.sqrt(residual.background)
-        quiet = view(fft.rfft(fft.irfft(residual.spectrum / colour, n) * envelope.weights) * colour)
-    return NullModel(residual, gaps, white, rounding, hole, averaged, envelope, plain, quiet)
+    residual = take_residual(y, trend)
+    scale = residual.scale
+    rounding = Rounding(step / scale, residual.slope, float(residual.background[-1]))
+    lines = _gap_lines((y - y[0]) / scale, gaps, residual.whole)
+    slow = None if rhythm is None else rhythm / scale
+    return NullModel(residual, gaps, white, rounding, hole, lines, doubt / scale, slow)
 
 
 def _gap_lines(y: Floats, gaps: Mask, whole: Array) -> Floats:

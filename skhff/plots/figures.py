@@ -4,11 +4,12 @@ from typing import Any
 
 from skhff.inference.results import BurstResult, HFFResult
 from skhff.plots import style
+from skhff.plots.evidence import EvidenceDisplay
 from skhff.plots.fold import FoldDisplay
 from skhff.plots.frequency import NullDisplay, SpectrumDisplay
 from skhff.plots.time import SignalDisplay, TimeFrequencyDisplay
 
-SIZE = (9.0, 6.2)
+SIZE = (10.0, 6.2)
 
 
 def plot_result(
@@ -31,11 +32,15 @@ def plot_result(
         found = result.pvalue <= alpha
         folds = found and result.rhythm is not None
         row = upper.subgridspec(1, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
-        top, (left, right) = figure.add_subplot(row[0]), lower.subgridspec(1, 2).subplots()
-        SpectrumDisplay.from_result(result, ax=left, **units)
-        NullDisplay.from_result(result, ax=right, alpha=alpha, **units)
+        top, scanned = figure.add_subplot(row[0]), result.scan is not None
+        below = lower.subgridspec(1, 2 + scanned)
+        SpectrumDisplay.from_result(result, ax=figure.add_subplot(below[-2]), **units)
+        NullDisplay.from_result(result, ax=figure.add_subplot(below[-1]), alpha=alpha, **units)
         if folds:
             FoldDisplay.from_result(result, ax=figure.add_subplot(row[1]), **units)
+        if scanned:
+            ax = figure.add_subplot(below[0])
+            EvidenceDisplay.from_result(result, ax=ax, alpha=alpha, time_unit=time_unit)
         title = f"{'proxy' if result.method == 'paper' else 'p'} = {result.pvalue:.3g}"
         if found:
             title += f", period {result.period:.4g} {style.unit_of(result, time_unit)}"

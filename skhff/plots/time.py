@@ -7,13 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Array, Floats
+from skhff.evidence.bursts.scan import frame_starts, short_time_spectra, sine_window
 from skhff.inference.gridding import on_grid
 from skhff.inference.results import Burst, BurstResult, HFFResult, Result
 from skhff.noise.spectrum import fit_background, power_of, transform
 from skhff.plots import style
 from skhff.signal.gaps import fill_gaps
 from skhff.signal.record import Record
-from skhff.statistic.bursts.scan import frame_starts, short_time_spectra, sine_window
 
 _FEW = 60  # samples, up to which each gets a marker
 _LONG_GAP = 6  # mean steps; at random times, one step in 400 is longer
@@ -155,8 +155,9 @@ class TimeFrequencyDisplay:
         """Draw a result, in windows of `window` samples: by default, to suit its main burst."""
         order = _in_time(result)
         moments, residual = result.times[order], (result.signal - result.trend)[order]
-        grid = on_grid(Record(residual, result.fs, None if result.even else moments))
-        residual, fs, n = grid.record.y, grid.record.fs, grid.record.y.size
+        whole = result.even and round(result.fs / result.bin_width) == moments.size
+        grid = on_grid(Record(residual, result.fs, None if whole else moments))
+        residual, fs, n = grid.y, grid.fs, grid.y.size
         bursts = [
             replace(b, start=b.start - moments[0], stop=b.stop - moments[0])
             for b in getattr(result, "bursts", ())

@@ -101,6 +101,18 @@ def _band(band: Any) -> tuple[float, float]:
     )
 
 
+def _period_range(periods: Any) -> tuple[float, float]:
+    """As a band."""
+    try:
+        short, long = _band(periods)
+    except ValueError:
+        raise ValueError(
+            "period_range must be (low, high) with 0 <= low < high, in the units of fs or time; "
+            f"either may be None. Got {periods!r}."
+        ) from None
+    return 1 / long, 1 / short if short else math.inf
+
+
 def _seed(random_state: Any) -> int:
     """One integer that all rows share, and that repeats the run if passed as `random_state`."""
     if isinstance(random_state, np.random.Generator | np.random.RandomState):
@@ -126,6 +138,7 @@ OPTIONS = {
         None, partial(check_number, name="min_frequency"), "anything slower is trend"
     ),
     "band": Option(None, _band, "search only these frequencies"),
+    "period_range": Option(None, _period_range, "search only these periods"),
     "period": Option(
         None,
         partial(check_number, name="period, the length of one cycle,"),

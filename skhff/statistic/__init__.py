@@ -1,1 +1,1 @@
-"""What is measured on the signal and on every replicate."""
+"""Where pickles of earlier releases look for their classes."""

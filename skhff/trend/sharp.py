@@ -53,6 +53,9 @@ class Sharp:
     def edges(self) -> Floats:
         return self.jumps + self.cliffs
 
+    def any(self) -> bool:
+        return bool(self.spikes.any() or self.jumps.any() or self.cliffs.any())
+
 
 @dataclass(frozen=True, eq=False)
 class _Match:
@@ -71,18 +74,15 @@ class _Match:
     repeats: bool
 
 
-def find_sharp(y: Floats, guess: Sharp | None = None) -> Sharp:
-    """Of a signal of moderate size, from which a line has been removed.
+def no_sharp(n: int) -> Sharp:
+    return Sharp(nothing(n), nothing(n), nothing(n), nothing(n // 2 + 1))
 
-    A `guess` of cliffs, made before an oscillation was known, stands if nothing clear is left.
-    """
+
+def find_sharp(y: Floats) -> Sharp:
+    """Of a signal of moderate size, from which a line has been removed."""
     n = y.size
     taken = dict.fromkeys(("spikes", "jumps", "cliffs"), nothing(n))
     doubt, jumps, slider = nothing(n // 2 + 1), np.empty(0, np.int64), Slider(n)
-    if guess and guess.cliffs.any() and not (guess.jumps.any() or guess.spikes.any()):
-        slider.load(y - guess.cliffs)
-        if _clearest(slider) is None:
-            return guess
     slider.load(y)
     for _ in range(_ROUNDS):
         match = _clearest(slider)

@@ -24,7 +24,7 @@ def test_result(wavy):
     assert result.period == pytest.approx(1.25, rel=0.01)
     assert result.G_frequency == pytest.approx(result.G / 50)
     assert result.sigma == pytest.approx(0.1, rel=0.25)
-    assert result.slowest_period == pytest.approx(50 / 2.5)
+    assert result.slowest_period == pytest.approx(50 / 2.25)
     assert result.null_G.shape == result.null_D.shape == (199,)
     assert np.median(result.null_D) < result.D
     assert result.warnings == ()
@@ -179,3 +179,14 @@ def test_false_discovery_rate():
     np.testing.assert_allclose(skhff.adjust_pvalues([0.01, 0.5, 0.02]), [0.03, 0.5, 0.03])
     with pytest.raises(ValueError, match="from 0 to 1"):
         skhff.adjust_pvalues([0.1, np.nan])
+
+
+def test_a_period_range_is_a_band(rng):
+    y = tone(600, 0.3) + 0.5 * tone(600, 0.05) + rng.standard_normal(600)
+    by_period, by_band = run(y, period_range=(10, None)), run(y, band=(None, 0.1))
+    assert (by_period.statistic, by_period.pvalue) == (by_band.statistic, by_band.pvalue)
+    assert by_period.period == pytest.approx(20, rel=0.02)
+    with pytest.raises(ValueError, match="period_range must be"):
+        run(y, period_range=(28, 20))
+    with pytest.raises(ValueError, match="place of band"):
+        run(y, period_range=(20, 28), band=(0, 1))

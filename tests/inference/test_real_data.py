@@ -3,9 +3,9 @@
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 import pywt.data
+import real
 
 import skhff
 
@@ -86,50 +86,32 @@ def test_series_that_pywavelets_ships():
     assert (hum.pvalue <= 0.05, hum.period) == (True, pytest.approx(6, rel=0.01))
 
 
-def collection(folder, name):
-    """Each series' times and values, and the period that is expected of it."""
-    entry = json.loads((folder / "MANIFEST.json").read_text())["collections"][name]
-    period = entry["expected"]["period"]
-    for key, rows in pd.read_csv(folder / entry["file"]).groupby("series"):
-        yield (
-            rows["time"].to_numpy(),
-            rows["value"].to_numpy(),
-            period[key] if isinstance(period, dict) else period,
-        )
-
-
 @pytest.mark.parametrize(
-    ("name", "tolerance", "share"),
+    ("name", "share"),
     [
-        ("neurons_short", 0.2, 0.9),
-        ("neurons_long", 0.2, 0.97),
-        ("dishes", 0.2, 0.9),
-        ("seasonal", 0.05, 24 / 28),
+        ("neurons_short", 0.95),
+        ("neurons_long", 0.97),
+        ("dishes", 0.95),
+        ("seasonal", 24 / 28),
+        ("her1", 0.75),
+        ("heart", 10 / 11),
+        ("metrics", 5 / 6),
+        ("qubits", 7 / 8),
+        ("liver", 1),
+        ("stars", 0.95),
     ],
 )
-def test_collections_of_rhythms(real_data, name, tolerance, share):
-    hits = []
-    for time, y, period in collection(real_data, name):
-        fs = (y.size - 1) / np.ptp(time)
-        result = skhff.hff_test(y, fs=fs, missing="interpolate", random_state=0)
-        hits.append(result.pvalue <= 0.05 and abs(result.period / period - 1) <= tolerance)
-    assert np.mean(hits) >= share
+def test_collections_of_rhythms(real_data, name, share):
+    fewer = {"n_simulations": 19} if name == "stars" else {}
+    assert np.mean([s.is_called(s.test(**fewer)) for s in real.load(real_data, name)]) >= share
 
 
 def test_collections_of_featureless_curves(real_data):
-    names = "growth", "aggregation", "hes1_controls"
-    curves = [y for name in names for _, y, _ in collection(real_data, name)]
-    assert np.mean([skhff.hff_test(y, **OPTIONS).pvalue <= 0.05 for y in curves]) <= 0.05
+    names = "growth", "aggregation", "hes1_controls", "loops_quiet", "metrics_quiet"
+    curves = real.load(real_data, *names)
+    assert np.mean([s.test(n_simulations=499).pvalue <= 0.05 for s in curves]) <= 0.05
 
 
-def test_liver_transcripts_at_their_known_period(real_data):
-    for time, y, period in collection(real_data, "liver"):
-        assert skhff.hff_test(y, time=time, period=period, **OPTIONS).pvalue <= 0.05
-
-
-def test_stars(real_data):
-    options, hits = OPTIONS | {"band": (1 / 1.2, 5), "n_simulations": 19}, 0
-    for time, y, period in collection(real_data, "stars"):
-        result = skhff.hff_test(y, time=time, **options)
-        hits += result.pvalue <= 0.05 and abs(result.period / period - 1) <= 0.01
-    assert hits >= 57
+def test_real_rhythms_are_seldom_put_down_to_smoothing(real_data):
+    results = [s.test() for s in real.load(real_data, "her1", "neurons_short", "qubits")]
+    assert np.mean(["smoothed" in " ".join(result.warnings) for result in results]) < 0.1

@@ -9,8 +9,8 @@ from uneven import NOISES, SAMPLINGS, nights, random_times
 
 import skhff
 from skhff import AssumptionWarning
-from skhff.statistic.lines.periodogram import fourier_sums, make_periodogram
-from skhff.statistic.lines.whitening import Markov, whitener
+from skhff.evidence.fast.periodogram import fourier_sums, make_periodogram
+from skhff.noise.markov import Markov, whitener
 
 QUICK = {"n_simulations": 99, "random_state": 0}
 

@@ -71,7 +71,7 @@ def test_thinning_keeps_the_extremes(rng):
 
 def test_the_rhythm_is_drawn_over_time_and_folded(wavy):
     result = skhff.hff_test(wavy, **QUICK)
-    signal, spectrum, _, fold = result.plot(name="swim", unit="m").axes
+    signal, spectrum, _, fold, _ = result.plot(name="swim", unit="m").axes
     np.testing.assert_allclose(signal.lines[2].get_ydata(), result.trend + result.oscillation)
     assert (signal.get_ylabel(), spectrum.child_axes[0].get_xlabel()) == (
         "swim (m)",
@@ -94,3 +94,17 @@ def test_a_screens_displays(rng):
     assert [text.get_position() for text in plate.ax_.texts] == [(0, 0), (1, 1), (11, 7)]
     with pytest.raises(ValueError, match="wells"):
         skhff.PlateDisplay.from_results(results, list("abcd"))
+
+
+@pytest.mark.parametrize("period", [5.0, 40.0])
+def test_the_evidence_peaks_at_the_period(rng, period):
+    y = np.sin(2 * np.pi * np.arange(400) / period) + rng.standard_normal(400)
+    result = skhff.hff_test(y, fs=2, **QUICK)
+    ax = result.plot(time_unit="h").axes[-1]
+    (periods, evidence), (_, threshold) = (line.get_data() for line in ax.lines[:2])
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("period (h)", "evidence")
+    assert periods[evidence.argmax()] == pytest.approx(period / 2, rel=0.2)
+    assert evidence.max() == pytest.approx(result.statistic, abs=0.3)
+    assert threshold[0] == result.thresholds().statistic < evidence.max()
+    with pytest.raises(ValueError, match="no evidence by period"):
+        skhff.EvidenceDisplay.from_result(skhff.hff_test(y, method="paper", **QUICK))

@@ -1,0 +1,92 @@
+"""Public measurements with known answers, as Markdown tables. The project does not ship them.
+
+    SKHFF_DATA=FOLDER python examples/benchmarks/real.py [STUDY ...]
+
+Every third series of a collection, in order of name, was set aside and is only ever reported on.
+"""
+
+import argparse
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from studies import each, header, main, row
+
+import skhff
+
+OPTIONS = {"stars": {"band": (1 / 1.2, 5), "n_simulations": 99}, "liver": {"period": 24}}
+
+
+class Series(NamedTuple):
+    """`period` is None where there is no rhythm, or no label."""
+
+    collection: str
+    aside: bool
+    time: np.ndarray
+    y: np.ndarray
+    period: float | None
+    tolerance: float | None
+
+    def test(self, **changed: object) -> skhff.HFFResult:
+        given = {"y": self.y, "time": self.time, "missing": "interpolate", "random_state": 0}
+        return skhff.hff_test(**given | OPTIONS.get(self.collection, {}) | changed)
+
+    def is_called(self, result: skhff.HFFResult) -> bool:
+        """Significant, and at the right period if it has one."""
+        right = not self.period or abs(result.period / self.period - 1) <= self.tolerance
+        return result.pvalue <= 0.05 and right
+
+
+def load(folder: Path, *names: str) -> list[Series]:
+    """All collections, or those named."""
+    entries, found = json.loads((folder / "MANIFEST.json").read_text())["collections"], []
+    for name in names or entries:
+        period, tolerance = (entries[name]["expected"][key] for key in ("period", "tolerance"))
+        table = pd.read_csv(folder / entries[name]["file"])
+        for index, (key, rows) in enumerate(table.groupby("series")):
+            own = period[key] if isinstance(period, dict) else period
+            time, y = rows[["time", "value"]].to_numpy(float).T
+            found.append(Series(name, index % 3 == 2, time, y, own, tolerance))
+    return found
+
+
+def _available(args: argparse.Namespace) -> list[Series]:
+    folder = os.environ.get("SKHFF_DATA")
+    return load(Path(folder), *["qubits"] * args.quick) if folder else []
+
+
+def _judged(series: Series, seed: int) -> list[bool]:
+    called = series.is_called(result := series.test())
+    return [called, called and any("smoothed" in note for note in result.warnings)]
+
+
+def verdicts(args: argparse.Namespace) -> None:
+    header("Collection", "Called, in view", "Called, set aside", "Of those, said to be smoothed")
+    series = _available(args)
+    judged = each(_judged, series)
+    for name in dict.fromkeys(s.collection for s in series):
+        parts = [[s.collection == name and s.aside == aside for s in series] for aside in (0, 1)]
+        cells = [f"{judged[part, 0].sum()} of {sum(part)}" for part in parts]
+        row(name, *cells, sum(judged[part, 1].sum() for part in parts))
+
+
+def _flips(series: Series, seed: int) -> bool:
+    time, y = series.time, series.y
+    trace = 0.01 * np.nanstd(np.diff(y)) * np.random.default_rng(seed).standard_normal(y.size)
+    changes = [{"time": time[2:], "y": y[2:]}, {"time": time[:-2], "y": y[:-2]}, {"time": -time}]
+    p = [series.test(**change).pvalue for change in [{}, *changes, {"y": y + trace}]]
+    return min(p) <= 0.02 and max(p) >= 0.2
+
+
+def steadiness(args: argparse.Namespace) -> None:
+    """Two samples are dropped at either end, time is reversed, or a trace of noise is added."""
+    header("Curves", "With p ≤ 0.02 one way and p ≥ 0.2 another")
+    series = [s for s in _available(args) if s.collection not in OPTIONS]
+    row(len(series), int(each(_flips, series).sum()))
+
+
+if __name__ == "__main__":
+    main(__doc__, verdicts, steadiness)

@@ -1,0 +1,163 @@
+"""Featureless curves by which the level is judged, on kinds that the simulator never drew.
+
+They were written after the simulator was fixed. If the simulator is widened because one of them
+fails, they have been seen: move them to `processes.py`, and write new ones.
+"""
+
+import numpy as np
+from cases import Case, Signal, white
+from numpy.random import Generator
+from processes import span
+from scipy.signal import lfilter
+from scipy.special import erf, expit
+
+
+def pcr(rng: Generator, n: int) -> Signal:
+    """Amplification that runs out of primer, with a hook at the end and a settling start."""
+    t, copies = np.linspace(0, 1, n), 10 ** -rng.uniform(3, 8)
+    product = expit(np.log(copies) + rng.uniform(22, 30) * t)
+    hook = 1 - rng.uniform(0, 0.5) * product.cumsum() / n
+    return span(rng, 30, 1000) * product * hook + rng.normal(0, 8) * np.exp(-20 * t) + white(rng, n)
+
+
+def titration(rng: Generator, n: int) -> Signal:
+    """The pH of an acid with up to three protons, as base is added."""
+    ph, pk = np.linspace(1.5, 12.5, 2000), np.sort(rng.uniform(2.5, 11, rng.integers(1, 4)))
+    base = expit(np.log(10) * (ph[:, None] - pk)).sum(axis=1) + 10 ** (ph - 12.5) - 10 ** (1 - ph)
+    return np.interp(np.linspace(*base[[0, -1]], n), base, ph) + span(rng, 0.003, 0.1) * white(
+        rng, n
+    )
+
+
+def calorimetry(rng: Generator, n: int) -> Signal:
+    """A glass transition, crystallisation and melting, on a bent baseline."""
+    t, (glass, cold, melt) = np.linspace(0, 1, n), np.sort(rng.uniform(0.1, 0.95, 3))
+    x = np.minimum((t - melt) / span(rng, 0.008, 0.05), 5)
+    y = erf((t - glass) * 50) / 2 - rng.uniform(0, 4) * np.exp(-(((t - cold) * 25) ** 2))
+    y += rng.uniform(3, 15) * np.exp(x - np.exp(x)) + rng.normal(0, 2) * t**2
+    return span(rng, 3, 100) * y + white(rng, n)
+
+
+def force_curve(rng: Generator, n: int) -> Signal:
+    """A chain is stretched, and bonds break at random lengths."""
+    x, breaks = np.linspace(0, 1, n), np.sort(rng.uniform(0.05, 0.9, rng.integers(2, 8)))
+    length = np.append(breaks * rng.uniform(1.1, 1.4, breaks.size), 1e3)[np.searchsorted(breaks, x)]
+    return span(rng, 1, 10) * (0.25 / (1 - x / length) ** 2 + x / length) + white(rng, n)
+
+
+def quantum_dot(rng: Generator, n: int) -> Signal:
+    """Blinking, with spells whose lengths follow a power law."""
+    ends = ((1 + rng.pareto(rng.uniform(0.5, 1), 4 * n)) * span(rng, 0.5, 8)).cumsum()
+    lit = (np.searchsorted(ends, np.arange(4 * n) / 4) % 2).reshape(n, 4).mean(axis=1)
+    return rng.poisson(span(rng, 10, 300) * (lit + 0.1)).astype(float)
+
+
+def wind_power(rng: Generator, n: int) -> Signal:
+    """Gusty wind through a turbine's power curve."""
+    kept = np.exp(-span(rng, 4, 50) / n)
+    parts = lfilter([(1 - kept**2) ** 0.5], [1, -kept], rng.standard_normal((2, 2 * n)))[:, n:]
+    speed = 6 * np.hypot(*parts) * (1 + 0.08 * white(rng, n))
+    return np.clip((speed - 3) / 9, 0, 1) ** 3 + 0.002 * white(rng, n)
+
+
+def memory_use(rng: Generator, n: int) -> Signal:
+    """Jobs that arrive at random, hold memory for a while, and leak a little."""
+    count, t = int(span(rng, 5, 150)), np.linspace(0, 1, n)[:, None]
+    start, size = rng.uniform(-0.2, 1, count), rng.lognormal(0, 0.8, count)
+    stop = start + rng.lognormal(np.log(span(rng, 0.01, 0.15)), 0.8, count)
+    return ((t > start) * np.where(t < stop, 1, 0.03)) @ size + 0.03 * white(rng, n)
+
+
+def page_views(rng: Generator, n: int) -> Signal:
+    """News that breaks at random, and fades as a power law."""
+    after = np.arange(n)[:, None] - rng.uniform(0, n, rng.integers(2, 12))
+    fading = (after > 0) * (1 + np.abs(after) / (1 + n / 200)) ** -rng.uniform(0.6, 1.6)
+    mean = span(rng, 5, 500) * (1 + fading @ (3 + 5 * rng.pareto(1.5, after.shape[1])))
+    return rng.poisson(mean * rng.gamma(30, 1 / 30, n)).astype(float)
+
+
+def skin_conductance(rng: Generator, n: int) -> Signal:
+    """Responses to random stimuli, which habituate, on a level that sinks."""
+    t, onsets = np.linspace(0, 1, n), np.sort(rng.random(rng.integers(3, 20)))
+    after = np.maximum(t[:, None] - onsets, 0) * span(rng, 15, 80)
+    sizes = rng.gamma(3, 1, onsets.size) * 0.9 ** np.arange(onsets.size)
+    return span(rng, 3, 50) * ((after**2 * np.exp(-2 * after)) @ sizes - t) + white(rng, n) / 5
+
+
+def gyroscope(rng: Generator, n: int) -> Signal:
+    """An angle summed from a rate with a bias that wanders and jumps, in whole counts."""
+    bias = 0.05 * white(rng, n).cumsum() + ((rng.random(n) < 2 / n) * white(rng, n)).cumsum()
+    return np.round((span(rng, 0.1, 3) * bias + white(rng, n)).cumsum() * span(rng, 0.5, 20))
+
+
+def allele_frequency(rng: Generator, n: int) -> Signal:
+    """Drift in a small population, with mutation, estimated from a sample."""
+    size, share, y = int(n * span(rng, 0.3, 10)) + 5, rng.random(), np.zeros(n)
+    for i in range(n):
+        y[i] = share = rng.binomial(size, share + (0.5 - share) / size) / size
+    return rng.binomial(200, 0.01 + 0.98 * y) / 200
+
+
+def microtubule(rng: Generator, n: int) -> Signal:
+    """Slow growth and fast shrinkage, with catastrophes and rescues at random."""
+    rate, growing, length, y = min(0.15, span(rng, 3, 15) / n), True, 0.0, np.zeros(n)
+    for i, luck in enumerate(rng.random(n)):
+        growing = luck > rate if growing else luck < 2 * rate or length == 0
+        y[i] = length = max(length + (1 if growing else -5) * rate, 0)
+    return y + span(rng, 0.01, 0.15) * white(rng, n)
+
+
+def powder_pattern(rng: Generator, n: int) -> Signal:
+    """Counts of pseudo-Voigt doublets on an amorphous hump."""
+    t, at = np.linspace(0, 1, n), rng.random(rng.integers(4, 25)) ** 0.7
+    x = (t[:, None] - at) / span(rng, 0.002, 0.015)
+    lines = sum(
+        h * (np.exp(-np.minimum(u**2, 99)) + 1 / (1 + u**2)) for h, u in [(2, x), (1, x - 2)]
+    )
+    hump = 0.3 + np.exp(-(((t - 0.3) / 0.15) ** 2))
+    return rng.poisson(span(rng, 20, 2000) * (hump + lines @ rng.exponential(1, at.size))) * 1.0
+
+
+def strain_gauge(rng: Generator, n: int) -> Signal:
+    """Loads are put on and taken off at random, and the material creeps after each."""
+    after = np.maximum(np.linspace(0, 1, n)[:, None] - rng.random(rng.integers(2, 12)), 0)
+    creep = (after > 0) + rng.uniform(0.05, 0.5) * np.log1p(after * 200)
+    return span(rng, 3, 100) * creep @ white(rng, after.shape[1]) + white(rng, n)
+
+
+def tracking_speed(rng: Generator, n: int) -> Signal:
+    """A cell's speed, from noisy positions, as it runs and rests at random."""
+    runs = (rng.random(n + 1) < min(0.3, span(rng, 4, 30) / n)).cumsum() % 2
+    velocity = lfilter([1], [1, -0.8], rng.standard_normal((2, n + 1))) * (0.1 + runs)
+    position = velocity.cumsum(axis=1) + span(rng, 0.1, 1) * rng.standard_normal((2, n + 1))
+    return np.hypot(*np.diff(position))
+
+
+def sediment(rng: Generator, n: int) -> Signal:
+    """A drifting climate, laid down at an uneven rate with a hiatus, and mixed by burrows."""
+    climate = lfilter([1], [1, -np.exp(-span(rng, 3, 30) / (4 * n))], white(rng, 4 * n))
+    ages = np.exp(0.8 * white(rng, n).cumsum() / n**0.5).cumsum()
+    ages += (np.arange(n) > rng.integers(n)) * ages[-1] / 5
+    layers = np.interp(ages / ages[-1] * 4 * n, np.arange(4 * n), climate / climate.std())
+    kept = np.exp(-1 / span(rng, 0.5, max(1, n / 60)))
+    return lfilter([1 - kept], [1, -kept], layers - layers[0]) + span(rng, 0.02, 0.4) * white(
+        rng, n
+    )
+
+
+def centroid_drift(rng: Generator, n: int) -> Signal:
+    """A focus that drifts, and is corrected by hand at random, too much or too little."""
+    y, here, slope = np.zeros(n), 0.0, rng.normal(0, 100) / n
+    for i, (luck, share) in enumerate(rng.random((n, 2))):
+        y[i] = here = here * (1 - 1.5 * share * (luck < 6 / n)) + slope + rng.normal(0, 5 / n**0.5)
+    return y + white(rng, n)
+
+
+UNSEEN: dict[str, Case] = {
+    case.__name__.replace("_", " "): case
+    for case in (
+        pcr, titration, calorimetry, force_curve, quantum_dot, wind_power, memory_use, page_views,
+        skin_conductance, gyroscope, allele_frequency, microtubule, powder_pattern, strain_gauge,
+        tracking_speed, sediment, centroid_drift,
+    )
+}  # fmt: skip

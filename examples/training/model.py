@@ -1,0 +1,70 @@
+"""The network of `skhff.evidence.slow.network`, in PyTorch, so that it can be trained."""
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import conv2d, relu
+
+from skhff.evidence.slow import network
+from skhff.evidence.slow.views import CELLS, FACTS, ROWS
+
+TIME_WIDTH, WAVES, FREQUENCY_WIDTH = 32, 6, 24
+
+
+class Convolution(nn.Linear):
+    """Of each place with those `reach` before and after it, on places by channels."""
+
+    def __init__(self, inputs: int, outputs: int, reach: int) -> None:
+        super().__init__(3 * inputs, outputs)
+        self.reach = reach
+
+    def forward(self, x: Tensor) -> Tensor:
+        kernel = self.weight.view(self.out_features, 1, 3, -1).permute(0, 3, 1, 2)
+        image = x[:, None].permute(0, 3, 1, 2)  # channels last, which is fastest on a CPU
+        y = conv2d(image, kernel, self.bias, padding=(0, self.reach), dilation=(1, self.reach))
+        return y.permute(0, 2, 3, 1).squeeze(1)
+
+
+class Model(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        c, d = TIME_WIDTH, FREQUENCY_WIDTH
+        self.first, self.facts = Convolution(ROWS, c, 1), nn.Linear(FACTS, c)
+        self.time = nn.ModuleList(Convolution(c, c, k) for k in network.TIME_REACHES)
+        self.waves = nn.Linear(c, WAVES)
+        self.pooled, self.summary = nn.Linear(2 * c + FACTS, 2 * d), nn.Linear(2 * d, d)
+        self.readings = torch.from_numpy(network.readings())
+        count = self.readings.shape[1] // network.CYCLES.size
+        self.mix = nn.Linear(count * (WAVES + len(network.SHOWN)), d)
+        self.place = nn.Parameter(torch.zeros(network.CYCLES.size, d))
+        self.frequency = nn.ModuleList(Convolution(d, d, k) for k in network.FREQUENCY_REACHES)
+        self.context, self.last = nn.Linear(d, d), nn.Linear(d, 1)
+
+    def forward(self, grids: Tensor, facts: Tensor) -> Tensor:
+        h = relu(self.first(grids) + self.facts(facts)[:, None])
+        for layer in self.time:
+            h = h + relu(layer(h))
+        pooled = torch.cat([h.mean(1), h.max(1).values, facts], 1)
+        waves = torch.cat([self.waves(h), grids[..., network.SHOWN]], 2).transpose(1, 2)
+        g = self.mix(self._spectra(waves)) + self.place
+        g = relu(g + self.summary(relu(self.pooled(pooled)))[:, None])
+        for index, layer in enumerate(self.frequency):
+            y = layer(g)
+            g = g + relu(y + self.context(g.max(1).values)[:, None] if index else y)
+        return self.last(g)[..., 0]
+
+    def _spectra(self, waves: Tensor) -> Tensor:
+        waves = (waves - waves.mean(2, keepdim=True)) * torch.from_numpy(network.TAPER)
+        spectrum = torch.fft.rfft(waves, 2 * CELLS)
+        power = spectrum.real**2 + spectrum.imag**2
+        powers, products = (power @ self.readings).split(5 * network.CYCLES.size, 2)
+        total = power.sum(2, keepdim=True) / CELLS + network.QUIET
+        read = torch.cat([torch.log(powers + network.QUIET) / 2, products * (2 / total)], 2)
+        return read.view(len(waves), -1, network.CYCLES.size).transpose(1, 2)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The weights, with inputs along the first axis."""
+        return {
+            name: (value.T if name.endswith("weight") else value).contiguous().numpy()
+            for name, value in self.state_dict().items()
+        }

@@ -1,0 +1,1 @@
+"""Each way to weigh a record for a rhythm."""

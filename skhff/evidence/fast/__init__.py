@@ -1,0 +1,1 @@
+"""The evidence for a rhythm of many cycles: a peak of the spectrum."""

@@ -1,1 +1,0 @@
-"""Fast oscillations at uneven times: a periodogram under a fitted background."""

@@ -1,1 +1,0 @@
-"""Slow oscillations: the best account with one against the best without."""

@@ -1,1 +1,0 @@
-"""Peaks of the spectrum, above the slow range."""

@@ -1,0 +1,81 @@
+"""What the default test finds, and what it leaves alone."""
+
+import numpy as np
+import pytest
+from cases import jumps, white
+from rhythms import RHYTHMS, clock, sine
+from scipy.signal import savgol_filter
+from sklearn.preprocessing import FunctionTransformer
+
+import skhff
+
+
+def run(y, **options):
+    return skhff.hff_test(y, **{"n_simulations": 199, "random_state": 0} | options)
+
+
+def test_three_cycles_on_a_tall_sigmoid(rng):
+    cases = [RHYTHMS["3 to 4 cycles of 5 sigma on a sigmoid, n = 200"](rng) for _ in range(60)]
+    test = skhff.HFFeatureTest(n_simulations=199, random_state=0).fit([y for y, _ in cases])
+    assert np.mean(test.pvalue_ <= 0.05) >= 0.85
+
+
+@pytest.mark.parametrize("name", RHYTHMS)
+def test_power(name):
+    """The benchmark finds 80% or more of each; 6 misses of 12 have a chance of 2% at 80%."""
+    hits = 0
+    for seed in range(12):
+        y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
+        result = run(y, n_simulations=39)
+        hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
+    assert hits >= (
+        7 if "resonance" in name else 9 if "sigmoid" in name or "irregular" in name else 10
+    )
+
+
+@pytest.mark.parametrize("cycles", [3.2, 7, 15, 22, 28, 31, 33, 37, 60, 149.5, 150])
+def test_no_dip_where_the_ranges_meet(rng, cycles):
+    wave = np.cos(2 * np.pi * cycles * np.arange(300) / 300)
+    result = run(np.linspace(0, 9, 300) + wave + white(rng, 300))
+    assert result.pvalue <= 0.05
+    assert result.frequency * 300 == pytest.approx(cycles, abs=0.3)
+
+
+@pytest.mark.parametrize("function", [skhff.hff_test, skhff.find_bursts])
+@pytest.mark.parametrize("cycles", [4, 12, 70])
+def test_the_trend_follows_jumps_and_leaves_the_rhythm(rng, function, cycles):
+    trend = jumps(rng, 1000) + 40 * (np.arange(1000) >= 333)
+    result = function(trend + 4 * sine(rng, 1000, cycles) + white(rng, 1000), n_simulations=19)
+    assert np.quantile(np.abs(result.trend - trend), 0.95) < 1.5
+
+
+def test_rounding_errors_change_nothing(rng):
+    """An outlier at an end is a jump too, and rounding must not choose between them."""
+    signals = [clock(rng)[0] for _ in range(10)]
+    signals += [white(rng, 40) + 25 * (np.arange(40) == end) for end in (0, 39) * 4]
+    test = skhff.HFFeatureTest(n_simulations=19, random_state=0)
+    for y in signals:
+        first, *others = (r.statistic for r in test.fit([y, 3.7 * y + 2, 1e-3 * y - 1]).results_)
+        assert others == pytest.approx([first] * 2, abs=1e-4)
+
+
+def test_a_rhythm_outside_the_band_is_no_evidence_inside_it(rng):
+    X = [8 * sine(rng, 400, 20) + white(rng, 400) for _ in range(12)]
+    for band in [(22, 30), (8, 18), (40, 90)]:
+        test = skhff.HFFeatureTest(fs=400, band=band, n_simulations=199, random_state=0).fit(X)
+        assert (test.pvalue_ <= 0.05).sum() <= 2
+    weak = run(X[0] + sine(rng, 400, 9), fs=400, band=(5, 15))
+    assert (weak.pvalue, weak.frequency) == (0.005, pytest.approx(9, abs=0.3))
+
+
+def test_what_the_users_trend_holds_is_not_reported(rng):
+    known = 5 * sine(rng, 400, 6)
+    assert run(known + white(rng, 400), trend=known).pvalue > 0.05
+
+
+@pytest.mark.parametrize("function", [skhff.hff_test, skhff.find_bursts])
+@pytest.mark.parametrize("order", [0, 2])
+def test_a_smoother_as_the_trend_makes_no_rhythm(rng, function, order):
+    trend = FunctionTransformer(lambda X: savgol_filter(X, 21, order))
+    options = {"trend": trend, "n_simulations": 39, "random_state": 0}
+    assert sum(function(white(rng, 1024), **options).pvalue <= 0.05 for _ in range(30)) <= 5
