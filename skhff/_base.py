@@ -48,3 +48,9 @@ def list_some(items: Sequence[object], most: int = 8) -> str:
     return ", ".join(map(str, items[:most])) + f" and {len(items) - most} more" * (
         len(items) > most
     )
+
+
+def shared_start(texts: Sequence[str]) -> str:
+    first, last = min(texts), max(texts)
+    pairs = enumerate(zip(first, last, strict=False))
+    return first[: next((i for i, (a, b) in pairs if a != b), len(first))]

@@ -180,14 +180,11 @@ def reading() -> None:
         path, y = os.path.join(folder, "in.csv"), rng.standard_normal(n).round(5)
         for name, time, target in [
             ("A CSV of a million rows", np.arange(n) / 100, "≤ 3; ≤ 2"),
-            (
-                "The same with dates, which pandas leaves as text",
-                pd.date_range("2020", periods=n, freq="s"),
-                "",
-            ),
+            ("The same with dates", pd.date_range("2020", periods=n, freq="s"), "≤ 3"),
         ]:
             pd.DataFrame({"time": time, "y": y}).to_csv(path, index=False)
-            ours, theirs = (partial(read, path) for read in (skhff.read_signals, pd.read_csv))
+            ours = partial(skhff.read_signals, path)
+            theirs = partial(pd.read_csv, path, parse_dates=["time"] * (time.dtype.kind == "M"))
             ratios = seconds(ours) / seconds(theirs), allocated(ours) / allocated(theirs)
             row(
                 name,

@@ -20,7 +20,7 @@ MATRIX_RATE, OTHER_RATE, DECAY, WARM_UP = 0.012, 0.003, 0.02, 0.01
 LOCATION, ONE_FREQUENCY = 0.25, 0.6  # the weights of the other two losses, beside detection
 ALARM, AIM = 0.4, 0.04  # a family's weight settles where this evidence comes so often
 KNOWN_ALARM, FEW_CYCLES = 0.8, 3  # the same at a known period, where few cycles are the hard case
-# Without a floor, easy families would be forgotten. Without a ceiling, noise through a sharp filter,
+# Without a floor, easy families would be forgotten. Without a ceiling, sharply filtered noise,
 # which truly rings, would take over, and irregular rhythms would be put down to it.
 WEIGHT_RATE, LOG_WEIGHTS = 0.04, (-1.3, 1.0)
 LENGTHS = [30, 80, 250, 1000]  # samples; families are weighed apart below, between and above these

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from skhff.cli import sources
-from skhff.cli.units import in_files_unit
+from skhff.cli.units import main_period, usual_unit
 from skhff.evidence.slow.network import FEWEST_CYCLES
 from skhff.inference.batch import run_hff
 from skhff.inference.bursts import run_bursts
@@ -23,6 +23,7 @@ from skhff.null.runner import Runner
 from skhff.signal.checks import MAX_MISSING, check_length, check_values
 from skhff.signal.record import Record, make_record
 from skhff.trend.l1 import SLOWEST_CYCLES
+from skhff.units import SECONDS, in_unit, unit_named
 
 TESTING = [
     "alpha",
@@ -43,7 +44,10 @@ _NARROWING = ("min_frequency", "band", "period", "period_range")
 
 @dataclass(eq=False)
 class Entry:
-    """One tested signal; `start` is the file's time at which the result's times are 0."""
+    """One tested signal; `start` is the file's time at which the result's times are 0.
+
+    `shown` is the factor and the unit in which people see its times.
+    """
 
     file: str
     name: str
@@ -54,6 +58,7 @@ class Entry:
     qvalue: float = math.nan
     significant: bool = False
     verdict: str = ""
+    shown: tuple[float, str] = (1.0, "")
 
 
 @dataclass(eq=False)
@@ -95,6 +100,7 @@ def analyse(args: argparse.Namespace) -> Analysis:
         else:
             _test_source(source, args, analysis)
     _judge(analysis)
+    _choose_units(analysis.entries)
     return analysis
 
 
@@ -104,18 +110,23 @@ def _options(args: argparse.Namespace, unit: str) -> Options:
     if chosen.pop("period_range"):
         if args.band:
             raise ValueError("--period-range takes the place of --band. Give one of them.")
-        short, long = (in_files_unit(end, unit) for end in args.period_range)
+        short, long = (in_unit(end, unit) for end in args.period_range)
         if not 0 < short < long:
             raise ValueError("--period-range needs two periods above 0, the shorter first.")
         chosen["period_range"] = short, long
     if args.period is not None:
-        chosen["period"] = in_files_unit(args.period, unit)
+        chosen["period"] = in_unit(args.period, unit)
     return check_options(**chosen, random_state=args.seed, n_jobs=args.jobs)
 
 
 def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Analysis) -> None:
     signals, file, bursts = source.signals, source.file, args.command == "bursts"
     options, weighted = _options(args, signals.time_unit), not bursts and args.method != "paper"
+    if isinstance(args.period, float) and signals.time_unit == "day":
+        analysis.notes.append(
+            f"{file}: --period {args.period:g} is taken as {args.period:g} days, the file's unit. "
+            "It may have a unit of its own, as in 12months."
+        )
     rows = [tolerate(_record, signals, i, options, weighted) for i in range(len(signals.names))]
     records = [row[1] for row in rows if isinstance(row, tuple)]
     uses = ["tested at the samples' own times"] * any(r.moments is not None for r in records)
@@ -188,3 +199,18 @@ def _judge(analysis: Analysis) -> None:
                 f"Among {len(tested)} signal(s), a lone oscillation cannot reach significance with "
                 f"so few replicates. Raise --n-simulations to {math.ceil(len(tested) / alpha)}."
             )
+
+
+def _choose_units(entries: list[Entry]) -> None:
+    """One unit for all whose times can be converted: that which suits their usual period."""
+    known = {e: SECONDS[unit] for e in entries if (unit := unit_named(e.time_unit)) in SECONDS}
+    for entry in entries:
+        entry.shown = 1.0, entry.time_unit
+    if known:
+        periods = [main_period(e.result) * size for e, size in known.items() if e.significant]
+        periods = [period for period in periods if period > 0]
+        usual = np.median(periods or [0.1 / e.result.bin_width * size for e, size in known.items()])
+        first, size = next(iter(known.items()))
+        factor, unit = usual_unit(float(usual) / size, first.time_unit)
+        for entry, own in known.items():
+            entry.shown = factor * own / size, unit

@@ -14,7 +14,9 @@ class _Parser(argparse.ArgumentParser):
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         """Before Python 3.13 it takes -1e-3 for an option; with a space in front it does not."""
         given = sys.argv[1:] if args is None else args
-        spaced = [" " * bool(re.fullmatch(r"-[\d.]+e[-+]?\d+", a, re.I)) + a for a in given]
+        spaced = [
+            " " * bool(re.fullmatch(r"-[\d.]+(e[-+]?\d+|[a-z]+)", a, re.I)) + a for a in given
+        ]
         return super().parse_known_args(spaced, namespace)
 
     def error(self, message: str) -> NoReturn:
@@ -58,7 +60,7 @@ def make_parser() -> argparse.ArgumentParser:
     ]:
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         if name != "demo":
-            command.add_argument("files", nargs="+", metavar="FILE", help="the data")
+            command.add_argument("files", nargs="+", metavar="FILE", help="the data, or a pattern")
             _add_reading(command.add_argument_group("reading").add_argument)
         if name == "inspect":
             continue
@@ -70,7 +72,7 @@ def make_parser() -> argparse.ArgumentParser:
 def _add_reading(add: Callable[..., Any]) -> None:
     add("--columns", action="append", help="signals by name or number (from 1), with commas")
     add("--time", help="the time column by name or number, or 'none'")
-    add("--time-range", nargs=2, type=float, metavar=("START", "STOP"), help="in the file's time")
+    add("--time-range", nargs=2, type=_time, metavar=("START", "STOP"), help="as in 12h 96h")
     add("--fs", type=float, help="samples a unit of time, in place of the time column's")
     add("--time-unit", help="a name for the unit of time")
     add("--time-format", help="m:ss, h:mm, or a date format such as %%d/%%m/%%Y")
@@ -112,7 +114,11 @@ def _add_testing(add: Callable[..., Any], *, spectral: bool) -> None:
 
 
 def _add_output(add: Callable[..., Any]) -> None:
-    add("--format", choices=["table", "csv", "json"], default="table")
+    add(
+        "--format",
+        choices=["table", "csv", "json", "xlsx"],
+        help="default: as --output ends, or table",
+    )
     add("-o", "--output", metavar="FILE", help="write the results here, not to the screen")
     add("--plot", metavar="FILE", help="a figure: png, pdf or svg")
     add("--report", metavar="FILE.html", help="one self-contained page")

@@ -1,9 +1,19 @@
-"""Write outputs whole or not at all, and never over an input."""
+"""Find the inputs, and write outputs whole or not at all, and never over an input."""
 
+import glob
 import os
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
+
+
+def expand(names: Sequence[str]) -> list[str]:
+    """Patterns such as *.csv, where the shell has left them. One that matches nothing stays."""
+    return [
+        file
+        for name in names
+        for file in ([] if os.path.exists(name) else sorted(glob.glob(name))) or [name]
+    ]
 
 
 def _same(one: Path, other: Path) -> bool:

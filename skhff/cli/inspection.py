@@ -19,7 +19,7 @@ def describe(source: Source) -> str:
         f"  read as: {signals.description}",
         f"  layout:  {signals.layout}",
         f"  time:    {np.nanmin(signals.time):g} to {np.nanmax(signals.time):g}, "
-        f"{spacing} {1 / signals.fs:.6g} {unit}",
+        f"{spacing} {signals.step:.6g} {unit}",
         "",
     ]
     shown = range(min(len(signals.names), _MOST_SIGNALS))

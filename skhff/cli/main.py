@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from skhff.cli.arguments import make_parser
-from skhff.cli.files import check_targets, write_atomically
+from skhff.cli.files import check_targets, expand, write_atomically
 
+_FORMATS = ("csv", "json", "xlsx")
 _FIGURES = ("png", "pdf", "svg")
 
 
@@ -18,6 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _tell("warning", str(message))
+            warnings.filterwarnings("ignore", ".*not among the signals")  # the output lists them
+            warnings.filterwarnings("ignore", module="openpyxl|scipy.io")  # of styles and chunks
             return _run(make_parser().parse_args(argv))
     except KeyboardInterrupt:
         _tell("error", "Interrupted.")
@@ -62,13 +65,20 @@ def _inspect(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
+    args.files = expand(getattr(args, "files", []))
     if args.command == "inspect":
         return _inspect(args)
     kind = Path(args.plot or "").suffix.lower().lstrip(".")
     if args.plot and kind not in _FIGURES:
         raise ValueError(f"--plot needs a name ending in .png, .pdf or .svg; got {args.plot!r}.")
     targets = [target for target in (args.output, args.plot, args.report) if target]
-    check_targets(targets, getattr(args, "files", []))
+    check_targets(targets, args.files)
+    ending = Path(args.output or "").suffix.lower().lstrip(".")
+    form = args.format or (ending if ending in _FORMATS else "table")
+    if (form == "xlsx") != (ending == "xlsx") or ending in ("xls", "ods"):
+        raise ValueError(
+            "A workbook is written as xlsx. Give --output NAME.xlsx, and no other --format."
+        )
 
     from skhff.cli import tables
     from skhff.cli.analysis import analyse
@@ -78,10 +88,9 @@ def _run(args: argparse.Namespace) -> int:
         _tell("error", message)
     if not analysis.entries:
         return 2
-    text = {"table": tables.as_table, "csv": tables.as_csv, "json": tables.as_json}[args.format](
-        analysis
-    )
-    if args.format == "csv":
+    writers = {"table": tables.as_table, "csv": tables.as_csv, "json": tables.as_json}
+    text = writers[form](analysis) if form in writers else ""
+    if form == "csv":
         for line in [f"{file}: {how}" for file, how in analysis.files] + analysis.notes:
             _tell("note", line)
     if args.plot or args.report:  # files first: nothing may be reading the screen
@@ -92,7 +101,8 @@ def _run(args: argparse.Namespace) -> int:
         if args.report:
             write_atomically(args.report, report.as_html(analysis))
     if args.output:
-        write_atomically(args.output, text.encode("utf-8", "replace"))
+        content = tables.as_xlsx(analysis) if form == "xlsx" else text.encode("utf-8", "replace")
+        write_atomically(args.output, content)
     else:
         _show(text)
     return 1 if analysis.errors else 0

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from skhff.cli.analysis import Analysis, Entry
 from skhff.cli.tables import burst_rows, remarks, summary_rows
 from skhff.cli.units import main_period, rescaled
-from skhff.cli.wording import display_unit, methods, sentence
+from skhff.cli.wording import methods, sentence
 from skhff.plots.batch import BatchDisplay
 from skhff.plots.figures import SIZE
 from skhff.plots.screen import PhaseMapDisplay, PlateDisplay, wells_of
@@ -29,7 +29,7 @@ Panel = tuple[str, Callable[[Any], object]]  # what it shows, and what draws it 
 
 
 def _draw(analysis: Analysis, entry: Entry, figure: Any) -> None:
-    factor, unit = display_unit(entry)
+    factor, unit = entry.shown
     alpha = analysis.settings["alpha"]
     if not entry.significant and not analysis.is_paper:  # it may have failed only the correction
         alpha = min(alpha, entry.result.pvalue * 0.999)
@@ -49,7 +49,7 @@ def _overview(analysis: Analysis) -> list[Panel]:
     names, results = [analysis.label(e) for e in entries], [e.result for e in entries]
     panels: list[Panel] = []
     if analysis.command != "bursts" and len({entry.time_unit for entry in entries}) == 1:
-        factor, unit = display_unit(max(entries, key=lambda entry: entry.result.evidence))
+        factor, unit = entries[0].shown
         shown = [rescaled(e.result, factor, e.start) for e in entries]
         common = {"alpha": alpha, "time_unit": unit}
         if wells_of(names):

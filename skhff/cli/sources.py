@@ -2,12 +2,13 @@
 
 import argparse
 import csv
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from skhff.io.reader import Signals, read_signals
+from skhff.units import in_unit
 
 READING = [
     "columns",
@@ -48,10 +49,11 @@ def read(file: str, args: argparse.Namespace) -> Source:
         signals = read_signals(file, errors="skip", **options)
     except OSError as error:
         raise ValueError(f"{file}: {error.strerror}. Check the path.") from None
-    return Source(file, _within(signals, span[0], span[1], file) if span else signals)
+    return Source(file, _within(signals, span, file) if span else signals)
 
 
-def _within(signals: Signals, start: float, stop: float, file: str) -> Signals:
+def _within(signals: Signals, span: list[float | str], file: str) -> Signals:
+    start, stop = in_unit(span, signals.time_unit)
     inside = (signals.time >= start) & (signals.time <= stop)
     if not inside.any():
         raise ValueError(
@@ -59,13 +61,13 @@ def _within(signals: Signals, start: float, stop: float, file: str) -> Signals:
             f"Time runs from {np.nanmin(signals.time):g} to {np.nanmax(signals.time):g}."
         )
     keep = np.atleast_2d(inside).any(axis=0)
-    return replace(
-        signals,
-        values=np.where(inside, signals.values, np.nan)[:, keep],
-        errors=None if signals.errors is None else signals.errors[:, keep],
-        time=signals.time[..., keep],
-        description=f"{signals.description}; {keep.sum()} samples kept, {start:g} to {stop:g}",
-    )
+    kept: dict[str, Any] = {
+        "values": np.where(inside, signals.values, np.nan)[:, keep],
+        "errors": None if signals.errors is None else signals.errors[:, keep],
+        "time": signals.time[..., keep],
+        "description": f"{signals.description}; {keep.sum()} samples kept, {start:g} to {stop:g}",
+    }
+    return Signals(**vars(signals) | kept)  # `replace` would read fs, which may warn
 
 
 def demo() -> Source:

@@ -1,4 +1,4 @@
-"""An analysis as a table for the screen, as CSV and as JSON."""
+"""An analysis as a table for the screen, as CSV, as a workbook and as JSON."""
 
 import csv
 import io
@@ -10,8 +10,8 @@ from typing import Any
 from skhff._base import list_some
 from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
-from skhff.cli.units import main_period, usual_unit
-from skhff.cli.wording import display_unit, measured, quantity, sentence
+from skhff.cli.units import main_period
+from skhff.cli.wording import measured, moment_unit, quantity, sentence
 from skhff.inference.results import HFFResult
 from skhff.inference.tabulate import rhythm_cells
 
@@ -69,7 +69,7 @@ def as_json(analysis: Analysis) -> str:
     return json.dumps(_finite(document), indent=2, allow_nan=False) + "\n"
 
 
-def as_csv(analysis: Analysis) -> str:
+def _flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
     """A row a signal; for bursts, a row a burst, and one for each signal without any."""
     rows = []
     for row in (_finite(record(entry)) for entry in analysis.entries):
@@ -79,10 +79,40 @@ def as_csv(analysis: Analysis) -> str:
             continue
         for burst in row.pop("bursts") or [{}]:
             rows.append(row | {f"burst_{name}": burst.get(name) for name in _BURST_FIELDS})
-    stream = io.StringIO()
+    return rows
+
+
+def as_csv(analysis: Analysis) -> str:
+    rows, stream = _flat_rows(analysis), io.StringIO()
     writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(rows[0])
     writer.writerows([_inert(value) for value in row.values()] for row in rows)
+    return stream.getvalue()
+
+
+def as_xlsx(analysis: Analysis) -> bytes:
+    """The CSV's table on one sheet, and the notes on another. No text is ever a formula."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, printable(value))
+        text.data_type = "s"
+        return text
+
+    book, rows, stream = openpyxl.Workbook(write_only=True), _flat_rows(analysis), io.BytesIO()
+    notes = [f"{file}: {how}" for file, how in analysis.files] + analysis.notes
+    notes += [message for *_, message in analysis.errors]
+    for title, lines in [
+        ("results", [list(rows[0]), *(list(row.values()) for row in rows)]),
+        ("notes", [[note] for note in notes]),
+    ]:
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(list(map(cell, line)))
+    book.save(stream)
     return stream.getvalue()
 
 
@@ -103,7 +133,7 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
     rows = [head + (["bursts"] if bursts else ["G", "D"])]
     for entry in analysis.entries:
         result, length = entry.result, main_period(entry.result)
-        factor, unit = usual_unit(length, entry.time_unit)
+        factor, unit = entry.shown
         period = quantity(length * factor, unit)
         cells = [analysis.label(entry), entry.verdict, quantity(result.pvalue, digits=3)]
         cells += [quantity(entry.qvalue, digits=3)]
@@ -131,7 +161,7 @@ def burst_rows(analysis: Analysis) -> list[list[str]]:
         [
             analysis.label(entry),
             *(
-                quantity((entry.start + moment) * factor, unit, 6)
+                quantity((entry.start + moment) * factor, moment_unit(entry), 6)
                 for moment in (burst.start, burst.stop)
             ),
             quantity(burst.period * factor, unit),
@@ -141,7 +171,7 @@ def burst_rows(analysis: Analysis) -> list[list[str]]:
         ]
         for entry in analysis.entries
         if entry.significant
-        for factor, unit in [display_unit(entry)]
+        for factor, unit in [entry.shown]
         for burst in getattr(entry.result, "bursts", ())
     ]
     head = ["signal", "start", "stop", "period", "amplitude", "cycles", "p-value"]

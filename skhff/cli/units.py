@@ -1,12 +1,11 @@
 """Times in the units that people use. Files for programs keep the file's own."""
 
 import math
-import re
 from dataclasses import replace
 from typing import Any
 
 from skhff.inference.results import BurstResult, HFFResult
-from skhff.io.labels import SECONDS, time_unit
+from skhff.units import SECONDS, unit_named
 
 _READABLE = 0.1, 300.0
 _FROM = {"min": 2, "h": 2, "day": 4}  # so many of a larger unit, before it is preferred
@@ -14,30 +13,13 @@ _FROM = {"min": 2, "h": 2, "day": 4}  # so many of a larger unit, before it is p
 
 def usual_unit(value: float, unit: str) -> tuple[float, str]:
     """The factor and the unit in which a time of this size reads well."""
-    if unit not in SECONDS or not value > 0 or _READABLE[0] <= value < _READABLE[1]:
+    if unit_named(unit) not in SECONDS or not value > 0 or _READABLE[0] <= value < _READABLE[1]:
         return 1.0, unit
+    unit = unit_named(unit)
     seconds = value * SECONDS[unit]
     fitting = [name for name, size in SECONDS.items() if seconds >= size * _FROM.get(name, 1)]
     chosen = fitting[-1] if fitting else "ps"
     return SECONDS[unit] / SECONDS[chosen], chosen
-
-
-def in_files_unit(given: float | str, unit: str) -> float:
-    """A time from the command line, such as 24 or 24h."""
-    if not isinstance(given, str):
-        return given
-    match = re.fullmatch(r"([-+.\d]+(?:e[-+]?\d+)?) ?(\S+)", given)
-    own = time_unit("", match[2]) if match else ""
-    if match and own == unit:
-        return float(match[1])
-    if not match or own not in SECONDS:
-        raise ValueError(f"{given!r} is not a time. Write a number, or one with a unit, as in 24h.")
-    if unit not in SECONDS:
-        raise ValueError(
-            f"{given!r} cannot be converted to the file's time, whose unit is {unit or 'unknown'}. "
-            "Give a plain number, or set --time-unit."
-        )
-    return float(match[1]) * SECONDS[own] / SECONDS[unit]
 
 
 def main_period(result: HFFResult | BurstResult) -> float:

@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
+
 from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
-from skhff.cli.units import main_period, usual_unit
 from skhff.evidence.slow.network import FEWEST_CYCLES
 from skhff.evidence.slow.table import weights_version
 from skhff.inference.results import HFFResult
+from skhff.io.calendars import YEARS
 from skhff.trend.l1 import SLOWEST_CYCLES
 
 _WANDERS = 0.8  # the steadiness below which a sentence says so
@@ -33,11 +35,10 @@ def with_interval(value: float, low: float, high: float) -> tuple[str, str]:
     return value_, f"{low_} to {high_}"
 
 
-def display_unit(entry: Entry) -> tuple[float, str]:
-    """The factor and the unit in which its times are shown."""
-    period = main_period(entry.result)
-    usual = 0.1 / entry.result.bin_width
-    return usual_unit(period if entry.significant and period > 0 else usual, entry.time_unit)
+def moment_unit(entry: Entry) -> str:
+    """A year of the calendar is a date, and has no unit."""
+    calendar = entry.shown[1] == "year" and entry.start + np.nanmin(entry.result.times) >= YEARS[0]
+    return "" if calendar else entry.shown[1]
 
 
 def measured(entry: Entry, name: str) -> tuple[str, str]:
@@ -45,7 +46,8 @@ def measured(entry: Entry, name: str) -> tuple[str, str]:
     rhythm = getattr(entry.result, "rhythm", None)
     if rhythm is None:
         return "-", ""
-    factor, unit = (1.0, entry.unit) if name == "amplitude" else display_unit(entry)
+    factor, unit = (1.0, entry.unit) if name == "amplitude" else entry.shown
+    unit = moment_unit(entry) if name == "peak_time" else unit
     offset = entry.start * (name == "peak_time")
     numbers = (getattr(rhythm, name), *rhythm.confidence_interval(name))
     value, interval = with_interval(*((offset + x) * factor for x in numbers))
@@ -97,7 +99,8 @@ def methods(analysis: Analysis) -> str:
         f"The null hypothesis was {trend}, plus {noise}.",
         f"The statistic was {_statistic(analysis)}.",
         _searched(analysis),
-        given.get("time_range") and "Times {:g} to {:g} were used.".format(*given["time_range"]),
+        given.get("time_range")
+        and "Times {} to {} were used.".format(*map(_as_given, given["time_range"])),
         given.get("resample") and "Uneven samples were interpolated linearly onto even steps.",
         any(r.n_missing and r.even for r in results) and "Gaps were bridged by straight lines.",
         any(not r.even for r in results) and "Uneven samples were tested at their own times.",
@@ -115,6 +118,10 @@ def methods(analysis: Analysis) -> str:
     else:
         sentences.append(f"The significance level was {given['alpha']:g}.")
     return " ".join(sentence for sentence in sentences if sentence)
+
+
+def _as_given(time: float | str) -> str:
+    return time.strip() if isinstance(time, str) else f"{time:g}"
 
 
 def _statistic(analysis: Analysis) -> str:

@@ -6,15 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from skhff._base import Floats
-from skhff.curves.draws import (
-    blurred,
-    chance,
-    log_uniform,
-    pick,
-    remembered,
-    unit,
-    zero_to_one,
-)
+from skhff.curves.draws import blurred, chance, log_uniform, pick, remembered, unit, zero_to_one
 from skhff.trend.l1 import fit_trend, resolve_lam
 
 # From the times, the true curve and its noise, to the readings.

@@ -19,7 +19,7 @@ from skhff.inference.tabulate import rhythm_cells
 from skhff.null.runner import Runner
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
-from skhff.signal.time import warn_of_holes
+from skhff.signal.time import warn_if_ignored
 
 
 class RowTest(SignalEstimator):
@@ -49,7 +49,7 @@ class RowTest(SignalEstimator):
     def _records(self, X: Any, *, fitting: bool) -> list[Record]:
         rows = self._array(X, fitting=fitting)
         if self._options.time is None:
-            warn_of_holes(getattr(X, "columns", None), "X.columns")
+            warn_if_ignored(getattr(X, "columns", None), "X.columns", self._options.fs)
         records = self._options.records(rows, lambda index: f"X, row {index},")
         if fitting and self._options.time is None and self._options.period is None:
             self._warn_if_transposed(rows)

@@ -18,7 +18,7 @@ from skhff.evidence.fast import periodogram
 from skhff.evidence.fast.rise import scan_white
 from skhff.evidence.fast.windows import FIRST_BIN, Windows, make_windows
 from skhff.evidence.slow.table import null_evidence
-from skhff.evidence.slow.weigh import HIGHEST
+from skhff.evidence.slow.weigh import slow_span
 from skhff.null.runner import LARGE_BLOCK
 
 # The columns of a replicate: its peak's evidence, bin and smoothing, and the power of that peak
@@ -37,7 +37,8 @@ class Bars(NamedTuple):
 
 @lru_cache(maxsize=64)
 def bars(n: int, low: float, high: float) -> Bars:
-    return Bars(*(_FAST_BARS if low > HIGHEST else null_evidence(n, low, high, _CHANCES)))
+    slow = slow_span(n, low, high)
+    return Bars(*(null_evidence(n, *slow, _CHANCES) if slow else _FAST_BARS))
 
 
 @dataclass(frozen=True)
@@ -72,15 +73,14 @@ class Scope:
     @property
     def lines(self) -> tuple[float, float] | None:
         """The fast range of uneven samples, if they have one."""
-        low, high = self.span
-        return (max(low, FIRST_BIN), high) if self.clock and high > FIRST_BIN else None
+        (low, high), first = self.span, min(FIRST_BIN, self.n / 2)
+        return (max(low, first), high) if self.clock and high > first else None
 
     @property
     def size(self) -> int:
         """The count of numbers that one replicate holds."""
-        return self.n + (
-            int((self.lines[1] - self.lines[0]) / periodogram.STEP) if self.lines else 0
-        )
+        low, high = self.lines or (0, 0)
+        return self.n + int((high - low) / periodogram.STEP)
 
     @cached_property
     def _periodogram(self) -> periodogram.Periodogram:
@@ -99,16 +99,15 @@ class Scope:
         elif self.lines:
             normals = rng.standard_normal((count, self.n))
             tables.append(_narrow(*periodogram.scan_white(self._periodogram, normals), rng))
-        if self.span[0] <= HIGHEST:
-            tables.append(self._slow(seed, count))
+        if slow := slow_span(self.n, *self.span):
+            tables.append(self._slow(seed, count, *slow))
         return np.where(tables[0][:, :1] >= tables[-1][:, :1], tables[0], tables[-1])
 
-    def _slow(self, seed: np.random.SeedSequence, count: int) -> Floats:
+    def _slow(self, seed: np.random.SeedSequence, count: int, low: float, high: float) -> Floats:
         """Each range has a stream of its own, so a search pays for each as a new look.
 
         The peak gets a frequency from the prior, and the power that is as rare as its evidence.
         """
-        low, high = self.span[0], min(self.span[1], HIGHEST)
         rng = _stream(seed, 1, round(1000 * low), round(1000 * high))
         chances = 1 - rng.random(count)
         cycles = low * (high / low) ** rng.random(count)

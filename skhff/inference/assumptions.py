@@ -8,17 +8,16 @@ import numpy as np
 from skhff._base import Floats, list_some
 from skhff.evidence.fast.peak import FastEvidence
 from skhff.inference.parts import Parts
+from skhff.inference.rhythm import Rhythm
 from skhff.noise.envelope import SAMPLES_A_SPIKE
-from skhff.noise.smoothing import fast_fall
+from skhff.noise.smoothing import fast_fall, has_lull
 from skhff.noise.spectrum import fast_level, power_of, typical
 from skhff.null.model import NullModel
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 
-# A fall of the fast spectrum that white noise beside any drift seldom has. More evidence takes more
-# smoothing to fake: in simulations, a fall e times as deep for each 4 above 3.
-_NO_WHITE_NOISE = 2.5
-_EASILY_FAKED, _EVIDENCE_A_FOLD = 3.0, 4.0
+_NO_WHITE_NOISE = 2.5  # a fall of the fast spectrum that white noise beside any drift seldom has
+_MOST_FAKED = 7.0  # evidence; of the simulated smoothed noise that is flagged, 99% has less
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
@@ -85,8 +84,8 @@ def _smoothed(model: NullModel, power: Floats, evidence: float) -> tuple[str, ..
             "a like filter, which can fake an oscillation. Test the raw signal, or a blank.",
         )
     fall = max(fast_fall(model.plain.reference), fast_fall(power))
-    needed = max(evidence - _EASILY_FAKED, 0) / _EVIDENCE_A_FOLD
-    return (SMOOTHED,) * bool(np.log(fall / _NO_WHITE_NOISE + 1e-300) > needed)
+    could_fake = evidence < _MOST_FAKED and fall > _NO_WHITE_NOISE
+    return (SMOOTHED,) * bool(could_fake and not has_lull(model.residual.whole, model.n))
 
 
 def _spiky(model: NullModel) -> tuple[str, ...]:
@@ -108,15 +107,17 @@ def _coarse(model: NullModel, power: Floats) -> tuple[str, ...]:
     )
 
 
-def peak_notes(peak: FastEvidence, record: Record) -> list[str]:
-    notes = []
-    if peak.m >= 4 and peak.cycles / (2 * peak.m + 1) < _BROAD_QUALITY:
+def peak_notes(peak: FastEvidence | None, rhythm: Rhythm, record: Record) -> list[str]:
+    notes, cycles = [], record.duration / rhythm.period
+    wide = peak and peak.m >= 4 and peak.cycles / (2 * peak.m + 1) < _BROAD_QUALITY
+    # A steady fit holds about one bin of the peak, so its share tells the peak's width.
+    if wide or rhythm.steadiness * cycles < _BROAD_QUALITY < cycles / 3:
         notes.append(
             "The peak is broad. A noise-driven rhythm or a short burst looks like this, but so "
             "does noise that passed through a resonant or band-pass filter. Check the instrument "
             "with a blank."
         )
-    if peak.rival:
+    if peak and peak.rival:
         notes.append(
             f"A period of {record.duration / peak.rival:.6g} fits almost as well: these times "
             "cannot tell it from its alias. Sample at other times, or set band to what is possible."

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from operator import call
 from typing import Any
 
 from skhff.evidence.scope import Replicates, Scope
-from skhff.inference.common import Attempt, insist
+from skhff.inference.common import Attempt
 from skhff.inference.findings import Finding, examine
 from skhff.inference.options import Options
 from skhff.inference.parts import untestable
@@ -18,7 +19,7 @@ from skhff.signal.record import Record
 
 
 def run_hff(
-    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = insist
+    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = call
 ) -> list[Any]:
     """An `HFFResult` a row, or what `attempt` makes of its error."""
     plan, options = options.plan, replace(options, time=None, y_err=None)  # the rows have their own

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,7 @@ from numpy.typing import ArrayLike
 from skhff.evidence.bursts.pursuit import MAX_BURSTS, Found, pursue
 from skhff.evidence.bursts.scan import ScanStatistic, make_scales
 from skhff.inference.assumptions import assumptions, emit
-from skhff.inference.common import (
-    Attempt,
-    axis_fields,
-    insist,
-    one_record,
-    shared_fields,
-    untested_fields,
-)
+from skhff.inference.common import Attempt, axis_fields, one_record, shared_fields, untested_fields
 from skhff.inference.gridding import in_users_time, on_grid
 from skhff.inference.options import Options, check_options
 from skhff.inference.parts import WeighedParts, split
@@ -42,8 +36,8 @@ def find_bursts(
     missing: str = "raise",
     min_frequency: float | None = None,
     band: tuple[float | None, float | None] | None = None,
-    period_range: tuple[float | None, float | None] | None = None,
-    period: float | None = None,
+    period_range: Any = None,
+    period: Any = None,
     time: ArrayLike | None = None,
     sequential: bool = False,
     random_state: Any = None,
@@ -92,21 +86,19 @@ def find_bursts(
 
 
 def run_bursts(
-    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = insist
+    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = call
 ) -> list[Any]:
     """The test of each checked signal."""
-    return runner.simulate_rows(
-        partial(attempt, _test, options), rows, options.plan, _COST * rows[0].y.size
-    )
+    cost = _COST * rows[0].y.size
+    return runner.simulate_rows(partial(attempt, _test, options), rows, options.plan, cost)
 
 
 def _test(options: Options, record: Record, runner: Runner) -> BurstResult:
     grid = on_grid(record)
     result = _test_even(options, grid, runner)
     bursts = [b for burst in result.bursts for b in in_users_time(burst, grid, record.moments)]
-    return replace(
-        result, **axis_fields(record), bursts=tuple(sorted(bursts, key=lambda b: b.start))
-    )
+    bursts.sort(key=lambda burst: burst.start)
+    return replace(result, **axis_fields(record), bursts=tuple(bursts))
 
 
 def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
@@ -152,7 +144,7 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
         pvalue=pvalue,
         statistic=statistic.observed,
         sigma=parts.model(oscillation).sigma if bursts else model.sigma,
-        warnings=tuple(notes),
+        warnings=(*options.notes, *notes),
         null=null,
         bursts=bursts,
         alpha=options.alpha,

@@ -13,14 +13,10 @@ from skhff.inference.parts import Parts
 from skhff.null.runner import NO_SAMPLE
 from skhff.signal.checks import one_signal
 from skhff.signal.record import Record
-from skhff.signal.time import warn_of_holes
+from skhff.signal.time import warn_if_ignored
 
 # Calls a function on one row. It decides what becomes of a row that raises an error.
 Attempt = Callable[..., Any]
-
-
-def insist(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-    return function(*arguments, **keywords)
 
 
 def tolerate(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
@@ -34,7 +30,7 @@ def tolerate(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> 
 def one_record(y: Any, options: Options, batch: str) -> list[Record]:
     """The user's one signal; `batch` names the estimator that takes several."""
     if options.time is None:
-        warn_of_holes(getattr(y, "index", None), "y.index")
+        warn_if_ignored(getattr(y, "index", None), "y.index", options.fs)
     return options.records(one_signal(y, batch)[None], lambda _: "y")
 
 

@@ -1,6 +1,6 @@
 """All that the default test learns from one signal alone, before any replicate is drawn."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from skhff.inference.weighing import Weighed, scope_of, weigh
 from skhff.measure.choice import settle
 from skhff.measure.fit import Wave
 from skhff.null.runner import NullSample
-from skhff.signal.gaps import fill_gaps
+from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 
 _PROPOSALS = 3  # of the network's, that are fitted
@@ -75,7 +75,7 @@ def examine(options: Options, record: Record) -> Finding:
     rhythm = measure(wave, oscillation, found.scale, record, options.period)
     fast = weighed.fast if is_fast else None
     centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
-    notes = peak_notes(fast, record) if fast else []
+    notes = peak_notes(fast, rhythm, record)
     spectrum, trend, features = _features(record, parts.trend, noise.size, centre, m)
     fields = {
         **shared_fields(record, parts, options, scope.span),
@@ -90,7 +90,8 @@ def examine(options: Options, record: Record) -> Finding:
         "scan": weighed.scan,
         "weights_version": weights_version(),
     }
-    return Finding(fields, scope, replace(caveats, faking=(*caveats.faking, *notes)), trend, noise)
+    caveats = Caveats((*options.notes, *caveats.always), (*caveats.faking, *notes), caveats.hiding)
+    return Finding(fields, scope, caveats, trend, noise)
 
 
 def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, bool]:
@@ -100,20 +101,21 @@ def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, 
     samples choose among them.
     """
     found, fast, limits = parts.separation, weighed.fast, bars(scope.n, *scope.span)
-    if weighed.evidence < limits.clear:  # a rough fit will do
+    if weighed.evidence < limits.clear:
         is_fast = weighed.evidence > parts.slow.evidence
         cycles = fast.cycles if fast and is_fast else parts.slow.peaks[0][1]
-        return found.fit(cycles, harmonics=1), is_fast
+        return found.fit(cycles, rough=True), is_fast
     least, waves = min(weighed.evidence, limits.certain), []
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]
         waves.append(found.wave or found.fit(best))
         waves += [found.fit(cycles) for evidence, cycles in others if evidence >= limits.certain]
     count = len(waves)
-    if fast and fast.evidence >= least and all(abs(w.cycles - fast.cycles) > 1 for w in waves):
+    fast = fast if fast and fast.evidence >= least else None
+    if fast and all(abs(wave.cycles - fast.cycles) > 1 for wave in waves):
         waves.append(found.fit(fast.cycles))
     index, wave = settle(found, waves)
-    return wave, index >= count
+    return wave, index >= count or bool(fast and abs(wave.cycles - fast.centre) <= fast.m)
 
 
 def _as_left(waveform: Floats, parts: WeighedParts) -> Floats:
@@ -140,6 +142,5 @@ def _features(
 def _amplitudes(record: Record, values: Floats, count: int) -> Floats:
     """At 0 to `count` - 1 cycles a record. Uneven samples count alike."""
     if record.moments is None:
-        fill_gaps(values, np.isnan(values))
-        return amplitude_spectrum(values)
+        return amplitude_spectrum(bridged(values))
     return 2 * np.abs(fourier_sums(record.clock, values - values.mean(), 0, 1, count)) / values.size

@@ -12,6 +12,7 @@ from skhff.signal.record import Record
 _GAP = 1.75  # steps; a longer one has lost a sample, and a shorter one is jitter
 _LONG_GAP = 4.5  # steps; no burst is reported in a longer one
 _MOST_JITTER = 0.4  # the spread of the other steps; at random times it is 0.7
+_STRETCH, _MOST_DRIFT = 64, 0.1  # steps, and how far their mean may differ: a period does as far
 _EMPTIEST = 20  # places of the grid a sample
 
 
@@ -41,8 +42,10 @@ def on_grid(record: Record) -> Record:
     slots = np.append(0, moves.cumsum())
     short = moves[(moves > 0) & (moves < _LONG_GAP)]
     lost, size = 1 - short.size / short.sum(), int(slots[-1]) + 1
+    stretches = usual[: usual.size // _STRETCH * _STRETCH].reshape(-1, _STRETCH).mean(axis=1)
     if (
-        usual.std() > _MOST_JITTER * step
+        (np.abs(stretches / step - 1) > _MOST_DRIFT).any()
+        or usual.std() > _MOST_JITTER * step
         or lost > MAX_MISSING
         or size > min(MAX_LENGTH, _EMPTIEST * slots.size)
     ):

@@ -26,8 +26,8 @@ def hff_test(
     missing: str = "raise",
     min_frequency: float | None = None,
     band: tuple[float | None, float | None] | None = None,
-    period_range: tuple[float | None, float | None] | None = None,
-    period: float | None = None,
+    period_range: Any = None,
+    period: Any = None,
     time: ArrayLike | None = None,
     y_err: ArrayLike | None = None,
     sequential: bool = False,
@@ -73,13 +73,13 @@ def hff_test(
         For uneven time the default ends where the median step is half a period.
     period_range : (low, high), optional
         The same as `band`, in periods.
-    period : float, optional
-        A known period, in the units of `fs` or `time`: test only that one. It needs two cycles,
-        and 12 samples.
+    period : float, str or timedelta, optional
+        A known period: test only that one. It needs two cycles, and 12 samples. A number is in
+        the units of `fs` or `time`. With dates or durations it may have its own, as "12 months".
     time : array-like of shape (n_times,), optional
         The time of each sample, in place of `fs`: any spacing or order, ties allowed. Dates count
-        from the earliest, in days, or in seconds if they are less than a day apart. Durations
-        are in seconds.
+        from the earliest, in days, or in seconds if they are under 22 hours apart. Durations
+        are in seconds. astropy's `Time` counts as dates, and a `Quantity` keeps its unit.
     y_err : array-like of shape (n_times,), optional
         Each sample's standard error. Only their ratios count.
     sequential : bool, default=False

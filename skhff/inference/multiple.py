@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,8 @@ from skhff.null.model import NullModel
 from skhff.null.runner import NullSample, Runner
 from skhff.signal.checks import as_floats, check_choice
 from skhff.signal.record import Record
+
+_DECIDING = attrgetter("lam", "noise", "min_frequency", "band", "period")
 
 
 def adjust_pvalues(pvalues: ArrayLike, *, method: str = "bh") -> Floats:
@@ -77,14 +80,7 @@ def _weigh_candidates(
     shared: dict[tuple[object, ...], tuple[WeighedParts, NullModel] | None] = {}
 
     def weigh_one(options: Options) -> tuple[float, Scope | None]:
-        key = (
-            options.lam,
-            id(options.trend),
-            options.noise,
-            options.min_frequency,
-            options.band,
-            options.period,
-        )
+        key = id(options.trend), *_DECIDING(options)
         if key not in shared:  # m changes none of this
             parts = split(record, options)
             shared[key] = (parts, parts.model()) if isinstance(parts, WeighedParts) else None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from skhff.evidence.fast.periodogram import MOST_CYCLES
 from skhff.evidence.features import check_m
 from skhff.evidence.slow.network import FEWEST_CYCLES
 from skhff.null.runner import Plan
-from skhff.signal.options import checked
+from skhff.signal.options import OPTIONS, checked
 from skhff.signal.record import Record, make_record
 from skhff.trend.l1 import SLOWEST_CYCLES
+from skhff.units import in_unit, is_bare
 
+_HIGHEST = 4_000_000  # cycles a record; the spectrum then takes about 500 MB
 _LEAST_CYCLES = 2
 _SHORTFALL = 0.1  # uneven times, or a lost last sample, may leave two cycles a little short
 
@@ -40,6 +42,7 @@ class Options:
     time: Floats | None = None
     time_unit: str = ""
     y_err: Floats | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def own_trend(self) -> bool:
@@ -73,7 +76,16 @@ class Options:
                 f"{most:,}. Narrow it, as in band=({low / record.duration:.4g}, "
                 f"{0.999 * (low + most) / record.duration:.4g}), or check its unit."
             )
-        return low, high
+        return low, self._within_reach(high, record, "band")
+
+    def _within_reach(self, cycles: float, record: Record, name: str) -> float:
+        """G and D need the spectrum up to there, which must fit in the memory."""
+        if cycles > max(_HIGHEST, record.y.size):
+            raise ValueError(
+                f"{name} asks for {cycles:.3g} cycles in a record of {record.duration:.4g} "
+                f"{record.unit}; the limit is {_HIGHEST:,}. Check that it is in the time's unit."
+            )
+        return cycles
 
     def _known_cycles(self, record: Record, period: float) -> float:
         cycles = round(record.duration / period, 9)
@@ -88,7 +100,7 @@ class Options:
                 f"period={period:g} is under two samples, which are {1 / record.fs:.4g} apart. "
                 "Sample faster, or check that period is in the units of fs or time."
             )
-        return cycles
+        return self._within_reach(cycles, record, f"period={period:g}")
 
     def smoothing(self, n: int) -> int:
         """The m at which to measure G and D of a narrow peak."""
@@ -132,15 +144,21 @@ def check_options(**given: Any) -> Options:
     """Each option on its own, and then how they go together."""
     if given.get("random_state") is None:
         given["random_state"] = np.random.default_rng()
+    spans = {name: given.pop(name, None) for name in ("period", "period_range")}
     values = checked(given)
-    if band := values.pop("period_range"):
+    time, unit = values.pop("time") or (None, "")
+    values |= {k: OPTIONS[k].check(in_unit(v, unit)) for k, v in spans.items() if v is not None}
+    if periods := values.pop("period_range"):
         if values["band"]:
             raise ValueError("period_range takes the place of band. Give one of them.")
-        values["band"] = band
+        values["band"] = 1 / periods[1], 1 / periods[0] if periods[0] else math.inf
     plan = Plan(*(values.pop(name) for name in ("n_simulations", "random_state", "sequential")))
-    time, unit = values.pop("time") or (None, "")
     del values["n_jobs"], values["verbose"]  # they change no result
     options = Options(**values, plan=plan, time=time, time_unit=unit)
+    bare, dated = spans["period"], unit == "day" and not hasattr(given["time"], "to_value")
+    if dated and time is not None and is_bare(bare) and 2 * bare <= time.shape[-1]:
+        note = f'period={bare:g} is taken as {bare:g} days. Give its unit, as "7d" or "12 months".'
+        options = replace(options, notes=(note,))
     if time is not None and options.fs != 1:
         raise ValueError("time takes the place of fs. Pass one of them, not both.")
     if options.method != "paper" and isinstance(options.m, tuple):

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats, Mask, nothing
+from skhff.evidence.fast.windows import FIRST_BIN
 from skhff.evidence.scope import bars
-from skhff.evidence.slow.weigh import SlowEvidence, weigh_slow
+from skhff.evidence.slow.limits import most_evidence
+from skhff.evidence.slow.weigh import SlowEvidence, slow_span, weigh_slow
 from skhff.inference.options import Options
 from skhff.measure.separation import Separation, unseparated
 from skhff.noise.highpass import Hole, find_hole
@@ -16,7 +18,7 @@ from skhff.noise.variance import sample_weights, weighed_noise
 from skhff.noise.wavelet import noise_level, noise_level_dof
 from skhff.null.model import NullModel, WhiteNoise, fit_null
 from skhff.signal.checks import MIN_LENGTH
-from skhff.signal.gaps import fill_gaps
+from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.rounding import rounding_step, roundoff
 from skhff.trend.l1 import fit_trend, remove_line, resolve_lam
@@ -54,22 +56,12 @@ class WeighedParts(Parts):
         """The null of the signal less its jumps, its spikes and a wave, in order of time."""
         found = self.separation
         edges = found.sharp.edges * found.scale
-        y, trend = (
-            self.filled - without - edges - found.sharp.spikes * found.scale,
-            self.trend - edges,
-        )
+        y = self.filled - without - edges - found.sharp.spikes * found.scale
+        trend, doubt = self.trend - edges, found.sharp.doubt * found.scale
         if found.record.error is not None:
             y = trend + weighed_noise(y - trend, self.weights, self.gaps)
-        return fit_null(
-            y,
-            trend,
-            self.gaps,
-            self.white,
-            doubt=found.sharp.doubt * found.scale,
-            step=self.step,
-            hole=self.hole,
-            rhythm=found.oscillation * found.scale - without if found.wave else None,
-        )
+        rhythm = found.oscillation * found.scale - without if found.wave else None
+        return fit_null(y, trend, self.gaps, self.white, doubt, self.step, self.hole, rhythm)
 
     def separated(self, found: Separation, options: Options) -> "WeighedParts":
         """Unless the user has given the trend, it is the jumps, the cliffs and the smooth rest."""
@@ -91,8 +83,7 @@ def split(record: Record, options: Options) -> Parts:
     if parts := untestable(record, _FEWEST_AT_KNOWN_PERIOD if options.period else MIN_LENGTH):
         return parts
     y, gaps = record.y, np.isnan(record.y)
-    filled = y.copy() if gaps.any() else y
-    fill_gaps(filled, gaps)
+    filled = bridged(y) if gaps.any() else y
     white = white_noise(filled, gaps, options)
     if options.method == "paper":
         return Parts(filled, gaps, *given_trend(record, options), white)
@@ -105,17 +96,16 @@ def split(record: Record, options: Options) -> Parts:
     if obstacle:
         return Parts(filled, gaps, filled.copy() if trend is None else trend, lam, None, obstacle)
     step, record = rounding_step(y[~gaps]), at_even_times(record)
-    if record.y is not y:
-        filled = record.y.copy()
-        fill_gaps(filled, gaps)
+    filled = filled if record.y is y else bridged(record.y)
     span, weights = options.span(record), sample_weights(record)
     found = unseparated(record, weights, span)
     detrended = None if trend is None else (filled - trend)[~gaps]
-    sigma = white.sigma if white else 0.0
-    slow = weigh_slow(found.basis.clock, filled[~gaps], weights, span, detrended, sigma)
+    samples = found.basis.clock, filled[~gaps]
+    most = most_evidence(*samples, white.sigma if white else 0.0, step)
+    slow = weigh_slow(*samples, weights, slow_span(y.size, *span), detrended, most)
     if slow.peaks and slow.evidence >= bars(y.size, *span).clear:
         found = found.with_rhythm(found.fit(slow.peaks[0][1]))
-    else:
+    elif y.size > 2 * FIRST_BIN:  # a shorter record has no fast range, for sharp parts to disturb
         found = found.with_sharp()
     given = filled, gaps, filled if trend is None else trend, lam, white
     return WeighedParts(
@@ -125,8 +115,7 @@ def split(record: Record, options: Options) -> Parts:
 
 def untestable(record: Record, fewest: int) -> Parts | None:
     """The parts of a signal that is too short or too plain to test, and else None."""
-    gaps, filled = np.isnan(record.y), record.y.copy()
-    fill_gaps(filled, gaps)
+    gaps, filled = np.isnan(record.y), bridged(record.y)
     y, t = record.y[~gaps], record.clock[~gaps]
     if filled.size < fewest:
         obstacle = (
@@ -144,8 +133,7 @@ def untestable(record: Record, fewest: int) -> Parts | None:
 
 def given_trend(record: Record, options: Options) -> tuple[Floats, float | None]:
     """The trend that the options ask for, and its lam."""
-    y = record.y.copy()
-    fill_gaps(y, np.isnan(y))
+    y = bridged(record.y)
     if record.moments is not None and not isinstance(options.trend, np.ndarray):
         raise ValueError(
             "lam and a trend transformer need evenly spaced samples. With uneven time, leave the "

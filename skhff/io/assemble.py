@@ -6,15 +6,15 @@ from itertools import compress
 import numpy as np
 
 from skhff._base import Array, Floats, list_some
-from skhff.io.roles.axis import Axis
 from skhff.io.roles.ids import Ids
 from skhff.io.roles.measures import Measures
 from skhff.io.spacing import Spaced, on_steps
-from skhff.io.table import Request, Table, check_cells
+from skhff.io.table import Axis, Request, Table, check_cells
 from skhff.signal.spacing import slots
 
 _MOST_MEASURES = 4  # of a long table; more are a tracker's positions and qualities, as a rule
 _UNION_GROWTH = 1.5  # uneven clocks are one if together they have at most this many more times
+_SPLICED = 5  # rows; samples no further out of place, at times of their own, need only sorting
 _SHUFFLED = 0.1  # of steps go back; fewer are a restart or a slip, not another order
 
 
@@ -107,7 +107,10 @@ def _in_order(
     if back.size:
         falling = (time[1:] <= time[:-1]).all()
         restarts = back.size < 4 * _SHUFFLED * time.size and np.unique(time).size <= time.size / 2
-        if not falling and (restarts or back.size < _SHUFFLED * time.size):
+        way = 1 if back.size < time.size / 2 else -1
+        moved = np.abs(np.argsort(way * time, kind="stable") - np.arange(time.size)).max()
+        spliced = moved <= _SPLICED and np.unique(time).size == time.size
+        if not (falling or spliced) and (restarts or back.size < _SHUFFLED * time.size):
             place = table.place(back[0] + 1 if rows is None else rows[back[0] + 1])
             raise ValueError(
                 f"Time goes back at {place}. Mend the file, name the column that tells its signals "

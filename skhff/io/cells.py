@@ -8,10 +8,29 @@ from functools import lru_cache
 VALUE, MISSING, TEXT = "v", "m", "t"
 Row = list[str]
 
-LONGEST_VALUE = 60  # characters
+LONGEST_VALUE = 80  # characters
 
 MISSING_MARKS = frozenset(
-    ["", "-", "--", "---", "\u2013", "\u2014", ".", "?", "?????", "\u221e", "-\u221e"]
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "\u2013",
+        "\u2014",
+        ".",
+        "?",
+        "?????",
+        ":",
+        "..",
+        "...",
+        "\u2026",
+        "***",
+        "****",
+        "*****",
+        "\u221e",
+        "-\u221e",
+    ]
     + ["na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "nd", "n.d.", "null", "none", "missing"]
     + ["overflow", "ovrflw", "over", "#sat"]
     + ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"]
@@ -22,15 +41,24 @@ _DIGITS = rf"\d+(?:[.,{GROUPING}]\d{{3}})*[.,]?\d*|[.,]\d+"
 _NUMBER = rf"[-+\u2212]?(?:(?:{_DIGITS})(?:[ed][-+\u2212]?\d+)?|inf|infinity)"
 CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )"
 DATE = (
-    rf"(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d{{4}}-\d\d|(?:\d\d?[- ])?{_MONTH}[- /]\d{{2,4}}"
-    r"|\d\d?/\d{4}|\d{4}/\d\d"
+    rf"{WEEKDAY}?(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d{{4}}-\d\d"
+    rf"|(?:\d\d?[- ])?{_MONTH}[- /]\d{{2,4}}"
+    r"|\d\d?/\d{4}|\d{4}/\d\d|\d{4}(?:[- ]?q[0-4]|m\d\d)|q[0-4][- /]\d{4}"
+    rf"|\d{{4}}[- ]{_MONTH}(?:[- ]\d\d?(?![:\d]))?"
     rf"|{_MONTH} \d\d?,? \d{{4}})"
 )
-_DAYTIME = rf"{CLOCK} ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?"
-_DAYS = r"\d+(?: days?,? |\.(?=\d\d:\d\d:))"  # before a clock time, as pandas and .NET write it
-ELAPSED = rf"(?:{_DAYS})?{CLOCK}"
-_VALUE = re.compile(rf"{_NUMBER}|(?:{_DAYS})?{_DAYTIME}|{DATE}(?:[t ]+{_DAYTIME})?", re.IGNORECASE)
+OFFSET = r"(?:z|utc|[-+]\d\d:?\d\d)"
+ZONE_NAME = r"(?: ?\[[\w/+-]+\]| \w+/[\w/+-]+| ?(?:gmt|utc)[-+][\d:]+| (?![ap]m|utc)[a-z]{2,4}[tz])"
+_DAYTIME = rf"{CLOCK} ?(?:[ap]m)?(?: ?{OFFSET})?"
+_DAYS = r"\d+(?: days?,? \+?|\.(?=\d\d:\d\d:))"  # before a clock time, as pandas and .NET write it
+_MINUS = r"[-\u2212]?"
+ELAPSED = rf"{_MINUS}(?:{_DAYS})?{CLOCK}"
+_VALUE = re.compile(
+    rf"{_NUMBER}|{_MINUS}(?:{_DAYS})?{_DAYTIME}|{DATE}(?:[t ]+{_DAYTIME}{ZONE_NAME}?)?",
+    re.IGNORECASE,
+)
 _ONE_DIGIT = str.maketrans("123456789", "000000000")
 
 

@@ -4,33 +4,23 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_TIME_UNITS = {
-    "s": "s sec secs second seconds",
-    "ms": "ms msec millisecond milliseconds",
-    "\u00b5s": "\u03bcs us usec microsecond microseconds",
-    "ns": "ns nanosecond nanoseconds",
-    "ps": "ps picosecond picoseconds",
-    "fs": "fs",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hour hours",
-    "day": "d day days",
-    "week": "week weeks",
-    "month": "month months",
-    "year": "yr year years",
-    "kyr": "kyr ka ky",
-    "Myr": "myr",
-}
-SECONDS = {"ps": 1e-12, "ns": 1e-9, "\u00b5s": 1e-6, "ms": 1e-3, "s": 1.0}
-SECONDS |= {"min": 60.0, "h": 3600.0, "day": 86_400.0}
-_TIME_UNIT = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split()}
+from skhff.units import UNIT_OF
+
 _TIME_NAME = re.compile(
     r"(?:^|[^a-z])(time|timestamp|timepoint|datetime|date|elapsed|zeit|datum|temps|tiempo|tempo|tijd"
     r"|время|дата|時間|時刻|时间|시간|χρόνοσ)(?:$|[^a-z])"
+)
+# "lifetime" and "daytime" are measurements.
+_COMPOUND = re.compile(
+    r"(real|run|abs|rel|acq|elapsed|sim|local|utc|wall|clock|obs|sample|frame|log|unix)time"
+    r"|time(s|secs?|ms|mins?|h|hrs?|steps?)?|hhmm"
 )
 _MAYBE_TIME = {"t", "age", "zt", "ct", "jd", "mjd", "hjd", "bjd", "epoch"}
 _DATE_PARTS = {
     "year": "year yr yyyy yy jahr",
     "month": "month mon mo mm monat",
+    "quarter": "quarter qtr quartal",
+    "week": "week wk",
     "day": "day dy dd da tag",
     "yearday": "doy dayofyear yday",
     "hour": "hour hr hh",
@@ -65,11 +55,9 @@ def unit_in(name: str) -> str:
 def time_unit(name: str, unit: str) -> str:
     """The unit of a time column: from its unit, or the last word of a name such as time_ms."""
     if unit:
-        return _TIME_UNIT.get(fold(unit), unit)
+        return UNIT_OF.get(fold(unit), unit)
     word = re.split(r"[\s_/,]+", fold(name))[-1]
-    return (
-        "day" if word.endswith("jd") else "h" if word in ("zt", "ct") else _TIME_UNIT.get(word, "")
-    )
+    return "day" if word.endswith("jd") else "h" if word in ("zt", "ct") else UNIT_OF.get(word, "")
 
 
 def is_time_name(name: str) -> bool:
@@ -80,7 +68,10 @@ def may_be_time_name(name: str) -> bool:
     """Names such as t, s or year, which are time only if the values agree."""
     words = re.split(r"[\s_/,(\[]", fold(name))
     position = words[-2:] == ["position", "t"]  # as trackers write it
-    return is_time_name(name) or position or words[0] in _MAYBE_TIME or words[0] in _TIME_UNIT
+    compound = any(map(_COMPOUND.fullmatch, _words(name)))
+    return (
+        is_time_name(name) or position or compound or words[0] in _MAYBE_TIME or words[0] in UNIT_OF
+    )
 
 
 @lru_cache(maxsize=64)
@@ -108,12 +99,21 @@ def is_counter_name(name: str) -> bool:
     return bool(words) and (words[0] in _COUNTERS or words[-1] in ("id", "no", "nr", "#", "number"))
 
 
+def is_frame_name(name: str) -> bool:
+    return _words(name)[-1:] in (["frame"], ["slice"])
+
+
+def is_kind_name(name: str) -> bool:
+    """Such as "Event Type", which says what kind of row it is."""
+    return _words(name)[-1:] in (["type"], ["event"], ["kind"])
+
+
 def is_flag_name(name: str) -> bool:
     return not _FLAGS.isdisjoint(_words(name))
 
 
 def is_unit(cell: str) -> bool:
-    return fold(cell) in _TIME_UNIT or bool(_UNIT.fullmatch(fold(cell)))
+    return fold(cell) in UNIT_OF or bool(_UNIT.fullmatch(fold(cell)))
 
 
 def is_temperature(name: str) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.io.cells import GROUPING, LONGEST_VALUE, MISSING_MARKS
+from skhff.io.clocks import is_clock
+from skhff.io.dates import is_date
 from skhff.io.table import Column, Table
-from skhff.io.times import is_clock, is_date
 
 _SAMPLE = 2000
 _MARKED = re.compile(rf"[-+\u2212]?([\d.,{GROUPING}]*)([.,])(\d+)([eE][-+]?\d+)?")

@@ -17,11 +17,18 @@ from skhff.io.labels import may_be_time_name
 from skhff.io.layouts import find_table
 from skhff.io.numbers import Numbers
 from skhff.io.roles.axis import find_axis
+from skhff.io.roles.events import without_events
 from skhff.io.roles.ids import find_ids
 from skhff.io.roles.measures import find_measures
 from skhff.io.signals import Signals  # its pickles may name this module
 from skhff.io.table import Grid, Request, Table
-from skhff.signal.checks import MIN_LENGTH, check_choice, check_integer, check_number
+from skhff.signal.checks import (
+    MIN_LENGTH,
+    check_choice,
+    check_integer,
+    check_number,
+    warn_assumption,
+)
 
 
 def read_signals(
@@ -43,7 +50,7 @@ def read_signals(
     errors: str = "raise",
     id: str | int | Literal[False] | None = None,
 ) -> Signals:
-    """Read delimited text, a workbook, or a Parquet, NumPy, MATLAB, WAV or EDF file.
+    """Read delimited text, a workbook, or a Parquet, NumPy, MATLAB, WAV, EDF or FITS file.
 
     It may be compressed, and hold up to 200 MB. The data are found under metadata and above
     footers. What the file does not settle raises an error that names the option to set.
@@ -83,6 +90,11 @@ def read_signals(
     -------
     Signals
         The values, their names, the time axis, and an account of how the file was read.
+
+    Warns
+    -----
+    AssumptionWarning
+        If columns of numbers, such as error bars, are not among the signals.
     """
     check_choice(errors, "errors", ("raise", "skip"))
     if signals_in is not None:
@@ -103,9 +115,16 @@ def read_signals(
     try:
         with open_data(file) as stream:
             found = _load(stream, request)
-        return _interpret(found, request, time_unit)
+        signals, passed_over = _interpret(found, request, time_unit)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
+    if passed_over:
+        why = list_some([f"{name!r} ({signals.left_out[name]})" for name in passed_over], 50)
+        warn_assumption(
+            f"{file.name}: these columns hold numbers, and are not among the signals: {why}. Take "
+            "signals by name and not by place, or choose them with the columns option."
+        )
+    return signals
 
 
 def _load(stream: IO[bytes], request: Request) -> Table:
@@ -127,13 +146,18 @@ def _load(stream: IO[bytes], request: Request) -> Table:
     return find_table(load_text(stream.read(), request), request)
 
 
-def _interpret(table: Table, request: Request, time_unit: str | None) -> Signals:
+def _interpret(table: Table, request: Request, time_unit: str | None) -> tuple[Signals, list[str]]:
+    """The signals, and the columns of numbers that are none."""
     seen: Counter[str] = Counter()
     for column in table.columns:
         seen[column.name] += 1
         column.name += f" ({seen[column.name]})" * (seen[column.name] > 1)
     numbers = Numbers(table, request.decimal, request.na_values)
     axis = find_axis(table, numbers, request)
+    timed = axis and request.id is None and not (table.clock or table.step)
+    if axis and timed and (samples := without_events(table, axis)):
+        table, numbers = samples, Numbers(samples, request.decimal, request.na_values)
+        axis = find_axis(table, numbers, request)
     count, width = len(table.places), len(table.columns)
     named = axis and (not axis.columns or may_be_time_name(axis.columns[0].name))
     if (
@@ -168,7 +192,7 @@ def _interpret(table: Table, request: Request, time_unit: str | None) -> Signals
         "decimal comma" * numbers.used_comma,
         *found.notes,
     ]
-    return Signals(
+    signals = Signals(
         spaced.values[:size],
         found.names,
         found.units,
@@ -182,3 +206,4 @@ def _interpret(table: Table, request: Request, time_unit: str | None) -> Signals
         layout=layout,
         left_out=measures.left_out,
     )
+    return signals, measures.passed_over

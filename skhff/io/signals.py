@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from skhff._base import Floats
+from skhff.signal.checks import warn_assumption
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +19,8 @@ class Signals:
     time : ndarray of shape (n_times,) or (n_signals, n_times)
         In `time_unit`; a row a signal where they share no clock. Dates count from the first.
     fs : float
-        Samples a `time_unit`; one over the median step if the time is not `even`.
+        Samples a `time_unit`. If the time is not `even`, it is one over the median step, and
+        reading it gives a warning: a test at that rate would be wrong.
     time_unit : str
         "sample" without a time column; empty where the file gives none.
     description : str
@@ -39,7 +41,7 @@ class Signals:
     names: list[str]
     units: list[str]
     time: Floats
-    fs: float
+    fs: float = field(repr=False)
     time_unit: str
     description: str
     skipped: dict[str, str]
@@ -47,3 +49,28 @@ class Signals:
     even: bool = True
     layout: str = "a column a signal"
     left_out: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def step(self) -> float:
+        """The usual time from one sample to the next: the median if the time is not `even`."""
+        return float(f"{1 / vars(self)['fs']:.11g}")
+
+
+class _Rate:
+    """A field that warns when it is read of signals that it does not describe."""
+
+    def __set__(self, signals: Signals, value: float) -> None:
+        vars(signals)["fs"] = value
+
+    def __get__(self, signals: Signals | None, owner: type) -> "float | _Rate":
+        if signals is None:
+            return self
+        if not signals.even:
+            warn_assumption(
+                "The time of these signals is uneven, so fs does not describe it. Pass "
+                "time=signals.time to the test, or read the file with resample=True."
+            )
+        return float(vars(signals)["fs"])
+
+
+setattr(Signals, "fs", _Rate())  # noqa: B010 (set earlier, it would be the field's default)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from skhff._base import Floats, Ints, list_some
-from skhff.io.cells import Row
+from skhff._base import Array, Floats, Ints, list_some
+from skhff.io.cells import Row, is_missing
 from skhff.io.labels import fold
 
 MAX_BYTES = 200 * 10**6
@@ -59,18 +59,34 @@ class Grid:
 
 @dataclass(eq=False)
 class Column:
-    """`cells` are text, or numbers already.
+    """`cells` are text, or numbers or dates already.
 
     `words` marks labels. `aside` is why a layout knows that it is no signal. `times` are for a
-    signal with a clock of its own.
+    signal with a clock of its own. `elapsed` says that its cells were durations with a unit.
     """
 
     name: str
     unit: str
-    cells: list[str] | Floats
+    cells: list[str] | Array
     words: bool = False
     aside: str = ""
     times: Floats | None = None
+    elapsed: bool = False
+
+    @property
+    def first(self) -> str:
+        """Its first text that is not a mark for a missing value."""
+        cells = self.cells if isinstance(self.cells, list) else []
+        return next((cell for cell in cells if not is_missing(cell)), "")
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The times of a table's rows, and the columns that they came from."""
+
+    values: Floats
+    unit: str
+    columns: list[Column]
 
 
 @dataclass(eq=False)

@@ -5,20 +5,22 @@ import numpy as np
 from skhff._base import Floats
 from skhff.measure.basis import Basis
 from skhff.measure.metric import Metric
-from skhff.signal.waves import as_pair, sinusoids
+from skhff.signal.waves import as_pair
 
 # Of a drift's slowest cosine over the white noise. Double precision can whiten no more.
 _HEIGHTS = np.append(0, np.geomspace(2, 1e11, 24))
-_DRIFT_PRICE = 1.5  # white noise is then given a drift in about 1 of 15 records, which does no harm
+_DRIFT_PRICE = 3.0  # on the deviance; white noise then seldom gets a drift, which does no harm
 
 
-def fit_background(basis: Basis, y: Floats, cycles: float | None) -> Metric:
-    """By restricted likelihood, beside a free sinusoid of these `cycles`, if any."""
+def fit_background(basis: Basis, y: Floats, cycles: float | None, damping: float = 0.0) -> Metric:
+    """By restricted likelihood, beside a sinusoid near these `cycles` and `damping`, if any."""
 
     def columns(part: slice) -> Floats:
         if cycles is None:
             return y[part, None]
-        return np.column_stack([y[part], as_pair(sinusoids(basis.clock[part], cycles, 0, 1))])
+        t = basis.clock[part, None] - 0.5
+        wave = np.exp((2j * np.pi * cycles - damping) * t)
+        return np.column_stack([y[part], as_pair(wave), as_pair(t * wave)])
 
     (slow, rest), (axes, variances, beyond) = basis.split(columns), basis.drifts
     turned, size = axes @ slow, slow.shape[1]
@@ -27,14 +29,12 @@ def fit_background(basis: Basis, y: Floats, cycles: float | None) -> Metric:
     products = (turned[..., None] * turned[..., None, :]).reshape(len(axes), -1, size**2)
     gram = (gains @ products).reshape(*outside.shape, size, size) + outside[..., None, None] * rest
     log_volume = np.log(gains).sum(axis=2) + (y.size - len(slow)) * np.log(outside)
-    for k in range(size - 1, 0, -1):  # eliminate the sinusoid's two columns
+    for k in range(size - 1, 0, -1):  # eliminate the sinusoid's columns
         pivot = np.abs(gram[..., k, k]) + 1e-12 * outside
         gram = gram - gram[..., k, None] * gram[..., None, k, :] / pivot[..., None, None]
         log_volume -= np.log(pivot)
     misfit = (y.size - 2 - size) * np.log(np.abs(gram[..., 0, 0]) + 1e-300) - log_volume
-    drift, height = divmod(
-        int(np.argmin(misfit / 2 + _DRIFT_PRICE * (_HEIGHTS > 0))), _HEIGHTS.size
-    )
+    drift, height = divmod(int(np.argmin(misfit + _DRIFT_PRICE * (_HEIGHTS > 0))), _HEIGHTS.size)
     whiten = np.sqrt(gains[drift, height])[:, None] * axes[drift]
     return Metric(basis, whiten, float(outside[drift, height]))
 

@@ -4,70 +4,63 @@ from itertools import pairwise
 
 import numpy as np
 
-from skhff._base import Floats
+from skhff._base import Array, Floats
 from skhff.measure.fit import Wave
 from skhff.measure.fundamental import fundamental
 from skhff.measure.separation import Separation
 
-_IN_TUNE = 0.03  # of the faster frequency; a living rhythm's harmonic is fitted about that closely
-# The share of a waveform's power that must lie off the multiples of its k-th harmonic, for each
-# k above 1 and at most, before the eye sees the longer period. A train of spikes has 1 - 1 / k.
-_OWN_SHARE, _MOST_OWN_SHARE = 0.08, 0.4
+_POINTS = 128  # of a cycle, eight to its highest harmonic
+# What does not repeat k times a cycle must be so tall beside what does, for each k above 1 and at
+# most, before the eye sees the longer period. Every other peak may be a little lower and count; a
+# week must stand out nearly as much as its days.
+_OWN_HEIGHT, _MOST_OWN_HEIGHT = 0.3, 0.85
 
 
 def settle(found: Separation, waves: list[Wave]) -> tuple[int, Wave]:
     """Which clear oscillation is named, and its wave, perhaps at a multiple or a fraction."""
-    if len(waves) > 1:
-        waves = [_shortest_period(found, wave) for wave in waves]
+    waves = [_at_own_period(found, wave) for wave in waves]
     best = _most_visible(found, waves) if len(waves) > 1 else 0
-    wave = waves[best]
+    return best, waves[best]
+
+
+def _at_own_period(found: Separation, wave: Wave) -> Wave:
+    """It may be a harmonic of something slower, or all but repeat within its period."""
     if found.record.moments is None:
         clock, y = found.record.clock, found.flat - found.sharp.edges
         left = y - np.polyval(np.polyfit(clock, y, 2), clock)
-        if (cycles := fundamental(left, wave.cycles, found.span[0])) < wave.cycles:
-            slower = found.fit(cycles)
-            holds_it = slower.weights.size >= round(wave.cycles / cycles)
-            if _repeats_within(slower) == 1 and (holds_it or _height(slower) > _height(wave)):
-                wave = slower
-    return best, _shortest_period(found, wave)
-
-
-def _shortest_period(found: Separation, wave: Wave) -> Wave:
+        if (cycles := fundamental(left, wave.cycles, found.span[0])) != wave.cycles:
+            other = found.fit(min(max(cycles, found.span[0]), found.span[1]))
+            if _height(other.weights) > _height(wave.weights) and _repeats_within(other) == 1:
+                return other
     cycles = _repeats_within(wave) * wave.cycles
     return found.fit(cycles) if wave.cycles < cycles <= found.span[1] else wave
 
 
 def _repeats_within(wave: Wave) -> int:
     """How often the waveform all but repeats within its own period; 1 if it does not."""
-    power = np.abs(wave.weights) ** 2
-    for order in range(power.size, 1, -1):
-        others = 1 - power[order - 1 :: order].sum() / (power.sum() + 1e-300)
-        if others < min(_OWN_SHARE * (order - 1), _MOST_OWN_SHARE):
+    orders = np.arange(1, wave.weights.size + 1)
+    for order in orders[:0:-1].tolist():
+        repeating = wave.weights * (orders % order == 0)
+        least = min(_OWN_HEIGHT * (order - 1), _MOST_OWN_HEIGHT) * _height(repeating)
+        if _height(wave.weights - repeating) < least:
             return order
     return 1
 
 
 def _most_visible(found: Separation, waves: list[Wave]) -> int:
-    """The index of the tallest, or of the wave that it is a harmonic of."""
+    """The index of the tallest. A wave is taller than any of its own harmonics."""
     order, clock = sorted(range(len(waves)), key=lambda i: waves[i].cycles), found.basis.clock
-    heights, left = list(map(_height, waves)), (found.flat - found.sharp.jumps)[found.present]
+    heights = [_height(wave.weights) * wave.mean_envelope for wave in waves]
+    left = (found.flat - found.sharp.jumps)[found.record.present]
     for slower, index in pairwise(order):
         left = left - waves[slower].at(clock)
         heights[index] = max(heights[index], _swing(left, clock * waves[index].cycles))
-    best = int(np.argmax(heights))
-    for index in order:
-        multiple = round(waves[best].cycles / waves[index].cycles)
-        in_tune = abs(multiple * waves[index].cycles / waves[best].cycles - 1) < _IN_TUNE
-        if 1 < multiple <= waves[index].weights.size and in_tune:
-            return index
-    return best
+    return int(np.argmax(heights))
 
 
-def _height(wave: Wave) -> float:
-    """From the trough to the peak of its usual cycle."""
-    turn = np.exp(2j * np.pi * np.linspace(0, 1, 8 * wave.weights.size, endpoint=False))
-    cycle = (np.polyval(wave.weights[::-1], turn) * turn).real
-    return float(np.ptp(cycle)) * wave.mean_envelope
+def _height(weights: Array) -> float:
+    """From the trough to the peak of a cycle with these harmonics."""
+    return float(np.ptp(np.fft.irfft(np.append(0, weights), _POINTS, norm="forward"))) / 2
 
 
 def _swing(y: Floats, phase: Floats) -> float:

@@ -14,6 +14,8 @@ from skhff._base import Array, Floats
 from skhff.measure.metric import Metric, explained_by_each, given, noise_near, solve
 from skhff.signal.waves import sinusoids
 
+Pair = tuple[float, float]
+_MOST_HARMONICS = 16  # a narrower spike is blunted
 _HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
 _STEPS = 12
 _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about linear that far
@@ -57,16 +59,11 @@ class Wave:
 
 
 def fit_wave(
-    metric: Metric,
-    y: Floats,
-    start: tuple[float, float],
-    span: tuple[float, float],
-    top: float,
-    most: int,
+    metric: Metric, y: Floats, start: Pair, span: Pair, top: float, rough: bool = False
 ) -> Wave:
     """From `start`, cycles and damping, to the nearest best fit with its cycles within `span`.
 
-    `top` is the most cycles that the samples resolve, and `most` the most harmonics to try.
+    `top` is the most cycles that the samples resolve. A `rough` fit is a sinusoid at `start`.
     """
     at, low, high = np.array(start), *span
     if top - at[0] < _ALTERNATING and high >= top:
@@ -77,9 +74,11 @@ def fit_wave(
     damping = min(_MOST_DAMPING, 2 * at[0])
     bounds = np.array([low, -damping]), np.array([high, damping])
     at, count = at.clip(*bounds), 0
+    if rough:
+        return _with_errors(metric, y, at, _harmonics(metric, y, at, 0)[1], low < high, top)
     # Harmonics sharpen a frequency that is free, which can bring out more of them.
-    for _ in range(2 if low < high and most > 1 else 1):
-        last, (count, weights) = count, _harmonics(metric, y, at, top, most)
+    for _ in range(2 if low < high else 1):
+        last, (count, weights) = count, _harmonics(metric, y, at, top)
         if count != last:
             at, weights = _descend(metric, y, at, weights, bounds)
     return _with_errors(metric, y, at, weights, low < high, top)
@@ -99,10 +98,10 @@ def _weights(solution: Floats) -> Array:
     return solution[::2] - 1j * solution[1::2]
 
 
-def _harmonics(metric: Metric, y: Floats, at: Floats, top: float, most: int) -> tuple[int, Array]:
+def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, Array]:
     """How many harmonics earn their place, and their weights."""
     samples = metric.clock.size
-    most = max(1, min(int(min((top - _ALTERNATING) / at[0], most)), samples // 6))
+    most = max(1, min(int(min((top - _ALTERNATING) / at[0], _MOST_HARMONICS)), samples // 6))
     gram = metric.gram(y, lambda clock: _columns(clock, at, most))
     left = gram[0, 0] - gram[0, 1:] @ solve(gram[1:, 1:], gram[0, 1:])
     variance = max(left / max(samples - 2 * most - 3, 1), 1e-12 * gram[0, 0], 1e-300)
@@ -155,7 +154,8 @@ def _with_errors(
     variance, dof = noise_near(given(gram, size))
     wanted = [0, 1, size - 2, size - 1]
     inverse = solve(gram[1 : size + 1, 1 : size + 1], np.eye(size)[:, wanted])[wanted]
-    signs = np.array([1, -1 * (at[0] < top), tuned, 1])  # an alternation has no sine
+    own = gram.diagonal()[1:3]  # of an alternation's cosine and sine, one vanishes
+    signs = np.array([*(own > 1e-9 * own.max()) * [1, -1], tuned, 1])
     return Wave(
         float(at[0]),
         float(at[1]),

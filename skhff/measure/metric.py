@@ -36,7 +36,8 @@ class Metric:
 def solve(gram: Floats, dots: Floats) -> Floats:
     """Least squares, in which a column that vanishes or repeats another gets no weight."""
     size = np.sqrt(np.maximum(gram.diagonal(), 1e-9 * gram.diagonal().max()) + 1e-300)
-    scaled = gram / np.outer(size, size) + 1e-9 * np.eye(size.size)
+    scaled = gram / (size * size[:, None])
+    scaled.flat[:: size.size + 1] = 1 + _COLLINEAR
     return (np.linalg.solve(scaled, (dots.T / size).T).T / size).T
 
 

@@ -1,16 +1,15 @@
 """Separate a record into what is sharp in it, a rhythm at a given frequency, and the rest."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from skhff._base import Floats, Mask, nothing
+from skhff._base import Floats, nothing
 from skhff.measure.background import fit_background, smooth_part
 from skhff.measure.basis import Basis, basis_of
 from skhff.measure.fit import Wave, fit_wave
 from skhff.measure.wander import wandering
-from skhff.signal.gaps import fill_gaps
+from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.trend.l1 import fit_trend, resolve_lam
 from skhff.trend.sharp import Sharp, find_sharp, no_sharp
@@ -19,7 +18,7 @@ _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a ju
 _SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
 _DENSE = 8  # samples a cycle, from which the wandering of a phase can be followed at uneven times
 _LEFT_OVER = 0.7  # of its amplitude; after a phase reset, a stretch can be that far off
-_HARMONICS = 16  # the most that are fitted; a narrower spike is blunted
+_TURNS = 2
 _REACH = 0.12  # of the proposed frequency, and half a cycle more: how far a fit may move from it
 
 
@@ -41,10 +40,6 @@ class Separation:
     wave: Wave | None = None
     wanders: bool = False
 
-    @cached_property
-    def present(self) -> Mask:
-        return self.record.present
-
     @property
     def sparse(self) -> bool:
         return self.span[1] > _SPARSE * self.flat.size
@@ -53,18 +48,15 @@ class Separation:
     def cleaned(self) -> Floats:
         return self.flat - self.sharp.spikes - self.sharp.edges
 
-    def fit(
-        self, cycles: float, *, beside: Wave | None = None, harmonics: int = _HARMONICS
-    ) -> Wave:
+    def fit(self, cycles: float, *, beside: Wave | None = None, rough: bool = False) -> Wave:
         """The steady oscillation near `cycles`, under the background that `beside` leaves."""
-        y, clock = self.cleaned[self.present], self.basis.clock
-        metric = fit_background(self.basis, y - beside.at(clock) if beside else y, cycles)
+        y, clock = self.cleaned[self.record.present], self.basis.clock
+        left, damping = (y - beside.at(clock), beside.damping) if beside else (y, 0.0)
+        metric = fit_background(self.basis, left, cycles, damping)
         reach = 0.5 + _REACH * cycles
         near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
         top = self.record.top if self.record.moments is None else np.inf
-        return fit_wave(
-            metric, y, (cycles, beside.damping if beside else 0.0), near, top, harmonics
-        )
+        return fit_wave(metric, y, (cycles, damping), near, top, rough)
 
     def with_sharp(self, wave: Floats | float = 0.0) -> "Separation":
         """With the jumps, cliffs and spikes of what a wave leaves."""
@@ -80,9 +72,11 @@ class Separation:
     def with_rhythm(self, wave: Wave) -> "Separation":
         """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
         clock, even = self.record.clock, self.record.moments is None
-        wave = self.fit(wave.cycles, beside=wave)
-        found = self.with_sharp(wave.at(clock))
-        if self.sharp.any() or found.sharp.any():
+        found, wave = self, self.fit(wave.cycles, beside=wave)
+        for _ in range(_TURNS):
+            last, found = found.sharp, found.with_sharp(wave.at(clock))
+            if not (last.any() or found.sharp.any()):
+                break
             wave = found.fit(wave.cycles, beside=wave)
         steady = wave.at(clock)
         found = replace(found, wave=wave, oscillation=steady, wanders=False)
@@ -96,7 +90,8 @@ class Separation:
 
     def _wandering(self, wave: Wave) -> Floats:
         left = self.cleaned - self.oscillation - replace(self, wanders=True).smooth()[0]
-        return wandering(self.basis, left[self.present], wave, self.record.clock, self.record.top)
+        record = self.record
+        return wandering(self.basis, left[record.present], wave, record.clock, record.top)
 
     def smooth(self, *cycles: float) -> tuple[Floats, float | None]:
         """The trend of what the sharp parts and the rhythm leave, and its lam if it has one.
@@ -114,9 +109,8 @@ class Separation:
 
 def unseparated(record: Record, weights: Floats, span: tuple[float, float]) -> Separation:
     """`weights` are those of the samples that exist."""
-    flat, present, t = record.y.copy(), record.present, record.clock
-    fill_gaps(flat, ~present)
-    basis = basis_of(t[present], weights)
+    flat, t = bridged(record.y), record.clock
+    basis = basis_of(t[record.present], weights)
     flat -= flat[0]
     flat -= flat.mean()
     t -= t.mean()

@@ -7,7 +7,7 @@ peak. The notches are a ripple in the log of the spectrum: a dip of its transfor
 import numpy as np
 from scipy import fft
 
-from skhff._base import Floats
+from skhff._base import Array, Floats
 from skhff.noise.spectrum import fit_background, median, power_of
 from skhff.signal.record import even_clock
 
@@ -18,6 +18,7 @@ _LONE = 1.3  # times the highest rise; the lines of an oscillation make rises as
 _NOTCHED = 0.4  # a dip that only true notches make, whatever the rises
 _DEEP = 0.2  # a moving mean dips by about 1, and a Savitzky-Golay filter by a half
 _PASS_BAND = 0.4  # of the loudest half lobe; a flat pass band spans several, each as loud by chance
+_LULL = 0.2  # of the usual step; simulated smoothed noise gets so quiet in 3 of 100 records
 _FALLING = 10.0  # slow power over fast power; a 3-point mean has 15
 
 
@@ -63,3 +64,11 @@ def fast_fall(power: Floats) -> float:
     """
     upper, middle = power[power.size // 2 :], power[power.size // 8 : power.size // 4 + 1]
     return median(middle) / (median(upper) + 1e-300)
+
+
+def has_lull(spectrum: Array, n: int) -> bool:
+    """Whether the signal all but rests for a seventh of the record, unlike smoothed noise."""
+    steps, width = np.diff(fft.irfft(spectrum, n)), max(n // 7, 6)
+    sums = np.append(0, ((steps - median(steps)) ** 2).cumsum())
+    local = sums[width:] - sums[:-width]
+    return bool(local.min() < _LULL**2 * np.quantile(local, 0.75))

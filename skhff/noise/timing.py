@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from skhff.noise.spectrum import fit_background, power_of, transform
-from skhff.signal.gaps import fill_gaps
+from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.trend.l1 import join_ends
 
@@ -25,9 +25,7 @@ def at_even_times(record: Record) -> Record:
         return record
     from scipy.ndimage import gaussian_filter1d
 
-    y = record.y.copy()
-    fill_gaps(y, ~record.present)
-    scale = float(np.ptp(y))
+    scale = float(np.ptp(y := bridged(record.y)))
     y = (y - y[0]) / scale
     term = stray * gaussian_filter1d(np.gradient(y), _SLOPE_WIDTH)
     signal, made = transform(join_ends(y)), transform(join_ends(term))

@@ -123,7 +123,6 @@ def fit_null(
     trend: Floats,
     gaps: Mask,
     white: WhiteNoise | None,
-    *,
     doubt: Floats,
     step: float,
     hole: Hole,

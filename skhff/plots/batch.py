@@ -124,7 +124,7 @@ class BatchDisplay:
         ax.set(yscale="log", xlabel="signal", ylabel="p-value")
         ax.set_ylim(1.3, min(self.pvalues.min(), self.alpha) / 2)
         shown = index[:: -(-index.size // _MOST_NAMES)]
-        ax.set_xticks(shown, [style.literal(self.names[i][-24:]) for i in shown], rotation=90)
+        ax.set_xticks(shown, style.tick_names([self.names[i] for i in shown]), rotation=90)
         style.legend_above(ax)
         self.ax_, self.figure_ = ax, ax.figure
         return self

@@ -84,7 +84,7 @@ class PhaseMapDisplay:
         look = {"cmap": "PuOr_r", "vmin": -2, "vmax": 2, "aspect": "auto"}
         image = ax.imshow(self.values, extent=(*self.times, count - 0.5, -0.5), **look)
         if count <= _MOST_NAMES:
-            ax.set_yticks(range(count), [style.literal(name[-24:]) for name in self.names], size=7)
+            ax.set_yticks(range(count), style.tick_names(self.names), size=7)
         ax.set_ylabel(f"{count:,} rhythmic signal(s), by phase")
         ax.figure.colorbar(image, ax=ax, label="less the trend (standard deviations)", pad=0.01)
         return self
@@ -171,7 +171,9 @@ class PlateDisplay:
         ax.set_xticks(range(width), range(1, width + 1))
         ax.set_yticks(range(height), ascii_uppercase[:height])
         ax.set(xlim=(-0.6, width - 0.4), ylim=(height - 0.4, -0.6), aspect="equal")
-        ax.set_title(style.time_label(self.time_unit, "period of each rhythmic well"), size=10)
+        ax.set_title(
+            "colour: amplitude; " + style.time_label(self.time_unit, "number: period"), size=10
+        )
         if np.isfinite(self.amplitude).any():
             ax.figure.colorbar(circles, ax=ax, label=style.with_unit("amplitude", self.unit))
         self.ax_, self.figure_ = ax, ax.figure

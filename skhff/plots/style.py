@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skhff._base import Array, Floats
+from skhff._base import Array, Floats, shared_start
 from skhff.inference.results import Result
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
@@ -25,7 +25,23 @@ def axes_or_new(ax: Any) -> Any:
 def literal(text: object) -> str:
     """Users' text for a label: never parsed as mathematics, and short enough to fit."""
     shown = " ".join(str(text).split())
-    return (shown if len(shown) <= 60 else shown[:59] + "…").replace("$", r"\$")
+    return (_shortened(shown, 60)).replace("$", r"\$")
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def tick_names(names: Sequence[str], most: int = 24) -> list[str]:
+    """Short labels, which differ if the names do: what all share goes first, then their middles."""
+    if max(map(len, names), default=0) > most and len(set(names)) > 1:
+        start = len(shared_start(names).rpartition(" ")[0])
+        stop = len(shared_start([name[start:][::-1] for name in names]).rpartition(" ")[0])
+        names = ["…" * bool(start) + n[start : len(n) - stop] + "…" * bool(stop) for n in names]
+    labels = [literal(_shortened(name, most)) for name in names]
+    if len(set(labels)) < len(set(names)):
+        return [f"{number}: {label}" for number, label in enumerate(labels, 1)]
+    return labels
 
 
 def with_unit(quantity: str, unit: str) -> str:

@@ -17,8 +17,8 @@ MAX_MISSING = 0.25
 
 def as_floats(data: Any, name: str) -> Floats:
     """A writable float64 copy in C order, in which masked and pandas-missing entries are NaN."""
-    if isinstance(data, list | tuple) and any(isinstance(row, np.ma.MaskedArray) for row in data):
-        data = np.ma.stack(data)
+    if isinstance(data, list | tuple) and any(map(_is_masked, data)):
+        data = np.ma.stack([as_floats(row, name) for row in data])
     try:
         array = np.asarray(data)
     except ValueError as error:
@@ -39,9 +39,13 @@ def as_floats(data: Any, name: str) -> Floats:
     if array.dtype.kind not in "biuf":
         raise ValueError(f"{name} holds {array.dtype} values. Pass the measurements, as numbers.")
     values = np.array(array, dtype=np.float64, order="C")
-    if isinstance(data, np.ma.MaskedArray):
-        values[np.ma.getmaskarray(data)] = np.nan
+    if _is_masked(data):
+        values[np.broadcast_to(data.mask, values.shape)] = np.nan
     return values
+
+
+def _is_masked(data: Any) -> bool:
+    return isinstance(data, np.ma.MaskedArray) or hasattr(data, "unmasked")  # as astropy's are
 
 
 def check_length(count: int, name: str) -> None:

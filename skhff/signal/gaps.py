@@ -14,6 +14,12 @@ def fill_gaps(rows: Array, gaps: Mask) -> None:
         row[lost] = np.interp(lost, known, row[known])
 
 
+def bridged(y: Floats) -> Floats:
+    """A copy with its NaN filled."""
+    fill_gaps(y := y.copy(), np.isnan(y))
+    return y
+
+
 def filling_error(filled: Floats, gaps: Mask) -> Floats:
     """A likeness of the error that filling made: the same gaps, two samples on, filled again.
 

@@ -90,27 +90,15 @@ def _noise(noise: Any) -> Any:
     return check_number(noise, 'noise, if not "auto", "white" or an estimator,')
 
 
-def _band(band: Any) -> tuple[float, float]:
-    if isinstance(band, tuple | list | np.ndarray) and len(band) == 2:
-        low, high = 0 if band[0] is None else band[0], math.inf if band[1] is None else band[1]
+def _range(ends: Any, name: str) -> tuple[float, float]:
+    if isinstance(ends, tuple | list | np.ndarray) and len(ends) == 2:
+        low, high = 0 if ends[0] is None else ends[0], math.inf if ends[1] is None else ends[1]
         if isinstance(low, Real) and isinstance(high, Real) and 0 <= float(low) < float(high):
             return float(low), float(high)
     raise ValueError(
-        "band must be (low, high) with 0 <= low < high, in the units of fs; either may be None. "
-        f"Got {band!r}."
+        f"{name} must be (low, high) with 0 <= low < high, in the units of fs or time; either may "
+        f"be None. Got {ends!r}."
     )
-
-
-def _period_range(periods: Any) -> tuple[float, float]:
-    """As a band."""
-    try:
-        short, long = _band(periods)
-    except ValueError:
-        raise ValueError(
-            "period_range must be (low, high) with 0 <= low < high, in the units of fs or time; "
-            f"either may be None. Got {periods!r}."
-        ) from None
-    return 1 / long, 1 / short if short else math.inf
 
 
 def _seed(random_state: Any) -> int:
@@ -137,8 +125,8 @@ OPTIONS = {
     "min_frequency": Option(
         None, partial(check_number, name="min_frequency"), "anything slower is trend"
     ),
-    "band": Option(None, _band, "search only these frequencies"),
-    "period_range": Option(None, _period_range, "search only these periods"),
+    "band": Option(None, partial(_range, name="band"), "search only these frequencies"),
+    "period_range": Option(None, partial(_range, name="period_range"), "only these periods"),
     "period": Option(
         None,
         partial(check_number, name="period, the length of one cycle,"),

@@ -4,17 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from skhff._base import Floats
+from skhff._base import Array, Floats
 from skhff.signal.checks import as_floats, warn_assumption
+from skhff.units import DAY, unit_named
 
-DAY = 86_400.0
 _HOLE = 1.5  # usual steps; months and years differ in length by far less
+_DAILY = 22 * 3600  # seconds; daily readings come early or late, and none come every 22 hours
+_LONGEST_IN_NS = np.timedelta64(250 * 365, "D")
 
 
 def in_natural_unit(seconds: Floats) -> tuple[Floats, str]:
-    """Dates count in days if they are mostly a day or more apart, and else in seconds."""
-    steps = np.diff(np.unique(seconds[np.isfinite(seconds)]))
-    return (seconds / DAY, "day") if steps.size and np.median(steps) >= DAY else (seconds, "s")
+    """Dates count in days if they are mostly about a day or more apart, and else in seconds."""
+    steps = np.diff(np.sort(seconds[np.isfinite(seconds)]))
+    daily = steps.any() and np.median(steps[steps > 0]) >= _DAILY
+    return (seconds / DAY, "day") if daily else (seconds, "s")
+
+
+def since_first(dates: Array) -> Floats:
+    """Seconds from the earliest of NumPy's dates, over more centuries than nanoseconds span."""
+    first, last = np.fmin.reduce(dates, None), np.fmax.reduce(dates, None)
+    if last.astype("M8[D]") - first.astype("M8[D]") > _LONGEST_IN_NS:
+        dates, first = dates.astype("M8[us]"), first.astype("M8[us]")
+    return np.asarray((dates - first) / np.timedelta64(1, "s"))
 
 
 def as_times(time: Any) -> tuple[Floats, str]:
@@ -22,6 +33,16 @@ def as_times(time: Any) -> tuple[Floats, str]:
 
     Dates count from the earliest. Durations are in seconds, as the clock times of a file are.
     """
+    if hasattr(time, "jd1"):  # astropy's Time, or its TimeDelta
+        days = as_floats(time.jd1, "time") - np.nanmin(np.asarray(time.jd1)) * hasattr(time, "mjd")
+        seconds = DAY * (days + as_floats(time.jd2, "time"))
+        return (
+            in_natural_unit(seconds - np.nanmin(seconds))
+            if hasattr(time, "mjd")
+            else (seconds, "s")
+        )
+    if hasattr(time, "to_value"):  # its Quantity
+        return as_floats(time, "time"), unit_named(str(time.unit))
     kind = getattr(getattr(time, "dtype", None), "kind", "O")
     if kind not in "biuf":
         array = np.asarray(time)
@@ -44,18 +65,17 @@ def _from_pandas(time: Any) -> tuple[Floats, str] | None:
         return pd.to_timedelta(index).total_seconds().to_numpy(dtype=float), "s"
     if index.inferred_type in ("date", "datetime", "datetime64"):
         dates = pd.to_datetime(index, utc=True)
-        return in_natural_unit((dates - dates.min()).total_seconds().to_numpy(dtype=float))
+        return in_natural_unit(since_first(dates.tz_localize(None).to_numpy()))
     return None
 
 
-def warn_of_holes(index: Any, source: str) -> None:
-    """Warn where a pandas index of dates or durations is uneven, and is about to be ignored."""
-    if getattr(getattr(index, "dtype", None), "kind", "") not in ("M", "m") or len(index) < 3:
+def warn_if_ignored(index: Any, source: str, fs: float) -> None:
+    """Warn of a pandas index of dates or durations, unless it is even and `fs` stands for it."""
+    dtype = getattr(index, "dtype", None)
+    if not (getattr(dtype, "kind", "") in ("M", "m") or hasattr(dtype, "freq")) or len(index) < 3:
         return
     steps = np.abs(np.diff(as_times(index)[0]))
-    usual = np.median(steps)
-    if not ((steps < _HOLE * usual) & (steps > usual / _HOLE)).all():
-        warn_assumption(
-            f"The times in {source} have holes or uneven steps, but the samples are taken as "
-            f"evenly spaced. Pass time={source} to use them."
-        )
+    even = ((steps < _HOLE * np.median(steps)) & (steps > np.median(steps) / _HOLE)).all()
+    if fs == 1 or not even:
+        fault = "periods count in samples" if even else "their holes and uneven steps are too"
+        warn_assumption(f"The times in {source} are ignored, so {fault}. Pass time={source}.")

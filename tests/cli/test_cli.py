@@ -2,10 +2,12 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -176,3 +178,40 @@ def test_files_are_written_though_nothing_reads_the_screen(table, tmp_path):
     subprocess.run([sys.executable, *line.split()], stdout=writer, timeout=120)
     os.close(writer)
     assert (tmp_path / "a.png").stat().st_size > 10_000
+
+
+def test_the_output_has_the_format_that_its_name_says(table, run):
+    table.rename(columns={"wavy": "=1+1"}).to_csv("in.csv", index=False)
+    for name in ("x.csv", "x.JSON", "x.xlsx"):
+        assert run(f"test in.csv --n-simulations 99 -o {name}")[0] == 0
+    with open("x.JSON") as file:
+        pvalues = [row["pvalue"] for row in json.load(file)["results"]]
+    assert pd.read_csv("x.csv")["pvalue"].tolist() == pvalues
+    assert pd.read_excel("x.xlsx")["pvalue"].tolist() == pvalues
+    cell = openpyxl.load_workbook("x.xlsx")["results"]["B2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert run("test in.csv --format xlsx")[0] == run("test in.csv -o x.xls")[0] == 2
+
+
+def test_a_pattern_is_expanded(table, run):
+    table.to_csv("other.csv", index=False)
+    out = run("inspect *.csv")[1]
+    assert out.index("in.csv") < out.index("other.csv")
+    assert "*.txt: No such file" in run("inspect *.txt")[2]
+
+
+def test_every_span_of_time_takes_the_same_units(table, run):
+    line = "test in.csv --columns wavy --n-simulations 99 --format json --time-unit minutes"
+    out = run(line, "--time-range", "2h", "0.5d", "--period", "1500s")[1]
+    (row,) = json.loads(out)["results"]
+    assert (row["n_samples"], row["period"]) == (301, 25)
+
+
+def test_one_unit_a_column_and_none_for_a_year_of_the_calendar(table, run, rng):
+    t = np.arange(0, 3000, 5)
+    waves = {f"p{p}": np.cos(2 * np.pi * t / p) + rng.normal(0, 0.3, t.size) for p in (280, 320)}
+    pd.DataFrame({"time (s)": t} | waves).to_csv("in.csv", index=False)
+    rows = run("test in.csv --n-simulations 99")[1].splitlines()[3:5]
+    assert len({row.split()[5] for row in rows}) == 1
+    pd.DataFrame({"year": 1950 + t / 60} | waves).to_csv("in.csv", index=False)
+    assert re.search(r" 19\d\d\.\d+  ", run("test in.csv --n-simulations 99")[1])

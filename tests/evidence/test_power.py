@@ -79,3 +79,10 @@ def test_a_smoother_as_the_trend_makes_no_rhythm(rng, function, order):
     trend = FunctionTransformer(lambda X: savgol_filter(X, 21, order))
     options = {"trend": trend, "n_simulations": 39, "random_state": 0}
     assert sum(function(white(rng, 1024), **options).pvalue <= 0.05 for _ in range(30)) <= 5
+
+
+def test_a_strong_fast_line_leaves_no_slow_alias(rng):
+    """Averaging onto 128 cells turns a trace of 92 cycles into 36."""
+    X = [2000 * sine(rng, 600, 92.3) + white(rng, 600) for _ in range(8)]
+    test = skhff.HFFeatureTest(fs=600, band=(20, 45), n_simulations=199, random_state=0).fit(X)
+    assert (test.pvalue_ <= 0.05).sum() <= 1

@@ -182,7 +182,7 @@ def test_uneven_time_is_resampled_only_on_request(read):
             {"time_format": "h:mm"},
         ),
         (
-            with_times(stamps("2024-01-02", "2h", "%d/%m/%Y %H:%M")),
+            with_times([f"01/{1 + i % 12:02}/{2020 + i // 12} 09:00" for i in range(40)]),
             "day or the month",
             {"time_format": "%d/%m/%Y %H:%M"},
         ),

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import skhff
-from skhff.plots.style import thin
+from skhff.plots.style import thin, tick_names
 
 QUICK = {"n_simulations": 99, "random_state": 0}
 
@@ -108,3 +108,11 @@ def test_the_evidence_peaks_at_the_period(rng, period):
     assert threshold[0] == result.thresholds().statistic < evidence.max()
     with pytest.raises(ValueError, match="no evidence by period"):
         skhff.EvidenceDisplay.from_result(skhff.hff_test(y, method="paper", **QUICK))
+
+
+@pytest.mark.parametrize(
+    "pattern", ["{} fibroblasts, with forskolin", "fibroblasts, with forskolin, {}", "{1}{0}{1}"]
+)
+def test_long_names_stay_apart(pattern):
+    labels = tick_names([pattern.format(line, "x" * 40) for line in ("WT", "Cry1 KO", "Bmal1 KO")])
+    assert len(set(labels)) == 3 and max(map(len, labels)) < 30

@@ -3,14 +3,9 @@
 import numpy as np
 
 from skhff._base import Floats
+from skhff.evidence.fast import periodogram
 from skhff.evidence.fast.aliases import choose
 from skhff.evidence.fast.peak import FastEvidence, outline
-from skhff.evidence.fast.periodogram import (
-    Periodogram,
-    highest_peaks,
-    make_periodogram,
-    weigh_lines,
-)
 from skhff.evidence.scope import Scope
 from skhff.noise.markov import Markov, fit_markov, whitener
 from skhff.signal.waves import as_pair, sinusoids
@@ -20,32 +15,28 @@ _LINE_MARGIN = 0.3  # taken from a line's evidence, since the replicates know th
 
 
 def weigh_uneven(
-    scope: Scope,
-    weights: Floats,
-    left: Floats,
-    whole: Floats,
-    detrended: Floats | None,
-    floor: float,
+    scope: Scope, weights: Floats, left: Floats, whole: Floats, spared: Floats | None, floor: float
 ) -> FastEvidence:
     """Lines are weighed in what the trend has `left`, and their aliases are tried on `whole`.
 
-    A line counts only as far as the user's trend has left it too. `floor` is the least variance.
+    A line counts only as far as the user's trend has `spared` it. `floor` is the least variance.
     """
     clock, variance = np.frombuffer(scope.clock), 1 / weights
 
-    def under_background_of(y: Floats) -> Periodogram:
+    def under_background_of(y: Floats) -> periodogram.Periodogram:
         assert scope.lines
         noise = Markov() if scope.dof else fit_markov(y, clock, variance)
-        return make_periodogram(clock, whitener(noise, clock, variance), *scope.lines)
+        return periodogram.make_periodogram(clock, whitener(noise, clock, variance), *scope.lines)
 
     found = under_background_of(left)
-    caps = None if detrended is None else found.explained(found.white(detrended))
-    each = weigh_lines(found, left, floor, caps) - _LINE_MARGIN
+    caps = None if spared is None else found.explained(found.white(spared))
+    each = periodogram.weigh_lines(found, left, floor, caps) - _LINE_MARGIN
     evidence, cycles, rival = float(each.max()), float(found.cycles[each.argmax()]), None
     curve = outline(found.cycles, each)
     if evidence > _WORTH_NAMING and scope.span[0] < scope.span[1]:
         pair = as_pair(sinusoids(clock, cycles, 0, 1))
         found = under_background_of(whole - pair @ np.linalg.lstsq(pair, whole)[0])
-        peaks = highest_peaks(weigh_lines(found, whole, 0.0, None) + found.price, found.cycles)
+        gains = periodogram.weigh_lines(found, whole, 0.0, None) + found.price
+        peaks = periodogram.highest_peaks(gains, found.cycles)
         cycles, rival = choose(found, whole, np.append(peaks, cycles), *scope.span)
     return FastEvidence(evidence, cycles, round(cycles), scope.ladder[0], curve, rival)

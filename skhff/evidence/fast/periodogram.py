@@ -23,7 +23,7 @@ def fourier_sums(clock: Floats, values: Array, first: float, step: float, count:
 
     centred = values * np.exp(2j * np.pi * (first + count // 2 * step) * clock)
     angles = (2 * np.pi * step * clock + np.pi) % (2 * np.pi) - np.pi
-    accuracy = 1e-6 if np.ndim(values) > 1 else 1e-11  # only replicates come in rows
+    accuracy = 1e-6 if np.ndim(values) > 1 else 1e-11  # rows are only compared
     accuracy = max(accuracy, 4 * count * EPS)  # the angles hold no more digits
     sums: Array = finufft.nufft1d1(angles, centred, count, eps=accuracy, nthreads=1)
     return sums
@@ -119,11 +119,8 @@ def _local_level(power: Floats, cycles: Floats) -> Floats:
     low = np.searchsorted(cycles, cycles / _LEVEL_REACH)
     high = np.searchsorted(cycles, cycles * _LEVEL_REACH, "right")
     mean = (sums[high] - sums[low]) / (high - low)
-    return (
-        np.maximum(mean * (1 - 0.5 / np.sqrt(1 + STEP * (high - low))), 1)
-        if power.size > 1
-        else np.ones(1)
-    )
+    sure = np.maximum(mean * (1 - 0.5 / np.sqrt(1 + STEP * (high - low))), 1)
+    return sure if power.size > 1 else np.ones(1)
 
 
 def scan_white(periodogram: Periodogram, normals: Floats) -> tuple[Floats, Floats, Floats]:

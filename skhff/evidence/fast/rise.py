@@ -14,16 +14,7 @@ from scipy import fft
 from skhff._base import Floats, Ints, kernel
 from skhff.evidence.bands import TOLERANCE, WHITE_GUARD, band_means, tail_sums
 from skhff.evidence.fast.peak import FastEvidence, outline
-from skhff.evidence.fast.windows import (
-    FIRST,
-    OTHER_START,
-    OTHER_STOP,
-    REF_START,
-    REF_STOP,
-    STOP,
-    M,
-    Windows,
-)
+from skhff.evidence.fast.windows import FIRST, REF_START, STOP, M, Windows
 from skhff.noise.spectrum import FINE, fine_power, median
 from skhff.null.model import NullModel, View
 from skhff.signal.gaps import filling_gain
@@ -40,10 +31,8 @@ def weigh_windows(model: NullModel, windows: Windows, span: tuple[float, float])
     table, known = windows.table, span[0] if span[0] == span[1] else None
     evidence, sums = _weigh_view(model, _aimed(model.plain, model.n, known), windows)
     if model.quiet is not model.plain:
-        evidence = np.minimum(
-            evidence, _weigh_view(model, _aimed(model.quiet, model.n, known), windows)[0]
-        )
-        evidence -= _UNEVEN_MARGIN * model.envelope.turned_down
+        quiet = _weigh_view(model, _aimed(model.quiet, model.n, known), windows)[0]
+        evidence = np.minimum(evidence, quiet) - _UNEVEN_MARGIN * model.envelope.turned_down
     m, top = int(table[np.argmax(evidence), M]), float(evidence.max())
     strong = evidence >= min(top, _CERTAIN)
     if top > OFFSET:  # the winner hides any taller window that has it in its reference band
@@ -75,12 +64,8 @@ def _weigh_view(model: NullModel, view: View, windows: Windows) -> tuple[Floats,
     )
     sawtooth = model.rounding.sawtooth(table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
     sums = _highest_sums(tail_sums(view.tested[None]), table)[0]
-    gains = _gains(
-        np.maximum(np.sqrt(sums) - sawtooth, 0) ** 2,
-        tail_sums(view.reference),
-        windows,
-        model.white * filling_gain(model.gaps),
-    )
+    clean, white = np.maximum(np.sqrt(sums) - sawtooth, 0) ** 2, model.white
+    gains = _gains(clean, tail_sums(view.reference), windows, white * filling_gain(model.gaps))
     return weight * gains - windows.penalty, sums
 
 
@@ -112,11 +97,10 @@ def scan_white(powers: Floats, windows: Windows, declared: bool) -> Floats:
 def _gains(sums: Floats, reference: Floats, windows: Windows, white: float) -> Floats:
     """The log likelihood ratio of each group's highest sum, against tail sums of the reference."""
     table, factors = windows.table, windows.factors
-    width, bins = 2 * table[:, M] + 1.0, table[:, REF_STOP] - table[:, REF_START]
-    level = np.maximum(
-        factors[:, 0] * band_means(reference, table[:, REF_START], table[:, REF_STOP]),
-        factors[:, 1] * band_means(reference, table[:, OTHER_START], table[:, OTHER_STOP]),
-    )
+    start, stop, other_start, other_stop = table[:, REF_START:].T
+    width, bins = 2 * table[:, M] + 1.0, stop - start
+    level = factors[:, 0] * band_means(reference, start, stop)
+    level = np.maximum(level, factors[:, 1] * band_means(reference, other_start, other_stop))
     if white:
         level = np.maximum(white, WHITE_GUARD * level)
     excess = np.maximum(sums / (width * level + 1e-300) - (1 + TOLERANCE), 0)

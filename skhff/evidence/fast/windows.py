@@ -13,7 +13,7 @@ from skhff._base import Floats, Ints
 from skhff.evidence.bands import FAR_SHARE, far_start, group_edges, reference_start
 
 # The columns of the table: the smoothing, the bins that the windows are centred on, the two bands.
-M, FIRST, STOP, REF_START, REF_STOP, OTHER_START, OTHER_STOP = range(7)
+M, FIRST, STOP, REF_START = range(4)
 # The network reaches twice as far, so a rhythm near either border has a range that suits it.
 FIRST_BIN = 32
 _WIDEST_LINE = 2

@@ -72,12 +72,9 @@ def forward(weights: Mapping[str, Array], grids: Array, facts: Array) -> Array:
 
     def convolve(name: str, x: Array, reach: int) -> Array:
         """Of each place with those `reach` before and after it; beyond the ends are zeros."""
-        before, here, after = weights[f"{name}.weight"].reshape(3, x.shape[-1], -1)
-        y = x @ here
-        y[:, reach:] += x[:, :-reach] @ before
-        y[:, :-reach] += x[:, reach:] @ after
-        y += weights[f"{name}.bias"]
-        return y
+        taps = np.zeros((*x.shape[:2], 3, x.shape[2]), np.float32)
+        taps[:, reach:, 0], taps[:, :, 1], taps[:, :-reach, 2] = x[:, :-reach], x, x[:, reach:]
+        return dense(name, taps.reshape(*x.shape[:2], -1))
 
     def relu(x: Array) -> Array:
         return np.maximum(x, 0, out=x)

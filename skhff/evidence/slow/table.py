@@ -11,11 +11,11 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.evidence.slow.network import stored
-from skhff.evidence.slow.weigh import HIGHEST, prior_within
+from skhff.evidence.slow.weigh import prior_within
 
 
 def null_evidence(n: int, low: float, high: float, chances: Floats) -> Floats:
-    """The evidence that n featureless samples exceed with each of these chances."""
+    """The evidence in a `slow_span` that n featureless samples exceed with these chances."""
     rarities, quantiles = _quantiles(n, low, high)
     return np.interp(-np.log(chances), rarities, quantiles)
 
@@ -29,7 +29,7 @@ def weights_version() -> str:
 def _quantiles(n: int, low: float, high: float) -> tuple[Floats, Floats]:
     table = stored("null")
     values = table["quantiles"]
-    for name, at in (("lengths", n), ("lows", low), ("widths", min(high, HIGHEST) - low)):
+    for name, at in (("lengths", n), ("lows", low), ("widths", high - low)):
         knots = np.log(table[name])
         place = np.interp(math.log(max(at, table[name][0])), knots, np.arange(knots.size))
         values = np.tensordot(np.maximum(1 - np.abs(np.arange(knots.size) - place), 0), values, 1)

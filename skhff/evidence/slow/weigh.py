@@ -12,6 +12,8 @@ from skhff.evidence.slow.views import views
 
 LOWEST, HIGHEST = CYCLES[0] - STEP / 2, CYCLES[-1]
 _SAME_PEAK = 0.15  # of a frequency; a living rhythm's evidence is spread about this far
+_SPREAD = 0.35  # of a frequency; training leaves the factors open that far from a rhythm
+_RESOLVED = 1.0  # cycles; rhythms nearer than this, and 2% more, cannot be told apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,12 @@ class SlowEvidence:
 NO_EVIDENCE = SlowEvidence(-math.inf, np.empty(0), np.empty(0), [])
 
 
+def slow_span(n: int, low: float, high: float) -> tuple[float, float] | None:
+    """The part of a range that the network was trained on, for n samples."""
+    reach = min(HIGHEST, n / 2)
+    return (low, min(high, reach)) if low <= reach else None
+
+
 @lru_cache(maxsize=64)
 def prior_within(low: float, high: float) -> Floats:
     """The prior of each of `CYCLES`, as far as it lies in a range. One frequency is a step wide."""
@@ -44,16 +52,16 @@ def weigh_slow(
     clock: Floats,
     y: Floats,
     weights: Floats,
-    span: tuple[float, float],
+    span: tuple[float, float] | None,
     detrended: Floats | None = None,
-    sigma: float = 0.0,
+    most: Floats | None = None,
 ) -> SlowEvidence:
-    """Of the samples that exist, from `span[0]` to `span[1]` cycles a record.
+    """Of the samples that exist, in a `slow_span` of cycles a record.
 
-    A rhythm counts only as far as it also shows in `detrended`, the signal less the user's trend,
-    and as far as white noise of the user's `sigma` would not explain it.
+    A rhythm counts only as far as it also shows in `detrended`, the signal less the user's trend.
+    `most` is a limit on the factor at each of `CYCLES`.
     """
-    if span[0] > HIGHEST:
+    if span is None:
         return NO_EVIDENCE
     # The network expects half a mean step before the first sample, and after the last.
     stretch = round(float(clock[-1] - clock[0]) / (1 - 1 / y.size), 9)
@@ -61,12 +69,17 @@ def weigh_slow(
     factors = log_factors(*views(own, y, weights))
     if detrended is not None:
         factors = np.minimum(factors, log_factors(*views(own, detrended, weights)))
-    if sigma:
-        factors = np.minimum(factors, _white_gains(own, y / sigma))
-    prior = prior_within(span[0] * stretch, span[1] * stretch)
+    if most is not None:
+        factors = np.minimum(factors, np.interp(CYCLES / stretch, CYCLES, most))
+    low, high = span[0] * stretch, span[1] * stretch
+    # Evidence spreads from a strong rhythm just outside the range, which is then the null too.
+    outside = np.abs(CYCLES - CYCLES.clip(low, high)) > _RESOLVED * (1 + 0.02 * CYCLES)
+    if (outside := outside & (y.size / 2 >= CYCLES)).any():
+        factors = factors - np.log1p(_neighbours(_SPREAD) @ (outside * PRIOR * np.exp(factors)))
+    prior = prior_within(low, high)
     inside, top = np.flatnonzero(prior), float(factors[prior > 0].max())
     mass = prior * np.exp(np.minimum(factors - top, 0)) * (prior_within(*span).sum() / prior.sum())
-    near = _neighbours()[inside]
+    near = _neighbours(_SAME_PEAK)[inside]
     around = near @ mass + 1e-300
     centres = np.clip(near @ (mass**2 * CYCLES) / (near @ mass**2 + 1e-300) / stretch, *span)
     around, tallest = np.log(around) + top, (near * mass).max(axis=1) == mass[inside]
@@ -76,11 +89,5 @@ def weigh_slow(
 
 
 @cache
-def _neighbours() -> Floats:
-    return (np.abs(CYCLES - CYCLES[:, None]) <= STEP + _SAME_PEAK * CYCLES[:, None]).astype(float)
-
-
-def _white_gains(clock: Floats, y: Floats) -> Floats:
-    """The log likelihood ratio of the best sinusoid at each frequency, in unit white noise."""
-    y = y - y.mean()
-    return np.array([abs(np.exp(2j * np.pi * k * clock) @ y) ** 2 / y.size for k in CYCLES])
+def _neighbours(share: float) -> Floats:
+    return (np.abs(CYCLES - CYCLES[:, None]) <= STEP + share * CYCLES[:, None]).astype(float)

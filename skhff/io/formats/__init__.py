@@ -4,26 +4,28 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
-from skhff.io.formats import arrays, workbook
+from skhff.io.formats import arrays, fits, variables, workbook
 from skhff.io.table import MAX_BYTES, Grid, Request, Table, check_size
 
 Loader = Callable[[IO[bytes], Request], Grid | Table]
 
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+# A text may begin with any short word, so each signature goes on into bytes that no header has.
+_PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d(1AY|\x17rE)": bz2, rb"\xfd7zXZ": lzma}
 _BINARY: dict[bytes, Loader] = {
-    b"PK\x03\x04": workbook.load_xlsx,
-    b"\xd0\xcf\x11\xe0": workbook.load_xls,
-    b"\x93NUMPY": arrays.load_npy,
-    b"PAR1": arrays.load_parquet,
-    b"MATLAB 5.0": arrays.load_matlab,
-    b"MATLAB 7.3": arrays.load_matlab,
-    b"RIFF": arrays.load_wav,
-    b"RIFX": arrays.load_wav,
+    rb"PK\x03\x04.{26}[^\0]*?\.npy": variables.load_npz,
+    rb"PK\x03\x04": workbook.load_xlsx,
+    rb"\xd0\xcf\x11\xe0": workbook.load_xls,
+    rb"\x93NUMPY": arrays.load_npy,
+    rb"PAR1[\0-\x08\x0e-\x1f]": arrays.load_parquet,
+    rb"MATLAB (5\.0|7\.3) MAT": variables.load_matlab,
+    rb"RIF[FX].{4}WAVE": arrays.load_wav,
+    rb"SIMPLE  = {20}T": fits.load_fits,
 }
 
 
@@ -34,7 +36,9 @@ def open_data(path: Path) -> IO[bytes]:
         raise ValueError("It is not a regular file. Name the exported file itself.")
     with path.open("rb") as stream:
         head = stream.read(8)
-    packer = next((module for magic, module in _PACKERS.items() if head.startswith(magic)), None)
+    packer = next(
+        (module for magic, module in _PACKERS.items() if re.match(magic, head, re.DOTALL)), None
+    )
     if packer is None:
         return path.open("rb")
     try:
@@ -52,4 +56,6 @@ def binary_loader(stream: IO[bytes]) -> Loader | None:
     stream.seek(0)
     if arrays.is_edf(head):
         return arrays.load_edf
-    return next((load for magic, load in _BINARY.items() if head.startswith(magic)), None)
+    if variables.is_old_matlab(head):
+        return variables.load_matlab
+    return next((load for magic, load in _BINARY.items() if re.match(magic, head, re.DOTALL)), None)

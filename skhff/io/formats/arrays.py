@@ -1,21 +1,18 @@
-"""Formats that hold columns of numbers already: NumPy, Parquet, MATLAB, WAV and EDF."""
+"""Formats that hold columns of numbers already: npy, Parquet, WAV and EDF."""
 
-import math
+import os
 import re
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import numpy as np
 
-from skhff._base import Array, list_some
 from skhff.io.formats.library import optional, parsing
-from skhff.io.labels import fold, may_be_time_name, unit_in
+from skhff.io.labels import unit_in
 from skhff.io.table import Column, Request, Table, check_cells
 from skhff.signal.checks import MIN_LENGTH, check_length
 
-_RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "sampling_rate", "samplingrate")
 
-
-def _table(columns: list[Column], note: str, **known: Any) -> Table:
+def table_of(columns: list[Column], note: str, **known: Any) -> Table:
     if not columns or not (length := max(len(column.cells) for column in columns)):
         raise ValueError("It holds no samples. Check the export.")
     return Table(columns, range(length), "sample", notes=[note], **known)
@@ -33,7 +30,7 @@ def load_npy(stream: IO[bytes], request: Request) -> Table:
     series = np.atleast_2d(array if word == "row" else array.T)
     check_length(series.shape[1], "It")
     columns = [Column(f"{word} {j + 1}", "", cells.astype(float)) for j, cells in enumerate(series)]
-    return _table(columns, f"npy, signals in {word}s", layout=f"a {word} a signal")
+    return table_of(columns, f"npy, signals in {word}s", layout=f"a {word} a signal")
 
 
 def load_parquet(stream: IO[bytes], request: Request) -> Table:
@@ -45,7 +42,9 @@ def load_parquet(stream: IO[bytes], request: Request) -> Table:
         frame = file.read().to_pandas()
         if frame.index.names != [None] or frame.index.dtype.kind != "i":
             frame = frame.reset_index(allow_duplicates=True)
-        return _table([_from_series(str(name), cells) for name, cells in frame.items()], "Parquet")
+        return table_of(
+            [_from_series(str(name), cells) for name, cells in frame.items()], "Parquet"
+        )
 
 
 def _from_series(name: str, cells: Any) -> Column:
@@ -58,67 +57,15 @@ def _from_series(name: str, cells: Any) -> Column:
     return Column(name, unit_in(name), texts, words=not numeric and cells.dtype.kind != "M")
 
 
-def load_matlab(stream: IO[bytes], request: Request) -> Table:
-    from scipy import io
-
-    if stream.read(10) == b"MATLAB 7.3":
-        raise ValueError("It is a MATLAB file of version 7.3. Save it again with save(..., '-v7').")
-    with parsing("MATLAB file"):
-        sizes = [math.prod(shape) for _, shape, _ in io.whosmat(stream)]
-    check_cells(sum(sizes))
-    with parsing("MATLAB file"):
-        arrays, others = _variables(io.loadmat(stream, simplify_cells=True))
-    rate = next(
-        (
-            float(a)
-            for k, a in arrays.items()
-            if a.ndim == 0 and fold(k.split(".")[-1]) in _RATE_NAMES and a > 0
-        ),
-        None,
-    )
-    clocks = [a.size for name, a in arrays.items() if a.ndim == 1 and may_be_time_name(name)]
-    length = (
-        clocks[0] if clocks else max((max(a.shape, default=0) for a in arrays.values()), default=0)
-    )
-    columns = []
-    for name, array in arrays.items():
-        if array.ndim in (1, 2) and length in array.shape:
-            across = len(array) != length or (
-                request.signals_in == "rows" and array.shape[-1] == length
-            )
-            series = np.atleast_2d(array if across else array.T).astype(float)
-            columns += [
-                Column(f"{name} {j}" if array.ndim == 2 else name, "", cells)
-                for j, cells in enumerate(series, 1)
-            ]
-        elif array.ndim:
-            others.append(name)
-    note = (
-        "MATLAB"
-        + f"; passed over {list_some(others)}, which are not {length} numbers long" * bool(others)
-    )
-    return _table(columns, note, step=(0.0, 1 / rate, "s") if rate else None)
-
-
-def _variables(scope: dict[str, Any], prefix: str = "") -> tuple[dict[str, Array], list[str]]:
-    """The real arrays, with those inside structs, and the names of all else."""
-    arrays: dict[str, Array] = {}
-    others: list[str] = []
-    for name, value in scope.items():
-        if isinstance(value, dict):
-            more, rest = _variables(value, f"{prefix}{name}.")
-            arrays, others = arrays | more, others + rest
-        elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "biuf":
-            arrays[prefix + name] = np.asarray(value)
-        elif not name.startswith("__"):
-            others.append(prefix + name)
-    return arrays, others
-
-
 def load_wav(stream: IO[bytes], request: Request) -> Table:
     from scipy.io import wavfile
 
+    order: Literal["big", "little"] = "big" if stream.read(4) == b"RIFX" else "little"
+    stated, size = 8 + int.from_bytes(stream.read(4), order), stream.seek(0, os.SEEK_END)
+    stream.seek(0)
     with parsing("WAV file"):
+        if size < stated - 1:
+            raise EOFError(f"it ends after {size:,} of {stated:,} bytes")
         rate, samples = wavfile.read(stream)
         step = 1 / rate
     check_length(len(samples), "It")
@@ -127,7 +74,7 @@ def load_wav(stream: IO[bytes], request: Request) -> Table:
     columns = [
         Column(f"channel {j}", "full scale", c.astype(float)) for j, c in enumerate(channels, 1)
     ]
-    return _table(columns, "WAV", step=(0.0, step, "s"))
+    return table_of(columns, "WAV", step=(0.0, step, "s"))
 
 
 def is_edf(head: bytes) -> bool:
@@ -135,10 +82,20 @@ def is_edf(head: bytes) -> bool:
     return bool(re.match(rb"(?s)0 {7}.{160}\d\d\.\d\d\.\w\w\d\d[.:]\d\d[.:]\d\d", head))
 
 
+def _check_edf_size(data: bytes) -> None:
+    """edfio would only warn, and read what there is."""
+    count, records = int(data[252:256]), int(data[236:244])
+    first = 256 + 216 * count  # the samples a record, for each signal
+    each = 2 * sum(int(data[at : at + 8]) for at in range(first, first + 8 * count, 8))
+    if (body := len(data) - 256 * (count + 1)) % each or body < records * each:
+        raise EOFError("its last record is incomplete")
+
+
 def load_edf(stream: IO[bytes], request: Request) -> Table:
     edfio = optional("edfio", "edf")
     with parsing("EDF file"):
-        record = edfio.read_edf(stream.read())
+        _check_edf_size(data := stream.read())
+        record = edfio.read_edf(data)
         whole = record.is_continuous
         found = [
             (s.label, s.physical_dimension, np.array(s.data), 1 / s.sampling_frequency)
@@ -151,4 +108,4 @@ def load_edf(stream: IO[bytes], request: Request) -> Table:
         Column(name, unit, cells, times=step * np.arange(cells.size) if len(steps) > 1 else None)
         for name, unit, cells, step in found
     ]
-    return _table(columns, "EDF", step=(0.0, min(steps, default=1.0), "s"))
+    return table_of(columns, "EDF", step=(0.0, min(steps, default=1.0), "s"))

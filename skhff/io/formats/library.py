@@ -1,6 +1,5 @@
 """Call another library's parser, so that whatever goes wrong has a message with a remedy."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -20,10 +19,7 @@ def optional(module: str, extra: str) -> Any:
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and chunks that hold no data
-            warnings.filterwarnings("error", ".*(EOF|ncomplete|truncat)")
-            yield
+        yield
     except Exception as error:  # a parser raises whatever its own innards meet
         raise ValueError(
             f"It is not a whole, readable {kind} ({error!s:.100}). Save it again, or as CSV."

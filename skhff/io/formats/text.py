@@ -5,9 +5,19 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from skhff.io.cells import LONGEST_VALUE, MISSING, TEXT, VALUE, Row, commonest, kind, signature
+from skhff.io.cells import (
+    LONGEST_VALUE,
+    MISSING,
+    TEXT,
+    VALUE,
+    Row,
+    commonest,
+    kind,
+    signature,
+)
 from skhff.io.formats.encoding import decode
 from skhff.io.table import Grid, Request
+from skhff.units import UNIT_OF
 
 WHITESPACE = " "
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
@@ -72,8 +82,15 @@ def _find_separator(lines: list[str]) -> str:
         cells = rows[layouts.index(best)]
         torn = any(kind(cell) == TEXT and _is_torn(cell) for cell in cells)
         splits = len(cells) > 1 or sep == WHITESPACE
-        scores[sep] = 0 if torn or not splits else count * min(best.count(VALUE), 2)
+        values = best.count(VALUE) + any(_is_span(cell[:LONGEST_VALUE]) for cell in cells)
+        scores[sep] = 0 if torn or not splits else count * min(values, 2)
     return next(sep for sep, score in scores.items() if score >= 0.6 * max(scores.values()))
+
+
+def _is_span(cell: str) -> bool:
+    """Such as "3 weeks" or "Day 4", which a space would cut into one more value."""
+    words = cell.lower().split()
+    return len(words) > 1 and not UNIT_OF.keys().isdisjoint(words) and bool(re.search(r"\d", cell))
 
 
 def _is_torn(cell: str) -> bool:

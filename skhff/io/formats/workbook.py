@@ -2,10 +2,12 @@
 
 import datetime
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from typing import IO, Any
+from xml.etree import ElementTree
 
 from skhff.io.cells import VALUE, Row, signature
 from skhff.io.formats.library import parsing
@@ -24,30 +26,33 @@ def load_xlsx(stream: IO[bytes], request: Request) -> Grid:
         archive = zipfile.ZipFile(stream)
     check_size(sum(item.file_size for item in archive.infolist()), "Unpacked, the workbook")
     with parsing("xlsx workbook"):
-        height, width = _extent(archive)
-    check_cells((height or 0) * (width or 0))
+        extents = _extents(archive)
+    check_cells(sum((height or 0) * (width or 0) for height, width in extents.values()))
     with parsing("xlsx workbook"):
         sheets = {}
         for page in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
             page.reset_dimensions()  # some writers state them wrongly
+            height, width = extents[page.title]
             cells = page.iter_rows(max_row=height, max_col=width, values_only=True)
             sheets[page.title] = _as_text(cells)
     return _choose(sheets, request.sheet, "xlsx")
 
 
-def _extent(archive: zipfile.ZipFile) -> tuple[int | None, int | None]:
-    """The last row and column with a value. openpyxl would also walk all that is only formatted."""
+def _extents(archive: zipfile.ZipFile) -> dict[str, tuple[int | None, int | None]]:
+    """Each sheet's last row and column with a value; openpyxl would walk all that is formatted."""
     from openpyxl.utils import column_index_from_string
 
-    height, letters = 0, set()
-    for name in archive.namelist():
-        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-            for match in _FILLED_CELL.finditer(archive.read(name)):
-                height = max(height, int(match[2]))
-                letters.add(match[1])
-    return height or None, max(
-        (column_index_from_string(s.decode()) for s in letters), default=None
-    )
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets, extents = {link.get("Id"): link.get("Target", "") for link in links}, {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
+        height, letters = 0, set()
+        for match in _FILLED_CELL.finditer(archive.read(posixpath.join("/xl", target)[1:])):
+            height = max(height, int(match[2]))
+            letters.add(match[1])
+        width = max((column_index_from_string(s.decode()) for s in letters), default=None)
+        extents[sheet.get("name", "")] = height or None, width
+    return extents
 
 
 def load_xls(stream: IO[bytes], request: Request) -> Grid:
@@ -121,6 +126,6 @@ def _as_text(cells: Iterable[Sequence[Any]]) -> list[Row]:
 
 def _text(value: Any) -> str:
     if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 6), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        minutes, seconds = divmod(round(abs(value).total_seconds(), 6), 60)
+        return "-" * (value.days < 0) + f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return "" if value is None else str(value).strip()

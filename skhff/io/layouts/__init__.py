@@ -7,14 +7,27 @@ its kind. To add one, write it in a file of its own and list it here.
 from collections.abc import Callable
 from dataclasses import replace
 
-from skhff.io.layouts import across, beside, legends, plain, plate_blocks, softmax, trikinetics
+from skhff.io.layouts import (
+    across,
+    awd,
+    beside,
+    legends,
+    plain,
+    plate_blocks,
+    softmax,
+    trikinetics,
+    years,
+)
+from skhff.io.layouts.footnotes import without_flags
 from skhff.io.layouts.metadata import stated_step
 from skhff.io.table import Grid, Request, Table
 
 LAYOUTS: tuple[Callable[[Grid, Request], Table | None], ...] = (
+    awd.read,
     softmax.read,
     plate_blocks.read,
     legends.read,
+    years.read,
     across.read,
     beside.read,
     trikinetics.read,
@@ -22,6 +35,7 @@ LAYOUTS: tuple[Callable[[Grid, Request], Table | None], ...] = (
 
 
 def find_table(grid: Grid, request: Request) -> Table:
+    grid = without_flags(grid)
     tables = (layout(grid, request) for layout in LAYOUTS)
     table = next(filter(None, tables), None) or plain.read(grid, request)
     above = grid.rows[: table.places[0] - 1] if table.place_word == "line" else []

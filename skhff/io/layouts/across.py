@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from skhff.io.calendars import are_years
 from skhff.io.cells import MISSING, TEXT, VALUE, Row, is_summary, kind, signature
 from skhff.io.labels import is_time_name, is_well, may_be_time_name, unit_in
 from skhff.io.layouts import plain
@@ -72,11 +73,12 @@ def _head(rows: list[Row], line: int) -> _Head | None:
     for start in range(min(_MOST_LABELS, len(row) - _FEWEST_TIMES) + 1):
         if row[start] and (headings := read_headings(row[start:])):
             label = next((cell for cell in reversed(row[:start]) if cell), "")
-            return _Head(line, start, label, headings) if _rises(headings) else None
+            return _Head(line, start, label, headings) if _is_ordered(headings, label) else None
     return None
 
 
-def _rises(headings: Headings) -> bool:
+def _is_ordered(headings: Headings, label: str) -> bool:
+    """Whether they rise. Years, and numbers that are labelled as time, may fall instead."""
     if headings.telling or not isinstance(headings.times, list):
         return (
             headings.telling
@@ -84,9 +86,12 @@ def _rises(headings: Headings) -> bool:
             or bool((np.diff(headings.times) >= 0).all())
         )
     try:
-        steps = np.diff([float(cell.replace(",", ".")) for cell in headings.times])
+        times = np.array([float(cell.replace(",", ".")) for cell in headings.times])
     except ValueError:
         return any("/" in cell or "-" in cell[1:] for cell in headings.times)  # dates
+    steps = np.diff(times)
+    if (steps < 0).all():
+        return is_time_name(label) or (are_years(times) and bool((steps == -1).all()))
     return bool((steps >= 0).all() and np.mean(steps > 0) > 0.15)
 
 

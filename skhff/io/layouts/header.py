@@ -1,6 +1,7 @@
 """Names and units, from the lines above a table."""
 
 import re
+from itertools import takewhile, zip_longest
 
 from skhff.io.cells import TEXT, VALUE, Row, is_comment, kind
 from skhff.io.formats.text import WHITESPACE
@@ -28,7 +29,26 @@ def names_and_units(above: list[Row], width: int, usual: int, sep: str | None) -
     if not heads:
         return [], []
     units = max(heads[:level], key=lambda row: sum(map(is_unit, row)), default=[])
-    return heads[level], units
+    if sep != WHITESPACE and 2 * heads[level][:width].count("") > max(width - 2, 2):
+        return _stacked(above, usual, sep) or (heads[level], units)
+    return heads[level], units if any(map(_is_unit, units)) else []
+
+
+def _is_unit(cell: str) -> bool:
+    """A row with none of these holds treatments, or other words about the signals."""
+    return is_unit(cell) or bool(re.fullmatch(r"[^\W\d]{1,5}[/^*\u00b7].{1,8}|ts|[a-z]{1,3}", cell))
+
+
+def _stacked(above: list[Row], usual: int, sep: str | None) -> tuple[Row, Row] | None:
+    """Names in several rows, of which the nearest leaves most columns without one."""
+    rows = [_cells(line, sep) for line in above]
+    rows = rows[:1] + list(takewhile(lambda row: len(row) >= usual and any(row[1:]), rows[1:]))
+    units = next((row for row in rows if any(row[1:]) and _mostly_units(row)), [])
+    levels = [row for row in rows[::-1] if row is not units]
+    if not any(all(row[1:usual]) for row in levels):
+        return None
+    words = [list(filter(None, cells)) for cells in zip_longest(*levels, fillvalue="")]
+    return [w[-1] if w and is_time_name(w[-1]) else " ".join(w) for w in words], units
 
 
 def _cells(row: Row, sep: str | None) -> Row:

@@ -1,13 +1,16 @@
 """Read a row of headings as times: CT18, ZT0_rep1, 1 h 15 min, 0:15:00, or plain numbers."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import Floats
+from skhff._base import Floats, shared_start
 from skhff.io.cells import VALUE, Row, kind
-from skhff.io.labels import SECONDS, time_unit
+from skhff.io.clocks import distinct
+from skhff.io.labels import time_unit
+from skhff.units import SECONDS, UNIT_OF, in_unit, unit_named
 
 _LONGEST = 40
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -44,7 +47,22 @@ def is_heading(cell: str) -> bool:
 
 def read_headings(cells: Row) -> Headings | None:
     if all(kind(cell) == VALUE for cell in cells):
-        return Headings(cells, telling=all(":" in cell or cell.count("-") == 2 for cell in cells))
+        marked = (re.search(r":|-.*-|[QM]", cell) for cell in cells)
+        return Headings(cells, telling=all(marked))
+    return _spelt_out(cells) or _after_a_name(cells)
+
+
+def _after_a_name(cells: Row) -> Headings | None:
+    """As in alpha0, alpha7, alpha14. Numbers that merely count are samples or channels."""
+    name = re.sub(r"\d+[.,]?\d*$", "", shared_start(cells))
+    found = _spelt_out([cell[len(name) :] for cell in cells]) if name[:1].isalpha() else None
+    if not found or found.telling:
+        return found
+    steps = np.diff(np.unique(found.times))
+    return found if steps.size and np.median(steps) > 1 else None
+
+
+def _spelt_out(cells: Row) -> Headings | None:
     matches = []
     for cell in cells:
         if len(cell) > _LONGEST or not (match := _HEADING.fullmatch(cell)):
@@ -76,3 +94,18 @@ def read_headings(cells: Row) -> Headings | None:
     unit = "h" if word in ("ct", "zt") else time_unit("", word) if len(word) > 1 else ""
     times = np.array([float(match["value"].replace(",", ".")) for match in matches])
     return Headings(times, unit, replicates, telling=bool(unit) or word in ("time", "tp"))
+
+
+def read_durations(cells: Row) -> tuple[Floats, str] | None:
+    """A column such as "3 days", "-20 min", "1 h 15 min" or "Day 4" as numbers, and their unit."""
+    if not re.search(r"\d", cells[0] + cells[-1]):
+        return None
+    codes, texts = distinct(cells)
+    unit = unit_named(re.sub(r"[-+\d., ]", "", texts[0]))
+    with suppress(ValueError):
+        if unit in UNIT_OF.values() and len({re.sub(r"[-+\d., ]|s$", "", t) for t in texts}) == 1:
+            return np.array(in_unit([text.replace(",", ".") for text in texts], unit))[codes], unit
+    found = _spelt_out(texts) if len(texts) > 2 else None
+    if found and found.unit and not found.replicates:
+        return np.asarray(found.times)[codes], found.unit
+    return None

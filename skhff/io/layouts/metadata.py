@@ -6,7 +6,7 @@ from skhff.io.cells import Row
 from skhff.io.labels import fold, time_unit
 
 _STEP = (
-    r"delta[ _]?[xt]|dt|x[ _]?increment|interval"
+    r"delta[ _]?[xt]|dt|x[ _]?increment|interval|epoch[ _]?(?:period|length)"
     r"|(?:sampl(?:e|ing)|time|scan)[ _]?(?:interval|period|step)"
 )
 _RATE = r"(?:sampl(?:e|ing)|scan|acquisition|frame)[ _]?(?:rate|freq(?:uency)?)|fs"

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from skhff.io.clocks import is_clock
+from skhff.io.dates import is_date
 from skhff.io.layouts import plain
 from skhff.io.table import Grid, Request, Table
-from skhff.io.times import is_clock, is_date
 
 _STATUS, _CHANNELS = 7, 32
 _VALID = "1"  # in the first status field

@@ -1,38 +1,37 @@
 """Decide which column is time, and read it."""
 
-from dataclasses import dataclass
+from contextlib import suppress
 
 import numpy as np
 
 from skhff._base import Floats
+from skhff.io.calendars import packed_dates
+from skhff.io.clocks import is_clock, packed_clock, read_clock
+from skhff.io.dates import from_local, is_date, read_dates
 from skhff.io.labels import (
-    SECONDS,
-    date_part,
     fold,
+    is_counter_name,
+    is_frame_name,
     is_time_name,
     may_be_time_name,
     time_unit,
 )
+from skhff.io.layouts.headings import read_durations
 from skhff.io.numbers import Numbers
-from skhff.io.table import Column, Request, Table
-from skhff.io.times import from_parts, is_clock, is_date, packed_dates, read_clock, read_dates
+from skhff.io.roles.calendar import find_calendar
+from skhff.io.table import Axis, Column, Request, Table
 from skhff.signal.spacing import slots
+from skhff.units import SECONDS, UNIT_OF
 
 _CHOOSE = "Name the time column with the time option, or say that there is none."
-
-
-@dataclass(frozen=True, eq=False)
-class Axis:
-    """The times of a table's rows, and the columns that they came from."""
-
-    values: Floats
-    unit: str
-    columns: list[Column]
 
 
 def find_axis(table: Table, numbers: Numbers, request: Request) -> Axis | None:
     if request.time is False:
         return None
+    timed = [c for c in table.columns if may_be_time_name(c.name) or is_date(c) or is_clock(c)]
+    for column in timed or table.columns if request.time is None else [table.select(request.time)]:
+        _spell_out(column, numbers)
     if request.time is not None:
         return _read(table, table.select(request.time), numbers, request)
     if table.clock:
@@ -49,25 +48,39 @@ def find_axis(table: Table, numbers: Numbers, request: Request) -> Axis | None:
     return Axis(start + step * counts, unit, axis.columns if axis else [])
 
 
+def _spell_out(column: Column, numbers: Numbers) -> None:
+    """Rewrite a time such as 1430 as a clock reading, and durations such as "3 days" as numbers."""
+    if column.words and isinstance(column.cells, list):
+        if spans := read_durations(column.cells):
+            (column.cells, column.unit), column.words, column.elapsed = spans, False, True
+    elif may_be_time_name(column.name) and numbers.has(column):
+        unit = time_unit(column.name, column.unit)
+        if unit not in SECONDS or fold(column.name) == "hour":
+            column.cells = packed_clock(numbers.read(column)) or column.cells
+
+
 def _only_counts(axis: Axis) -> bool:
     return axis.unit not in SECONDS and bool((np.diff(axis.values) == 1).all())
 
 
 def _by_name(table: Table, numbers: Numbers, request: Request) -> Axis | None:
     """Elapsed time comes before dates, and a column that is in order before one that is not."""
-    maybe = [c for c in table.columns if may_be_time_name(c.name) and numbers.has(c)]
+    maybe = [c for c in table.columns if (c.elapsed or may_be_time_name(c.name)) and numbers.has(c)]
     named = [_read(table, c, numbers, request) for c in maybe if _is_ordered(numbers.read(c))]
-    if named:
+    counters = [a for a in named if _only_counts(a) and is_counter_name(a.columns[0].name)]
+    if named := [axis for axis in named if axis not in counters] or named:
         if not all(_agree(named[0], other) for other in named[1:]):
             names = [axis.columns[0].name for axis in named]
             raise ValueError(f"Several columns could be time: {names}. {_CHOOSE}")
-        return next((axis for axis in named if axis.unit), named[0])
-    if parts := _date_parts(table, numbers):
+        return _with_unit(next((a for a in named if a.unit), named[0]), table, numbers, request)
+    if parts := find_calendar(table, numbers, request):
         return parts
-    stamped = [c for c in table.columns if is_date(c)] or [c for c in table.columns if is_clock(c)]
+    clocks = [c for c in table.columns if is_clock(c)]
+    packed = [c for c in maybe if clocks and packed_dates(numbers.read(c), c.name)]
+    stamped = [c for c in table.columns if is_date(c)] or packed or clocks
     claimed = [c for c in maybe if is_time_name(c.name)]
     repeating = [c for c in maybe if _could_be_long(numbers.read(c), c.name)]
-    frames = [c for c in table.columns if fold(c.name) in ("frame", "slice") and numbers.has(c)]
+    frames = [c for c in table.columns if is_frame_name(c.name) and numbers.has(c)]
     unread = [c for c in table.columns if is_time_name(c.name)]
     candidates = stamped or claimed or repeating or frames or unread
     return _read(table, candidates[0], numbers, request) if candidates else None
@@ -92,14 +105,14 @@ def _could_be_long(values: Floats, name: str) -> bool:
     return bool(np.mean(np.diff(known) >= 0) > 0.75 or shuffled)
 
 
-def _date_parts(table: Table, numbers: Numbers) -> Axis | None:
-    parts = {part: c for c in table.columns[::-1] if (part := date_part(c.name)) and numbers.has(c)}
-    found = (
-        from_parts({part: numbers.read(column) for part, column in parts.items()})
-        if len(parts) > 1
-        else None
-    )
-    return Axis(found[0], found[1], [parts[part] for part in found[2]]) if found else None
+def _with_unit(axis: Axis, table: Table, numbers: Numbers, request: Request) -> Axis:
+    """Where its label is no unit of time, dates beside it may show that it counts seconds."""
+    dates = next(filter(is_date, table.columns), None)
+    if dates and axis.unit and axis.unit not in UNIT_OF.values():
+        in_seconds = Axis(axis.values, "s", axis.columns)
+        with suppress(ValueError):
+            return in_seconds if _agree(in_seconds, _read(table, dates, numbers, request)) else axis
+    return axis
 
 
 def _first_column(table: Table, numbers: Numbers, request: Request) -> Axis | None:
@@ -108,7 +121,20 @@ def _first_column(table: Table, numbers: Numbers, request: Request) -> Axis | No
         return _read(table, table.columns[1], numbers, request)
     if not numbers.has(first) or not _is_ordered(numbers.read(first), share=0.95):
         return None
-    axis = _read(table, first, numbers, request)
+    axis, others = _read(table, first, numbers, request), table.columns[1:]
+    if (
+        _only_counts(axis)
+        and first is table.columns[0]
+        and len(others) > 1
+        and numbers.has(others[0])
+    ):
+        second = numbers.read(others[0])  # after a row number, even steps are time and no signal
+        if (
+            not (np.diff(second) == 1).all()
+            and (steps := np.diff(second)).min() > 0
+            and np.ptp(steps) < 0.02 * steps.min()
+        ):
+            return _read(table, others[0], numbers, request)
     known = axis.values[np.isfinite(axis.values)]
     steps = np.abs(np.diff(known))
     even = slots(np.sort(known)) is not None or np.mean(np.isclose(steps, np.median(steps))) >= 0.8
@@ -140,6 +166,8 @@ def _is_ordered(values: Floats, share: float = 1.0) -> bool:
 def _read(table: Table, column: Column, numbers: Numbers, request: Request) -> Axis:
     if is_clock(column):
         return Axis(read_clock(table, column, request.time_format), "s", [column])
+    if isinstance(column.cells, np.ndarray) and is_date(column):
+        return Axis(*from_local(column.cells), [column])
     if isinstance(column.cells, list) and is_date(column):
         days, style = column.cells, request.time_format
     else:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from skhff._base import Floats, Ints
+from skhff.io.clocks import is_clock
+from skhff.io.dates import is_date
 from skhff.io.labels import is_id_name
 from skhff.io.numbers import Numbers
-from skhff.io.roles.axis import Axis
-from skhff.io.table import Column, Request, Table
-from skhff.io.times import is_clock, is_date
+from skhff.io.table import Axis, Column, Request, Table
 
 _FEWEST_ROWS = 3  # a signal, on average; with fewer the column numbers the rows
 _INTERLEAVED = 0.3  # of rows begin another label; the phases of one experiment change far less

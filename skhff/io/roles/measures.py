@@ -7,25 +7,31 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.io import labels
+from skhff.io.clocks import is_clock
+from skhff.io.dates import is_date
 from skhff.io.numbers import Numbers, blank_sentinels
-from skhff.io.roles.axis import Axis
 from skhff.io.roles.ids import Ids
-from skhff.io.table import Column, Request, Table
-from skhff.io.times import is_clock, is_date
+from skhff.io.table import Axis, Column, Request, Table
 
+_TEMPERATURE = "the plate's temperature"
 _MOST_FLAG_VALUES = 16
+_LARGEST_ERROR = 10  # times the range of the signal
 _ERROR = r"err(?:or)?s?|sd|se|sem|std(?:[ _.]?(?:dev|err(?:or)?))?|stdev|sigma|unc(?:ertainty)?"
 
 
 @dataclass(eq=False)
 class Measures:
-    """The signals' values and errors; why other columns are left out, or could not be read."""
+    """The signals' values and errors; why other columns are left out, or could not be read.
+
+    Those `passed_over` hold numbers, so a program may expect them among the signals.
+    """
 
     values: dict[Column, Floats] = field(default_factory=dict)
     errors: dict[Column, Floats] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
 
 
 def find_measures(
@@ -42,11 +48,13 @@ def find_measures(
             if column in bars:
                 reason = f"error bars of {bars[column].name!r}"
             elif plate and labels.is_temperature(column.name):
-                reason = "the plate's temperature"
+                reason = _TEMPERATURE
             else:
                 reason = _no_signal(column, numbers, axis, ids, request)
         if reason:
             found.left_out[column.name] = reason
+            numeric = reason not in ("empty", _TEMPERATURE) and numbers.has(column)
+            found.passed_over += [column.name] * (numeric and not column.aside)
             continue
         try:
             values = numbers.read(column)
@@ -78,8 +86,8 @@ def _no_signal(
     column: Column, numbers: Numbers, axis: Axis | None, ids: Ids | None, request: Request
 ) -> str:
     """Why it is none, or nothing. No name is enough alone: the values must agree with it."""
-    if column.aside:
-        return column.aside
+    if column.aside or column.elapsed:
+        return column.aside or "a second time axis"
     if column.words or is_date(column) or is_clock(column):
         return "text"
     if not numbers.has(column):
@@ -141,11 +149,27 @@ def _error_bars(columns: list[Column], numbers: Numbers) -> dict[Column, Column]
         if not match:
             continue
         base = bare(match[1] or match[2] or "")
-        owner = by_name.get(base) if base else before
+        owner = by_name.get(base)
+        if before and (base in bare(before.name) if len(base) > 2 else not base):  # errvel, mnvel
+            owner = owner if base and owner else before
+        if not base and sum(c.name.isupper() and len(c.name) == 2 for c in columns) > 2 >= len(
+            stem
+        ):
+            continue  # SE and SD are also a direction and a state
         paired = owner not in (None, column) and owner not in found and numbers.has(column)
-        if owner and paired and not owner.words and not (numbers.read(column) < 0).any():
+        if owner and paired and not owner.words and _could_be_errors(column, owner, numbers):
             found[column] = owner
     return found
+
+
+def _could_be_errors(column: Column, owner: Column, numbers: Numbers) -> bool:
+    """They are never negative, and are not many times as large as all that the signal does."""
+    sizes = numbers.read(column)
+    if (sizes < 0).any() or not numbers.has(owner) or not np.isfinite(sizes).any():
+        return not (sizes < 0).any()
+    values = numbers.read(owner)
+    values = values[np.isfinite(values)]
+    return values.size < 3 or not np.nanmedian(sizes) > _LARGEST_ERROR * np.ptp(values) > 0
 
 
 def _stem(name: str) -> str:
