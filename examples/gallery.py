@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import skhff
+from skhff.curves import prior
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 and sys.argv[1] != "--quick" else ".")
 hours = np.arange(0, 120, 0.5)
@@ -30,3 +31,18 @@ figure, (left, right) = plt.subplots(
 skhff.SearchDisplay.from_estimator(search, ax=left)
 skhff.BatchDisplay.from_results(search.results_, ax=right)
 figure.savefig(folder / "batch.png")
+
+rng = np.random.default_rng(0)
+figure, panels = plt.subplots(6, 6, figsize=(11, 6.5), layout="constrained")
+for index, ax in enumerate(panels.flat):
+    if index < 24:
+        family = index * len(prior.FAMILIES) // 24
+        curve = prior.featureless(rng, 200, family, mixed=False)
+        title = prior.FAMILIES[family].__name__.replace("_", " ")
+    else:
+        curve = prior.rhythmic(rng, 200) if index < 32 else prior.irregular(rng)
+        title = f"{curve.cycles[0]:.1f} cycles"
+    ax.plot(curve.clock, curve.y, lw=0.7, color="#D55E00" if curve.cycles else "#0072B2")
+    ax.set(xticks=[], yticks=[])
+    ax.set_title(title, size=9)
+figure.savefig(folder / "simulator.png")

@@ -80,10 +80,37 @@ def _by_length(args: argparse.Namespace, name: str, make: Case) -> list[str]:
 
 
 def unseen(args: argparse.Namespace) -> None:
-    """Models of real processes: those never seen, and then those that were in view."""
+    """Models of real processes, which the simulator does not draw."""
     header("Process", *(f"n = {n:,}" for n in args.lengths))
-    for name, make in (UNSEEN | PROCESSES).items():
+    for name, make in UNSEEN.items():
         row(name, *_by_length(args, name, make))
+
+
+def seen(args: argparse.Namespace) -> None:
+    """The same for the models that were in view while the simulator grew."""
+    header("Process", *(f"n = {n:,}" for n in args.lengths))
+    for name, make in PROCESSES.items():
+        row(name, *_by_length(args, name, make))
+
+
+def ways(args: argparse.Namespace) -> None:
+    """Each of the 30 kinds at 96 samples, under each way of asking."""
+    rng = np.random.default_rng(0)
+    jittered, gappy = 4 * np.arange(96) + rng.integers(0, 4, 96), np.sort(rng.permutation(160)[:96])
+    asked = {
+        "A known period, 2 cycles": (96, slice(None), {"period": 48}),
+        "A known period, 4 cycles": (96, slice(None), {"period": 24}),
+        "A band, 3 to 6 cycles": (96, slice(None), {"period_range": (16, 32)}),
+        "Jitter of 0.4 of a step": (384, jittered, {"time": jittered}),
+        "40% of the times skipped": (160, gappy, {"time": gappy}),
+        "Error bars, 1 to 3": (96, slice(None), {"y_err": rng.uniform(1, 3, 96)}),
+    }
+    header("Way", "All kinds", "The worst kind at 0.05")
+    for way, (n, kept, options) in asked.items():
+        X = [y[kept] for name, make in CASES.items() for y in draw(make, name, args.signals, n)]
+        p = pvalues(tested(X, **options)).reshape(len(CASES), -1)
+        worst = int((p <= 0.05).sum(axis=1).argmax())
+        row(way, levels(p.ravel()), f"{list(CASES)[worst]}: {levels(p[worst])}")
 
 
 def burst_level(args: argparse.Namespace) -> None:
@@ -159,4 +186,4 @@ def burst_power(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, level, unseen, burst_level, variants, power, cycles, burst_power)
+    main(__doc__, level, unseen, seen, ways, burst_level, variants, power, cycles, burst_power)

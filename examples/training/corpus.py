@@ -38,8 +38,8 @@ def any_curve(rng: Generator, index: int) -> dict[str, object]:
     )
 
 
-def irregular_curve(rng: Generator, index: int) -> dict[str, object]:
-    return describe(prior.irregular(rng))
+def curve_of(kind: Callable, rng: Generator, index: int) -> dict[str, object]:
+    return describe(kind(rng))
 
 
 def _write_part(draw: Callable, path: Path, seed: list[int], size: int) -> None:

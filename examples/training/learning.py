@@ -142,7 +142,7 @@ class Learner:
 
 
 def learn(data: Arrays, steps: int, checkpoint: Path, seed: int) -> Arrays:
-    """The weights. A run that was stopped goes on from its `checkpoint`."""
+    """The weights after so many steps. It goes on from its `checkpoint`, if any."""
     torch.set_num_threads(1)
     learner = Learner(data, seed)
     if checkpoint.exists():

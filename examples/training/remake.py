@@ -16,9 +16,11 @@ import numpy as np
 import tabulating
 
 import skhff.evidence.slow
+from skhff.curves import prior
 
 CURVES, STEPS, NULLS = 1_000_000, 45_000, 240_000
-IRREGULAR = 0.06  # further curves of `prior.irregular`, for each of the others
+# Rhythms near the border, of which the broad prior draws too few: so many for each of the curves.
+EXTRA = (prior.irregular, 0.06), (prior.textbook, 0.09)
 
 
 def main() -> None:
@@ -36,9 +38,12 @@ def main() -> None:
     def simulate(draw: object, count: int, name: str, stream: int) -> corpus.Arrays:
         return corpus.simulate(draw, count, args.work / name, [args.seed, stream], args.jobs)
 
-    curves = simulate(corpus.any_curve, args.curves, "curves", 0)
-    more = simulate(corpus.irregular_curve, int(IRREGULAR * args.curves), "irregular", 2)
-    curves = corpus.stacked([curves, more], np.concatenate)
+    parts = [simulate(corpus.any_curve, args.curves, "curves", 0)]
+    for stream, (kind, share) in enumerate(EXTRA, 2):
+        draw = partial(corpus.curve_of, kind)
+        parts.append(simulate(draw, int(share * args.curves), kind.__name__, stream))
+    curves = corpus.stacked(parts, np.concatenate)
+    del parts
     weights = learn(curves, args.steps, args.work / "checkpoint.pt", args.seed)
     del curves
     version = hashlib.sha256(b"".join(map(np.ndarray.tobytes, weights.values()))).hexdigest()[:8]

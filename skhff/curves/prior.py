@@ -75,6 +75,21 @@ def irregular(rng: Generator) -> Curve:
     return Curve(t, wave + course + noise, np.ones(n), 0, True, (cycles,), False)
 
 
+def textbook(rng: Generator) -> Curve:
+    """A steady tone in white noise: faint on a line, or a few clear cycles on one tall course."""
+    t = even_clock(n := round(log_uniform(rng, 24, 1000)))
+    if chance(rng, 0.4):
+        cycles = pick(rng, (2.0, *(log_uniform(rng, 2.5, min(n / 2, CYCLES[1])),) * 4))
+        course, size = trends.polynomial, rng.uniform(3, 6) * 2 / n**0.5
+        height = _height(rng) * chance(rng, 0.3)
+    else:
+        cycles, height = log_uniform(rng, 2.7, 7), log_uniform(rng, 8, 200)
+        course = pick(rng, (trends.growth, trends.growth, trends.growth, *trends.USUAL[6:]))
+        size = max(height * log_uniform(rng, 0.04, 0.5), 20 / n**0.5)
+    y = height * course(rng, t) + size * rhythms.tone(rng, t, cycles) + noises.white(rng, n)
+    return Curve(t, y, np.ones(n), 0, False, (cycles,), True)
+
+
 def _draw(rng: Generator, n: int, family: int, mixed: bool, count: int) -> Curve:
     mark = FAMILIES[family]
     while True:  # an instrument can leave nothing but a constant

@@ -115,7 +115,8 @@ def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, 
     if fast and all(abs(wave.cycles - fast.cycles) > 1 for wave in waves):
         waves.append(found.fit(fast.cycles))
     index, wave = settle(found, waves)
-    return wave, index >= count or bool(fast and abs(wave.cycles - fast.centre) <= fast.m)
+    leads = fast and fast.evidence == weighed.evidence and abs(wave.cycles - fast.centre) <= fast.m
+    return wave, index >= count or bool(leads)
 
 
 def _as_left(waveform: Floats, parts: WeighedParts) -> Floats:

@@ -73,12 +73,14 @@ class Separation:
         """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
         clock, even = self.record.clock, self.record.moments is None
         found, wave = self, self.fit(wave.cycles, beside=wave)
-        for _ in range(_TURNS):
-            last, found = found.sharp, found.with_sharp(wave.at(clock))
-            if not (last.any() or found.sharp.any()):
-                break
-            wave = found.fit(wave.cycles, beside=wave)
         steady = wave.at(clock)
+        for _ in range(_TURNS):
+            last, found = found.sharp, found.with_sharp(steady)
+            if last.any() or found.sharp.any():
+                wave = found.fit(wave.cycles, beside=wave)
+            moved, steady = steady, wave.at(clock)
+            if np.abs(steady - moved).max() < np.median(np.abs(np.diff(self.flat - steady))):
+                break  # it has moved by less than the noise
         found = replace(found, wave=wave, oscillation=steady, wanders=False)
         if not even and clock.size < _DENSE * wave.cycles:
             return found

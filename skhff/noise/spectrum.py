@@ -72,7 +72,6 @@ def fit_background(power: Floats) -> Floats:
     return np.exp(np.interp(log_bins, centres, np.log(levels + _TINY)))
 
 
-@lru_cache(maxsize=2)
 def _end_shapes(n: int, terms: int) -> Array:
     """The spectra of a jump in value and in slope between the two ends."""
     t = (np.arange(n) - (n - 1) / 2) / n

@@ -6,6 +6,7 @@ from calibration import p_bursts, p_detrended, p_search, p_test
 from cases import CASES, SMOOTHED, any_trend, plus, white
 from rhythms import sine
 from scipy.stats import binom
+from unseen import UNSEEN
 
 import skhff
 
@@ -38,6 +39,11 @@ def test_level_of_each_case_and_pooled():
         )
         assert_level(pooled[-1])
     assert_level(np.concatenate(pooled), chance=0.05)
+
+
+def test_level_on_processes_that_the_simulator_never_drew():
+    X = [y for case, make in enumerate(UNSEEN.values()) for y in signals(make, 64, 30, case)]
+    assert_level(together(X).pvalue_)
 
 
 def test_level_in_long_records():

@@ -16,6 +16,7 @@ from skhff.evidence.bands import FAR_SHARE, far_start, group_edges, reference_st
 M, FIRST, STOP, REF_START = range(4)
 # The network reaches twice as far, so a rhythm near either border has a range that suits it.
 FIRST_BIN = 32
+_MANY = 4096  # windows an octave; more pay in full, or their alarms would drown the slow range's
 _WIDEST_LINE = 2
 
 
@@ -46,7 +47,8 @@ def make_windows(n: int, ladder: tuple[int, ...], low: int, high: int) -> Window
         if m <= _WIDEST_LINE and first < stop:
             groups.append(_lines(m, first, stop, last))
     table, factors = (np.concatenate(part) for part in zip(*groups, strict=True))
-    return Windows(table, 0.5 * np.log(table[:, FIRST] / (2 * table[:, M] + 1)), factors)
+    count = table[:, FIRST] / (2 * table[:, M] + 1)  # of such windows in the octave
+    return Windows(table, 0.5 * np.log(count * np.maximum(count / _MANY, 1)), factors)
 
 
 def _rises(m: int, first: int, stop: int) -> tuple[Ints, Floats]:

@@ -34,7 +34,7 @@ def views(clock: Floats, y: Floats, weights: Floats) -> tuple[Array, Array]:
     n, series = y.size, np.empty((4, y.size))
     cells, sums = np.empty((5, CELLS)), np.empty((CELLS + 4, 6))
     step = _write_series(clock, y, np.argsort(y), series)
-    _write_cells(clock, weights, series, sums, cells)
+    _write_cells(clock, np.array(weights), series, sums, cells)
     of_values, of_ranks = _filters()
     grid = np.empty((ROWS, CELLS))
     grid[:_VALUES] = (of_values @ cells[0]).reshape(-1, CELLS)

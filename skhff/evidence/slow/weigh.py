@@ -75,14 +75,16 @@ def weigh_slow(
     # Evidence spreads from a strong rhythm just outside the range, which is then the null too.
     outside = np.abs(CYCLES - CYCLES.clip(low, high)) > _RESOLVED * (1 + 0.02 * CYCLES)
     if (outside := outside & (y.size / 2 >= CYCLES)).any():
-        factors = factors - np.log1p(_neighbours(_SPREAD) @ (outside * PRIOR * np.exp(factors)))
+        factors = factors - np.log1p(
+            (_neighbours(_SPREAD) > 0) @ (outside * PRIOR * np.exp(factors))
+        )
     prior = prior_within(low, high)
     inside, top = np.flatnonzero(prior), float(factors[prior > 0].max())
     mass = prior * np.exp(np.minimum(factors - top, 0)) * (prior_within(*span).sum() / prior.sum())
     near = _neighbours(_SAME_PEAK)[inside]
     around = near @ mass + 1e-300
     centres = np.clip(near @ (mass**2 * CYCLES) / (near @ mass**2 + 1e-300) / stretch, *span)
-    around, tallest = np.log(around) + top, (near * mass).max(axis=1) == mass[inside]
+    around, tallest = np.log(around) + top, ((near > 0) * mass).max(axis=1) == mass[inside]
     peaks = sorted(zip(around[tallest].tolist(), centres[tallest].tolist(), strict=True))
     cycles = np.clip(CYCLES[inside] / stretch, *span)
     return SlowEvidence(math.log(mass.sum()) + top, cycles, around, peaks[::-1])
@@ -90,4 +92,6 @@ def weigh_slow(
 
 @cache
 def _neighbours(share: float) -> Floats:
-    return (np.abs(CYCLES - CYCLES[:, None]) <= STEP + share * CYCLES[:, None]).astype(float)
+    """Weights that fall from 1 at each frequency, to 0 at this share of it and two steps more."""
+    distance = np.abs(CYCLES - CYCLES[:, None]) / (2 * STEP + share * CYCLES[:, None])
+    return np.maximum(1 - distance**2, 0) ** 2
