@@ -4,6 +4,7 @@ from .estimators.score import HFFScore as HFFScore
 from .estimators.search import HFFeatureSearch as HFFeatureSearch
 from .estimators.testing import BurstTest as BurstTest
 from .estimators.testing import HFFeatureTest as HFFeatureTest
+from .estimators.testing import RhythmFeatures as RhythmFeatures
 from .estimators.transformers import L1TrendFilter as L1TrendFilter
 from .estimators.transformers import PeakFeatures as PeakFeatures
 from .estimators.transformers import SpectralSmoother as SpectralSmoother
@@ -19,6 +20,7 @@ from .inference.results import BurstResult as BurstResult
 from .inference.results import HFFResult as HFFResult
 from .inference.results import Thresholds as Thresholds
 from .inference.rhythm import Rhythm as Rhythm
+from .inference.rhythm import Track as Track
 from .io.reader import read_signals as read_signals
 from .io.signals import Signals as Signals
 from .noise.wavelet import noise_level as noise_level
@@ -33,6 +35,8 @@ from .plots.screen import PhaseMapDisplay as PhaseMapDisplay
 from .plots.screen import PlateDisplay as PlateDisplay
 from .plots.time import SignalDisplay as SignalDisplay
 from .plots.time import TimeFrequencyDisplay as TimeFrequencyDisplay
+from .plots.track import ActogramDisplay as ActogramDisplay
+from .plots.track import TrackDisplay as TrackDisplay
 from .trend.l1 import l1_trend as l1_trend
 from .trend.l1 import lam_max as lam_max
 

@@ -18,6 +18,7 @@ from skhff.inference.common import tolerate
 from skhff.inference.multiple import adjust_pvalues
 from skhff.inference.options import Options, check_options
 from skhff.inference.results import BurstResult, HFFResult
+from skhff.inference.rhythm import Rhythm
 from skhff.io.reader import Signals
 from skhff.null.runner import Runner
 from skhff.signal.checks import MAX_MISSING, check_length, check_values
@@ -59,6 +60,11 @@ class Entry:
     significant: bool = False
     verdict: str = ""
     shown: tuple[float, str] = (1.0, "")
+
+    @property
+    def rhythms(self) -> tuple[Rhythm, ...]:
+        """None unless the signal is significant after the correction."""
+        return getattr(self.result, "rhythms", ()) if self.significant else ()
 
 
 @dataclass(eq=False)

@@ -65,7 +65,9 @@ def make_parser() -> argparse.ArgumentParser:
         if name == "inspect":
             continue
         _add_testing(command.add_argument_group("testing").add_argument, spectral=name != "bursts")
-        _add_output(command.add_argument_group("output").add_argument)
+        _add_output(add := command.add_argument_group("output").add_argument)
+        if name != "bursts":
+            add("--tracks", metavar="FILE.csv", help="period and amplitude at each sample")
     return parser
 
 

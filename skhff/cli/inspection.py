@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from skhff.cli.sheets import aligned, printable
 from skhff.cli.sources import Source
-from skhff.cli.tables import aligned, printable
 from skhff.io.signals import Signals
 
 _MOST_SIGNALS = 400  # a large plate

@@ -71,7 +71,10 @@ def _run(args: argparse.Namespace) -> int:
     kind = Path(args.plot or "").suffix.lower().lstrip(".")
     if args.plot and kind not in _FIGURES:
         raise ValueError(f"--plot needs a name ending in .png, .pdf or .svg; got {args.plot!r}.")
-    targets = [target for target in (args.output, args.plot, args.report) if target]
+    tracks = getattr(args, "tracks", None)
+    if tracks and (Path(tracks).suffix.lower() != ".csv" or args.method == "paper"):
+        raise ValueError("--tracks needs a name ending in .csv, and the default --method.")
+    targets = [target for target in (args.output, args.plot, args.report, tracks) if target]
     check_targets(targets, args.files)
     ending = Path(args.output or "").suffix.lower().lstrip(".")
     form = args.format or (ending if ending in _FORMATS else "table")
@@ -100,6 +103,8 @@ def _run(args: argparse.Namespace) -> int:
             write_atomically(args.plot, report.as_figure(analysis, kind))
         if args.report:
             write_atomically(args.report, report.as_html(analysis))
+    if tracks:
+        write_atomically(tracks, tables.as_tracks(analysis).encode("utf-8", "replace"))
     if args.output:
         content = tables.as_xlsx(analysis) if form == "xlsx" else text.encode("utf-8", "replace")
         write_atomically(args.output, content)

@@ -13,11 +13,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from skhff.cli.analysis import Analysis, Entry
-from skhff.cli.tables import burst_rows, remarks, summary_rows
+from skhff.cli.tables import detail_rows, remarks, summary_rows
 from skhff.cli.units import main_period, rescaled
 from skhff.cli.wording import methods, sentence
 from skhff.plots.batch import BatchDisplay
-from skhff.plots.figures import SIZE
+from skhff.plots.figures import SIZE, size_of
 from skhff.plots.screen import PhaseMapDisplay, PlateDisplay, wells_of
 
 _MOST_IN_FIGURE = 3
@@ -36,6 +36,11 @@ def _draw(analysis: Analysis, entry: Entry, figure: Any) -> None:
     rescaled(entry.result, factor, entry.start).plot(
         figure=figure, alpha=alpha, name=entry.name, unit=entry.unit, time_unit=unit
     )
+
+
+def _height(analysis: Analysis, entry: Entry) -> float:
+    alpha = analysis.settings["alpha"] * entry.significant
+    return size_of(entry.result, alpha, entry.time_unit)[1]
 
 
 def _overview(analysis: Analysis) -> list[Panel]:
@@ -92,7 +97,7 @@ def _save(figure: Figure, kind: str, dpi: int) -> bytes:
 def as_figure(analysis: Analysis, kind: str) -> bytes:
     """The signals with the most evidence, under an overview if there are several."""
     entries, overview = _strongest(analysis, _MOST_IN_FIGURE), _overview(analysis)
-    heights = [_OVERVIEW_HEIGHT] * len(overview) + [SIZE[1]] * len(entries)
+    heights = [_OVERVIEW_HEIGHT] * len(overview) + [_height(analysis, e) for e in entries]
     figure = Figure((SIZE[0], sum(heights)), layout="constrained")
     panels = iter(figure.subfigures(len(heights), height_ratios=heights, squeeze=False).flat)
     for _, draw in overview:
@@ -136,7 +141,7 @@ def as_html(analysis: Analysis) -> bytes:
         return (
             entry,
             sentence(analysis, entry),
-            _image(SIZE[1], lambda f: _draw(analysis, entry, f)),
+            _image(_height(analysis, entry), lambda f: _draw(analysis, entry, f)),
         )
 
     def panel(title: str, draw: Callable[[Any], object]) -> tuple[str, str]:
@@ -148,7 +153,7 @@ def as_html(analysis: Analysis) -> bytes:
         head=head,
         rows=rows,
         at_once=_ROWS_AT_ONCE,
-        bursts=burst_rows(analysis),
+        details=detail_rows(analysis),
         remarks=remarks(analysis) + [message for _, _, message in analysis.errors],
         methods=methods(analysis),
         overview=[panel(*each) for each in _overview(analysis)],

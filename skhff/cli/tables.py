@@ -1,18 +1,22 @@
 """An analysis as a table for the screen, as CSV, as a workbook and as JSON."""
 
-import csv
-import io
-import json
-import math
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, fields
 from typing import Any
+
+import numpy as np
 
 from skhff._base import list_some
 from skhff._version import __version__
+from skhff.cli import sheets
 from skhff.cli.analysis import Analysis, Entry
+from skhff.cli.sheets import aligned
 from skhff.cli.units import main_period
-from skhff.cli.wording import measured, moment_unit, quantity, sentence
+from skhff.cli.wording import sentence, shown_rhythms, units_of
+from skhff.inference.phrases import measured, quantity
 from skhff.inference.results import HFFResult
+from skhff.inference.rhythm import Track
+from skhff.inference.tabulate import cells as cells_of
 from skhff.inference.tabulate import rhythm_cells
 
 SCHEMA_VERSION = 1
@@ -42,16 +46,13 @@ def record(entry: Entry) -> dict[str, Any]:
     row |= {name: getattr(result, name) for name in assumed.split()} | {"warnings": result.warnings}
     if isinstance(result, HFFResult):
         row |= rhythm_cells(result, entry.start) | {"weights_version": result.weights_version}
+        row["rhythms"] = [
+            {"pvalue": rhythm.pvalue}
+            | cells_of(rhythm, entry.start)
+            | {"peak_times": (entry.start + rhythm.peak_times).tolist()}
+            for rhythm in entry.rhythms
+        ]
     return row
-
-
-def _finite(value: Any) -> Any:
-    """JSON and spreadsheets have no NaN or infinity."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_finite, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def as_json(analysis: Analysis) -> str:
@@ -66,15 +67,21 @@ def as_json(analysis: Analysis) -> str:
         "errors": [{"file": f, "name": name, "message": text} for f, name, text in analysis.errors],
         "notes": analysis.notes,
     }
-    return json.dumps(_finite(document), indent=2, allow_nan=False) + "\n"
+    return sheets.as_json(document)
 
 
 def _flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
     """A row a signal; for bursts, a row a burst, and one for each signal without any."""
     rows = []
-    for row in (_finite(record(entry)) for entry in analysis.entries):
+    for row in map(record, analysis.entries):
         row["warnings"] = " ".join(row["warnings"])
         if "bursts" not in row:
+            rhythms = row.pop("rhythms")
+            second = rhythms[1] if len(rhythms) > 1 else {}
+            row["n_rhythms"] = len(rhythms)
+            row |= {
+                f"second_{name}": second.get(name) for name in ("period", "amplitude", "pvalue")
+            }
             rows.append(row)
             continue
         for burst in row.pop("bursts") or [{}]:
@@ -83,43 +90,25 @@ def _flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
 
 
 def as_csv(analysis: Analysis) -> str:
-    rows, stream = _flat_rows(analysis), io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(rows[0])
-    writer.writerows([_inert(value) for value in row.values()] for row in rows)
-    return stream.getvalue()
+    return sheets.as_csv(sheets.lines_of(_flat_rows(analysis)))
+
+
+def as_tracks(analysis: Analysis) -> str:
+    """A tidy table: a row for each sample of each significant rhythm, in the file's own times."""
+    lines: list[Sequence[Any]] = [["file", "name", "rhythm", *(f.name for f in fields(Track))]]
+    for entry in analysis.entries:
+        for number, rhythm in enumerate(entry.rhythms, 1):
+            columns = vars(rhythm.track) | {"time": entry.start + rhythm.track.time}
+            values = np.column_stack(list(columns.values())).tolist()
+            lines += [[entry.file, entry.name, number, *row] for row in values]
+    return sheets.as_csv(lines)
 
 
 def as_xlsx(analysis: Analysis) -> bytes:
-    """The CSV's table on one sheet, and the notes on another. No text is ever a formula."""
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, printable(value))
-        text.data_type = "s"
-        return text
-
-    book, rows, stream = openpyxl.Workbook(write_only=True), _flat_rows(analysis), io.BytesIO()
+    """The CSV's table on one sheet, and the notes on another."""
     notes = [f"{file}: {how}" for file, how in analysis.files] + analysis.notes
     notes += [message for *_, message in analysis.errors]
-    for title, lines in [
-        ("results", [list(rows[0]), *(list(row.values()) for row in rows)]),
-        ("notes", [[note] for note in notes]),
-    ]:
-        sheet = book.create_sheet(title)
-        for line in lines:
-            sheet.append(list(map(cell, line)))
-    book.save(stream)
-    return stream.getvalue()
-
-
-def _inert(value: Any) -> Any:
-    """Keep a spreadsheet from running text as a formula."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return "'" + value if risky else value
+    return sheets.as_xlsx(sheets.lines_of(_flat_rows(analysis)), notes)
 
 
 def summary_rows(analysis: Analysis) -> list[list[str]]:
@@ -139,8 +128,9 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
         cells += [quantity(entry.qvalue, digits=3)]
         cells += [period if entry.significant or period == "-" else f"({period})"]
         if fitted and entry.significant:
-            cells.append(measured(entry, "period")[1] or "given")
-            cells += [measured(entry, name)[0] for name in ("amplitude", "peak_time")]
+            rhythm, units = shown_rhythms(entry)[0], units_of(entry)
+            cells.append(measured(rhythm, "period", units)[1] or "given")
+            cells += [measured(rhythm, name, units)[0] for name in ("amplitude", "peak_time")]
         elif fitted:
             cells += ["-"] * 3
         if isinstance(result, HFFResult):
@@ -155,13 +145,38 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
     return rows
 
 
-def burst_rows(analysis: Analysis) -> list[list[str]]:
+def detail_rows(analysis: Analysis) -> list[list[str]]:
+    return _burst_rows(analysis) if analysis.command == "bursts" else _rhythm_rows(analysis)
+
+
+def _rhythm_rows(analysis: Analysis) -> list[list[str]]:
+    """A header, and a row a rhythm of each signal that has several, or one that comes and goes."""
+    rows = []
+    for entry in analysis.entries:
+        rhythms, units = shown_rhythms(entry), units_of(entry)
+        if len(rhythms) > 1 or not all(rhythm.throughout for rhythm in rhythms):
+            rows += [
+                [
+                    analysis.label(entry),
+                    quantity(r.period, units.time),
+                    *(quantity(t, units.of("start"), 5) for t in (r.start, r.stop)),
+                    f"{r.cycles:.1f}",
+                    quantity(r.peak_amplitude, units.value, 3),
+                    quantity(r.pvalue, digits=3),
+                ]
+                for r in rhythms
+            ]
+    head = ["signal", "period", "start", "stop", "cycles", "peak amplitude", "p-value"]
+    return [head, *rows] if rows else []
+
+
+def _burst_rows(analysis: Analysis) -> list[list[str]]:
     """A header, and a row for each burst of a significant signal; nothing if there is none."""
     rows = [
         [
             analysis.label(entry),
             *(
-                quantity((entry.start + moment) * factor, moment_unit(entry), 6)
+                quantity((entry.start + moment) * factor, units_of(entry).of("start"), 6)
                 for moment in (burst.start, burst.stop)
             ),
             quantity(burst.period * factor, unit),
@@ -191,21 +206,11 @@ def remarks(analysis: Analysis) -> list[str]:
     return analysis.notes + [f"{list_some(who)}: {note}" for note, who in names.items()]
 
 
-def printable(text: str) -> str:
-    """One line, with no control character that a terminal would obey."""
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-def aligned(rows: list[list[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
 def as_table(analysis: Analysis) -> str:
     blocks = [[f"{file}: {how}" for file, how in analysis.files]]
-    for rows in (summary_rows(analysis), burst_rows(analysis)):
+    for rows in (summary_rows(analysis), detail_rows(analysis)):
         blocks.append(aligned(rows))
     if analysis.command == "demo":
         blocks.append([sentence(analysis, entry) for entry in analysis.entries])
     blocks.append([f"note: {remark}" for remark in remarks(analysis)])
-    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block) + "\n"
+    return sheets.as_text(blocks)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from skhff.inference.results import BurstResult, HFFResult
+from skhff.inference.rhythm import in_other_time
 from skhff.units import SECONDS, unit_named
 
 _READABLE = 0.1, 300.0
@@ -46,7 +47,6 @@ def rescaled(result: Any, factor: float, start: float) -> Any:
         return replace(result, **changes)
     changes |= {"period": result.period * factor, "G_frequency": result.G_frequency / factor}
     if result.rhythm:
-        peak = (start + result.rhythm.peak_time) * factor
-        changes["rhythm"] = replace(result.rhythm, peak_time=peak, period=changes["period"])
+        changes["rhythm"] = in_other_time(result.rhythm, factor, start)
     clouds = {name: vars(result)[name] for name in ("null_G", "null_D")}  # left unread
-    return replace(result, **changes, **clouds)
+    return replace(result, **changes, **clouds, search=None)

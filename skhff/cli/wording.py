@@ -1,57 +1,26 @@
 """Numbers and findings in words: cells for people, a sentence for a paper, and its methods."""
 
-import math
-
 import numpy as np
 
 from skhff._version import __version__
 from skhff.cli.analysis import Analysis, Entry
 from skhff.evidence.slow.network import FEWEST_CYCLES
 from skhff.evidence.slow.table import weights_version
-from skhff.inference.results import HFFResult
+from skhff.inference import phrases
+from skhff.inference.results import BurstResult
+from skhff.inference.rhythm import Rhythm, in_other_time
 from skhff.io.calendars import YEARS
 from skhff.trend.l1 import SLOWEST_CYCLES
 
-_WANDERS = 0.8  # the steadiness below which a sentence says so
 
-
-def quantity(value: float | None, unit: str = "", digits: int = 4) -> str:
-    if value is None or math.isnan(value):
-        return "-"
-    text = f"{value:.{digits}g}"
-    if "e+" in text and abs(value) < 1e7:
-        text = f"{float(text):.0f}"
-    return f"{text} {unit}".strip()
-
-
-def with_interval(value: float, low: float, high: float) -> tuple[str, str]:
-    """A value and its interval, to the second digit of the interval's reach."""
-    if high == low:
-        return quantity(value), ""
-    places = 1 - math.floor(math.log10((high - low) / 2))
-    if abs(places) > 7:
-        return quantity(value, digits=6), f"{low:.6g} to {high:.6g}"
-    value_, low_, high_ = (f"{round(x, places):.{max(places, 0)}f}" for x in (value, low, high))
-    return value_, f"{low_} to {high_}"
-
-
-def moment_unit(entry: Entry) -> str:
-    """A year of the calendar is a date, and has no unit."""
+def units_of(entry: Entry) -> phrases.Units:
     calendar = entry.shown[1] == "year" and entry.start + np.nanmin(entry.result.times) >= YEARS[0]
-    return "" if calendar else entry.shown[1]
+    return phrases.Units(entry.unit, entry.shown[1], calendar)
 
 
-def measured(entry: Entry, name: str) -> tuple[str, str]:
-    """A quantity of the rhythm with its unit, and its 95% interval."""
-    rhythm = getattr(entry.result, "rhythm", None)
-    if rhythm is None:
-        return "-", ""
-    factor, unit = (1.0, entry.unit) if name == "amplitude" else entry.shown
-    unit = moment_unit(entry) if name == "peak_time" else unit
-    offset = entry.start * (name == "peak_time")
-    numbers = (getattr(rhythm, name), *rhythm.confidence_interval(name))
-    value, interval = with_interval(*((offset + x) * factor for x in numbers))
-    return f"{value} {unit}".strip(), interval
+def shown_rhythms(entry: Entry) -> list[Rhythm]:
+    """The significant ones, in the times that people see."""
+    return [in_other_time(rhythm, entry.shown[0], entry.start) for rhythm in entry.rhythms]
 
 
 def sentence(analysis: Analysis, entry: Entry) -> str:
@@ -61,22 +30,11 @@ def sentence(analysis: Analysis, entry: Entry) -> str:
         return f"{name} could not be tested."
     if analysis.is_paper:
         return f"{name}: {entry.verdict}, with a p-value proxy of {result.pvalue:.2g}."
-    chance = f"p {'≤' if result.pvalue <= result.pvalue_floor else '='} {result.pvalue:.2g}"
-    chance += f", q = {entry.qvalue:.2g}" * (len(analysis.entries) > 1)
-    if not entry.significant:
-        return f"No significant oscillation was found in {name} ({chance})."
-    if not isinstance(result, HFFResult) or result.rhythm is None:
-        return f"{name} oscillated in {len(getattr(result, 'bursts', ()))} burst(s) ({chance})."
-    period, amplitude, peak = (
-        f"{value} (95% CI {interval})" if interval else f"{value} (given)"
-        for value, interval in (measured(entry, n) for n in ("period", "amplitude", "peak_time"))
-    )
-    text = (
-        f"{name} oscillated significantly ({chance}), with a period of {period}, an amplitude of "
-        f"{amplitude} and a first peak at {peak}."
-    )
-    wanders = " Its phase or height wandered, so the intervals describe this record only."
-    return text + wanders * (result.rhythm.steadiness < _WANDERS)
+    odds = phrases.chance(result.pvalue, result.pvalue_floor)
+    odds += f", q = {entry.qvalue:.2g}" * (len(analysis.entries) > 1)
+    if entry.significant and isinstance(result, BurstResult):
+        return f"{name} oscillated in {len(result.bursts)} burst(s) ({odds})."
+    return phrases.finding(name, odds, shown_rhythms(entry), units_of(entry), result.pvalue_floor)
 
 
 def methods(analysis: Analysis) -> str:

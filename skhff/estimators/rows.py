@@ -15,7 +15,7 @@ from skhff.inference.assumptions import emit
 from skhff.inference.multiple import adjust_pvalues, floor_note
 from skhff.inference.options import Options, check_options
 from skhff.inference.results import BurstResult, HFFResult
-from skhff.inference.tabulate import rhythm_cells
+from skhff.inference.tabulate import IN_TIME, rhythm_cells
 from skhff.null.runner import Runner
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
@@ -34,6 +34,9 @@ class RowTest(SignalEstimator):
 
     def _test(self, records: list[Record]) -> list[Any]:
         raise NotImplementedError
+
+    def _features(self, result: Any) -> tuple[float, ...]:
+        return result.G, result.D, result.pvalue
 
     def _fit(self, records: list[Record]) -> list[Any]:
         return self._test(records)
@@ -92,17 +95,18 @@ class RowTest(SignalEstimator):
         """A pandas DataFrame with a row for each signal seen in `fit`, under that signal's name.
 
         It has ``pvalue`` and ``qvalue``, each quantity of the rhythm with the ends of its 95%
-        interval (``period``, ``period_low``, ``period_high``, ...), and the features.
+        interval (``period``, ``period_low``, ``period_high``, ...), the features, and the
+        rhythm's ``start``, ``stop``, ``cycles`` and ``peak_amplitude``.
         """
         import pandas as pd
 
         check_is_fitted(self)
-        rows = [
-            {"pvalue": result.pvalue, "qvalue": qvalue}
-            | (rhythm_cells(result) if isinstance(result, HFFResult) else {})
-            | dict(zip(self._columns, _features(result), strict=True))
-            for result, qvalue in zip(self.results_, self.qvalue_, strict=True)
-        ]
+        rows = []
+        for result, qvalue in zip(self.results_, self.qvalue_, strict=True):
+            cells = rhythm_cells(result) if isinstance(result, HFFResult) else {}
+            last = {name: cells.pop(name) for name in IN_TIME if name in cells}
+            features = dict(zip(self._columns, self._features(result), strict=True))
+            rows.append({"pvalue": result.pvalue, "qvalue": qvalue} | cells | features | last)
         return pd.DataFrame(rows, index=self._names)
 
     def _recall(self, records: list[Record]) -> list[int | None]:
@@ -136,8 +140,8 @@ class RowTest(SignalEstimator):
         return results
 
     def transform(self, X: Any) -> Floats:
-        """One row of features, ending in the p-value, for each signal."""
-        return np.array([_features(result) for result in self._results(X)], dtype=np.float64)
+        """One row of features for each signal."""
+        return np.array([self._features(result) for result in self._results(X)], dtype=np.float64)
 
     def predict(self, X: Any) -> Ints:
         """1 where a row's own p-value is at most `alpha`, else 0."""
@@ -178,12 +182,3 @@ def _digest(record: Record) -> bytes:
     parts = (record.y, record.error, record.time, record.places)
     content = b"".join(part.tobytes() for part in parts if part is not None)
     return hashlib.blake2b(content, digest_size=16).digest()
-
-
-def _features(result: HFFResult | BurstResult) -> tuple[float, ...]:
-    if isinstance(result, HFFResult):
-        return result.G, result.D, result.pvalue
-    if not result.bursts:
-        return 0, 0, 0, result.pvalue
-    top = max(result.bursts, key=lambda burst: burst.amplitude)
-    return len(result.bursts), top.frequency, top.amplitude, result.pvalue

@@ -1,4 +1,4 @@
-"""The two tests as estimators."""
+"""The two tests as estimators, and the rhythm as features."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,7 +6,9 @@ from typing import Any
 from skhff.estimators.rows import RowTest
 from skhff.inference.batch import run_hff
 from skhff.inference.bursts import run_bursts
+from skhff.inference.options import Options
 from skhff.inference.results import BurstResult, HFFResult
+from skhff.inference.rhythm import QUANTITIES
 from skhff.signal.record import Record
 
 
@@ -74,6 +76,25 @@ class HFFeatureTest(RowTest):
         return self._run(run_hff, self._options, records, self)
 
 
+class RhythmFeatures(HFFeatureTest):
+    """Each row's rhythm as the features period, amplitude, peak_time and damping.
+
+    It takes the parameters of :class:`HFFeatureTest`, and has its attributes and methods. A row
+    that is not significant gives its best fit, whose small amplitude says so; one that cannot be
+    tested gives zeros.
+    """
+
+    _columns = QUANTITIES  # type: ignore[assignment]
+
+    def _prepare(self) -> Options:
+        if self.method == "paper":
+            raise ValueError('The published procedure measures no rhythm. Use method="calibrated".')
+        return super()._prepare()
+
+    def _features(self, result: HFFResult) -> tuple[float, ...]:
+        return tuple(getattr(result.rhythm, name, 0.0) for name in QUANTITIES)
+
+
 class BurstTest(RowTest):
     """:func:`find_bursts` for each row; it composes like :class:`HFFeatureTest`.
 
@@ -129,3 +150,9 @@ class BurstTest(RowTest):
 
     def _test(self, records: list[Record]) -> list[BurstResult]:
         return self._run(run_bursts, self._options, records, self)
+
+    def _features(self, result: BurstResult) -> tuple[float, ...]:
+        if not result.bursts:
+            return 0, 0, 0, result.pvalue
+        top = max(result.bursts, key=lambda burst: burst.amplitude)
+        return len(result.bursts), top.frequency, top.amplitude, result.pvalue

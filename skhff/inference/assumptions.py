@@ -8,7 +8,8 @@ import numpy as np
 from skhff._base import Floats, list_some
 from skhff.evidence.fast.peak import FastEvidence
 from skhff.inference.parts import Parts
-from skhff.inference.rhythm import Rhythm
+from skhff.inference.phrases import changing_period
+from skhff.inference.rhythm import Rhythm, is_line
 from skhff.noise.envelope import SAMPLES_A_SPIKE
 from skhff.noise.smoothing import fast_fall, has_lull
 from skhff.noise.spectrum import fast_level, power_of, typical
@@ -19,6 +20,7 @@ from skhff.signal.record import Record
 _NO_WHITE_NOISE = 2.5  # a fall of the fast spectrum that white noise beside any drift seldom has
 _MOST_FAKED = 7.0  # evidence; of the simulated smoothed noise that is flagged, 99% has less
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
+_HELD = 0.02  # cycles a record; a fit that ends this near its limit was stopped by it
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
     "oscillation of a few cycles. Test the raw signal, or a blank."
@@ -111,11 +113,17 @@ def peak_notes(peak: FastEvidence | None, rhythm: Rhythm, record: Record) -> lis
     notes, cycles = [], record.duration / rhythm.period
     wide = peak and peak.m >= 4 and peak.cycles / (2 * peak.m + 1) < _BROAD_QUALITY
     # A steady fit holds about one bin of the peak, so its share tells the peak's width.
-    if wide or rhythm.steadiness * cycles < _BROAD_QUALITY < cycles / 3:
+    if (wide and not is_line(rhythm)) or rhythm.steadiness * cycles < _BROAD_QUALITY < cycles / 3:
         notes.append(
             "The peak is broad. A noise-driven rhythm or a short burst looks like this, but so "
             "does noise that passed through a resonant or band-pass filter. Check the instrument "
             "with a blank."
+        )
+    if periods := changing_period(rhythm):
+        change = 10 * round(10 * (periods[1] - periods[0]) / rhythm.period)
+        notes.append(
+            f"The period changes within the record, by about {change}%, so one number describes it "
+            "poorly and its interval is only that of the mean. Use rhythm.track, or --tracks."
         )
     if peak and peak.rival:
         notes.append(
@@ -123,6 +131,31 @@ def peak_notes(peak: FastEvidence | None, rhythm: Rhythm, record: Record) -> lis
             "cannot tell it from its alias. Sample at other times, or set band to what is possible."
         )
     return notes
+
+
+def range_notes(cycles: float, span: tuple[float, float], record: Record, given: bool) -> list[str]:
+    """Of a fit at so many `cycles`. The user may have `given` the range."""
+    low, high = span
+    fast = cycles > high - _HELD and (record.moments is not None or high < record.top)
+    if low == high or not (fast or cycles < low + _HELD):
+        return []
+    remedy = "Widen the band or the period range"
+    if not given:
+        remedy = "Set band to go higher" if fast else "Record for longer, or set min_frequency"
+    return [
+        f"The period is held at the {'short' if fast else 'long'} end of the range searched, so it "
+        f"may lie beyond it, and its interval does not hold. {remedy}."
+    ]
+
+
+def beyond_note(cycles: float | None, record: Record) -> tuple[str, ...]:
+    if cycles is None:
+        return ()
+    return (
+        f"There is a strong line at a period of {record.duration / cycles:.4g}, faster than the "
+        f"default search goes at these times. To test it, set band to reach "
+        f"{1.2 * cycles / record.duration:.3g}.",
+    )
 
 
 def emit(notes_by_row: Sequence[Sequence[str]], *, name_rows: bool) -> None:

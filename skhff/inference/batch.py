@@ -37,9 +37,8 @@ def run_hff(
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(_replicates, scopes, evidence, plan, ready))
-    return [
-        o.judged(*next(nulls), options.alpha) if isinstance(o, Finding) else o for o in outcomes
-    ]
+    kept = options.portable()
+    return [o.judged(*next(nulls), kept) if isinstance(o, Finding) else o for o in outcomes]
 
 
 def _replicates(scope: Scope, observed: float) -> Replicates:

@@ -6,22 +6,23 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
-from skhff.evidence.fast.periodogram import fourier_sums
+from skhff.evidence.fast.lines import line_beyond
 from skhff.evidence.features import HFFeatures, amplitude_spectrum, rise_near, smooth
 from skhff.evidence.scope import Cloud, Scope, bars
 from skhff.evidence.slow.table import weights_version
-from skhff.inference.assumptions import Caveats, assumptions, peak_notes
+from skhff.inference.assumptions import Caveats, assumptions, beyond_note, peak_notes, range_notes
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
 from skhff.inference.options import Options
 from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import HFFResult
-from skhff.inference.rhythm import measure
+from skhff.inference.rhythm import measure, with_pvalue
 from skhff.inference.weighing import Weighed, scope_of, weigh
 from skhff.measure.choice import settle
 from skhff.measure.fit import Wave
 from skhff.null.runner import NullSample
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
+from skhff.signal.waves import fourier_sums
 
 _PROPOSALS = 3  # of the network's, that are fitted
 
@@ -38,15 +39,18 @@ class Finding:
     caveats: Caveats = Caveats()  # noqa: RUF009 (frozen)
     trend: Floats | None = None
     noise: Floats | None = None
+    error: Floats | None = None
 
-    def judged(self, table: Floats, null: NullSample, alpha: float) -> HFFResult:
+    def judged(self, table: Floats, null: NullSample, options: Options) -> HFFResult:
         if self.trend is None or self.noise is None:
             return HFFResult(**self.fields)
         pvalue = null.pvalue(self.fields["statistic"])
         cloud: Any = Cloud(table, self.trend, self.noise)
-        notes = tuple(self.caveats.notes(pvalue <= alpha))
+        notes = tuple(self.caveats.notes(pvalue <= options.alpha))
+        fields = self.fields | {"rhythm": with_pvalue(self.fields["rhythm"], pvalue)}
+        fields["search"] = options, self.error
         return HFFResult(
-            **self.fields, pvalue=pvalue, warnings=notes, null=null, null_G=cloud, null_D=cloud
+            **fields, pvalue=pvalue, warnings=notes, null=null, null_G=cloud, null_D=cloud
         )
 
 
@@ -72,14 +76,16 @@ def examine(options: Options, record: Record) -> Finding:
         sigma = float(np.std(parts.filled - parts.trend - oscillation * found.scale))
         count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
         noise = np.full(count, 2 * sigma / clock.size**0.5)
-    rhythm = measure(wave, oscillation, found.scale, record, options.period)
+    rhythm = measure(wave, found.course, found.scale, record, options.period)
     fast = weighed.fast if is_fast else None
     centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
     notes = peak_notes(fast, rhythm, record)
+    notes += range_notes(wave.cycles, scope.span, record, bool(options.band))
+    always = (*options.notes, *caveats.always, *_beyond(parts, scope, options))
     spectrum, trend, features = _features(record, parts.trend, noise.size, centre, m)
     fields = {
         **shared_fields(record, parts, options, scope.span),
-        **peak_fields(features, wave.cycles, m, record, options),
+        **peak_fields(features, record.duration / rhythm.period, m, record, options),
         "period": rhythm.period,
         "statistic": weighed.evidence,
         "sigma": sigma,
@@ -90,8 +96,18 @@ def examine(options: Options, record: Record) -> Finding:
         "scan": weighed.scan,
         "weights_version": weights_version(),
     }
-    caveats = Caveats((*options.notes, *caveats.always), (*caveats.faking, *notes), caveats.hiding)
-    return Finding(fields, scope, caveats, trend, noise)
+    caveats = Caveats(always, (*caveats.faking, *notes), caveats.hiding)
+    error = None if record.error is None else record.as_given(record.error)
+    return Finding(fields, scope, caveats, trend, noise, error)
+
+
+def _beyond(parts: WeighedParts, scope: Scope, options: Options) -> tuple[str, ...]:
+    """Uneven times can show what is faster than the default range."""
+    record = parts.separation.record
+    if record.moments is None or options.period or (options.band or (0, np.inf))[1] < np.inf:
+        return ()
+    left = (parts.filled - parts.trend) / parts.separation.scale
+    return beyond_note(line_beyond(record.clock, parts.weights, left, scope.span[1]), record)
 
 
 def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, bool]:

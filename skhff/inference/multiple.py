@@ -14,6 +14,7 @@ from skhff.evidence.scope import Replicates, Scope
 from skhff.inference.options import Options
 from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import HFFResult
+from skhff.inference.rhythm import with_pvalue
 from skhff.inference.weighing import scope_of, weigh
 from skhff.null.model import NullModel
 from skhff.null.runner import NullSample, Runner
@@ -105,7 +106,9 @@ def with_search(result: HFFResult, searched: Searched, index: int) -> HFFResult:
     """The result of candidate `index`, judged against the null of the whole search."""
     if not result.n_simulations:
         return result
-    return replace(result, pvalue=float(searched.corrected[index]), null=searched.null)
+    pvalue = float(searched.corrected[index])
+    rhythm = result.rhythm and with_pvalue(result.rhythm, pvalue)
+    return replace(result, pvalue=pvalue, null=searched.null, rhythm=rhythm)
 
 
 def floor_note(pvalues: Floats, options: Options) -> str:

@@ -49,6 +49,11 @@ class Options:
         """Whether the user has left the trend to the test."""
         return isinstance(self.trend, str) and self.lam == "auto"
 
+    def portable(self) -> "Options":
+        """For a result to keep. The user's estimators may not pickle, so they are left out."""
+        noise = self.noise if isinstance(self.noise, str | float) else "white"
+        return replace(self, trend="l1" if isinstance(self.trend, str) else None, noise=noise)
+
     def cycles(self, record: Record) -> float:
         """The cycles a record above which the l1 trend follows nothing."""
         if self.min_frequency is None:

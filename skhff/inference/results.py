@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, fields
+from functools import cached_property
 from pkgutil import resolve_name
 from typing import Any
 
@@ -11,12 +12,15 @@ from skhff._base import Array, Floats
 from skhff.evidence.features import HFFeatures
 from skhff.evidence.paper import cloud_levels, rejection_corners
 from skhff.evidence.scope import Cloud
-from skhff.inference.rhythm import QUANTITIES, Rhythm
+from skhff.inference import phrases, tabulate
+from skhff.inference.options import Options
+from skhff.inference.rhythm import QUANTITIES, NotStoredError, Rhythm, is_measured_in_time
 from skhff.null.runner import NullSample
 from skhff.signal.checks import check_alpha
 
 # Plots depend on results. A result only knows what to call when it is asked for its figure.
 _PLOTTER = "skhff.plots.figures:plot_result"
+_FURTHER = "skhff.inference.further:all_rhythms"  # and so does the search for more rhythms
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -211,6 +215,48 @@ class HFFResult(Result):
     rhythm: Rhythm | None = None
     scan: Floats | None = None
     weights_version: str = ""
+    search: tuple[Options, Floats | None] | None = None  # with the error bars, for `rhythms`
+
+    @cached_property
+    def rhythms(self) -> tuple[Rhythm, ...]:
+        """The significant, unrelated rhythms: `rhythm`, then any others, the tallest first.
+
+        Each has its own `pvalue`. The level is 0.05, or the estimator's `alpha`. Harmonics and
+        sidebands are not counted. The others are sought when this is first read.
+        """
+        if self.search is None:
+            if self.n_simulations and self.method != "paper":
+                raise NotStoredError("further rhythms")
+            return ()
+        return resolve_name(_FURTHER)(self) if self.pvalue <= self.search[0].alpha else ()
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each of `rhythms`; intervals are at 95%."""
+        import pandas as pd
+
+        rows = [{"pvalue": rhythm.pvalue} | tabulate.cells(rhythm) for rhythm in self.rhythms]
+        return pd.DataFrame(rows, columns=["pvalue", *tabulate.cells(None)], dtype=float)
+
+    def summary(
+        self, *, name: str = "The signal", unit: str = "", time_unit: str | None = None
+    ) -> str:
+        """The finding as sentences for a paper, with the signal's `name` and its units."""
+        if not self.n_simulations:
+            return f"{name} could not be tested."
+        if self.method == "paper":
+            return f"{name} has a p-value proxy of {self.pvalue:.2g}, by the published procedure."
+        found = self.rhythms if self.search else (self.rhythm,) * (self.pvalue <= 0.05)
+        units = phrases.Units(unit, self.time_unit if time_unit is None else time_unit)
+        chance = phrases.chance(self.pvalue, self.pvalue_floor)
+        return phrases.finding(name, chance, found, units, self.pvalue_floor)
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        listed = is_measured_in_time(self.rhythm) and self.search and self.rhythms
+        table = self.to_frame().T.to_html(float_format="{:.4g}".format) if listed else ""
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.warnings)
+        return f"<p>{escape(self.summary())}</p>{table}<ul>{notes}</ul>"
 
     @property
     def alpha_star(self) -> float:

@@ -16,7 +16,7 @@ from skhff.signal.waves import sinusoids
 
 Pair = tuple[float, float]
 _MOST_HARMONICS = 16  # a narrower spike is blunted
-_HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
+HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
 _STEPS = 12
 _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about linear that far
 _SETTLED = 1e-2  # of a variance: a step that gains less ends the search
@@ -98,16 +98,19 @@ def _weights(solution: Floats) -> Array:
     return solution[::2] - 1j * solution[1::2]
 
 
+def most_harmonics(cycles: float, top: float, samples: int) -> int:
+    return max(1, min(int(min((top - _ALTERNATING) / cycles, _MOST_HARMONICS)), samples // 6))
+
+
 def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, Array]:
     """How many harmonics earn their place, and their weights."""
-    samples = metric.clock.size
-    most = max(1, min(int(min((top - _ALTERNATING) / at[0], _MOST_HARMONICS)), samples // 6))
+    most = most_harmonics(at[0], top, samples := metric.clock.size)
     gram = metric.gram(y, lambda clock: _columns(clock, at, most))
     left = gram[0, 0] - gram[0, 1:] @ solve(gram[1:, 1:], gram[0, 1:])
     variance = max(left / max(samples - 2 * most - 3, 1), 1e-12 * gram[0, 0], 1e-300)
     count = 1
     if most > 1:
-        gains = explained_by_each(given(gram, 2)) / variance - _HARMONIC_BAR
+        gains = explained_by_each(given(gram, 2)) / variance - HARMONIC_BAR
         count += int(np.argmax(np.append(0, gains.cumsum())))
     size = 2 * count + 1
     return count, _weights(solve(gram[1:size, 1:size], gram[0, 1:size]))

@@ -7,8 +7,9 @@ import numpy as np
 from skhff._base import Floats, nothing
 from skhff.measure.background import fit_background, smooth_part
 from skhff.measure.basis import Basis, basis_of
+from skhff.measure.course import Course, steady_summary
 from skhff.measure.fit import Wave, fit_wave
-from skhff.measure.wander import wandering
+from skhff.measure.wander import follow
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.trend.l1 import fit_trend, resolve_lam
@@ -16,9 +17,11 @@ from skhff.trend.sharp import Sharp, find_sharp, no_sharp
 
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
 _SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
-_DENSE = 8  # samples a cycle, from which the wandering of a phase can be followed at uneven times
-_LEFT_OVER = 0.7  # of its amplitude; after a phase reset, a stretch can be that far off
 _TURNS = 2
+_SUSPECT = 0.2  # damping a cycle; a transient that causes less does little harm
+_TRANSIENT, _MUFFLED = 0.8, 1e-4  # its length in cycles, and the weight that it keeps
+_CLEARLY = 3.0  # standard errors
+_TALLER = 3.0  # times the rhythm; its own cycles, taken for jumps or peaks, add up to less
 _REACH = 0.12  # of the proposed frequency, and half a cycle more: how far a fit may move from it
 
 
@@ -27,7 +30,7 @@ class Separation:
     """In units of `scale`. `flat` is the record less a line, with its gaps bridged.
 
     `span` is the range that is searched. `wave` is the steady fit of a clear rhythm, if there is
-    one, and `oscillation` is that with what wanders about it.
+    one. It has a `course` if its height or its pace changes; `oscillation` is the better of them.
     """
 
     record: Record
@@ -38,7 +41,7 @@ class Separation:
     sharp: Sharp
     oscillation: Floats
     wave: Wave | None = None
-    wanders: bool = False
+    course: Course | None = None
 
     @property
     def sparse(self) -> bool:
@@ -48,6 +51,11 @@ class Separation:
     def cleaned(self) -> Floats:
         return self.flat - self.sharp.spikes - self.sharp.edges
 
+    @property
+    def _top(self) -> float:
+        """Uneven times have no highest frequency."""
+        return self.record.top if self.record.moments is None else np.inf
+
     def fit(self, cycles: float, *, beside: Wave | None = None, rough: bool = False) -> Wave:
         """The steady oscillation near `cycles`, under the background that `beside` leaves."""
         y, clock = self.cleaned[self.record.present], self.basis.clock
@@ -55,8 +63,7 @@ class Separation:
         metric = fit_background(self.basis, left, cycles, damping)
         reach = 0.5 + _REACH * cycles
         near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
-        top = self.record.top if self.record.moments is None else np.inf
-        return fit_wave(metric, y, (cycles, damping), near, top, rough)
+        return fit_wave(metric, y, (cycles, damping), near, self._top, rough)
 
     def with_sharp(self, wave: Floats | float = 0.0) -> "Separation":
         """With the jumps, cliffs and spikes of what a wave leaves."""
@@ -69,10 +76,28 @@ class Separation:
             sharp = replace(sharp, jumps=sudden.cumsum(), cliffs=nothing(steps.size))
         return replace(self, sharp=sharp)
 
+    def _settled(self, wave: Wave) -> tuple["Separation", Wave]:
+        """Many records start with a transient, which a heavily damped wave fits in a rhythm's place.
+
+        So its damping must hold without the cycle in which it is tallest.
+        """
+        if abs(wave.damping) < _SUSPECT * wave.cycles:
+            return self, wave
+        clock, sign = self.basis.clock, np.sign(wave.damping)
+        cycles = (0.5 + sign * (clock - 0.5)) * wave.cycles / _TRANSIENT
+        weights = self.basis.root**2 * _MUFFLED ** np.clip(4 * (1 - cycles), 0, 1)
+        found = replace(self, basis=Basis(clock, weights))
+        later = found.fit(wave.cycles)
+        errors = _CLEARLY * steady_summary(later, 0)[1]
+        lasts = later.amplitude > errors[1] and sign * (wave.damping - later.damping) > errors[3]
+        lasts |= abs(later.damping) < wave.cycles < abs(wave.damping)  # one cycle is no rhythm
+        return (found, later) if lasts else (self, wave)
+
     def with_rhythm(self, wave: Wave) -> "Separation":
         """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
-        clock, even = self.record.clock, self.record.moments is None
-        found, wave = self, self.fit(wave.cycles, beside=wave)
+        clock = self.record.clock
+        found, wave = self._settled(wave)
+        wave = found.fit(wave.cycles, beside=wave)
         steady = wave.at(clock)
         for _ in range(_TURNS):
             last, found = found.sharp, found.with_sharp(steady)
@@ -81,31 +106,33 @@ class Separation:
             moved, steady = steady, wave.at(clock)
             if np.abs(steady - moved).max() < np.median(np.abs(np.diff(self.flat - steady))):
                 break  # it has moved by less than the noise
-        found = replace(found, wave=wave, oscillation=steady, wanders=False)
-        if not even and clock.size < _DENSE * wave.cycles:
-            return found
-        extra = found._wandering(wave)
-        if extra.any() and found.sharp.cliffs.any():  # they are its own odd cycles
-            found = replace(found, sharp=replace(found.sharp, cliffs=nothing(clock.size)))
-            extra = found._wandering(wave)
-        return replace(found, oscillation=steady + extra, wanders=True) if extra.any() else found
+        found = replace(found, wave=wave, oscillation=steady, course=None)
+        followed = found._followed(wave)
+        if found.sharp.any():  # unless far taller, they may be the rhythm's own odd cycles
+            bare = replace(found, sharp=no_sharp(clock.size))._followed(wave)
+            tall = np.ptp(found.flat - found.cleaned) > _TALLER * np.ptp(bare.oscillation)
+            followed = bare if bare.course and not tall else followed
+        if followed.course is None:
+            return followed
+        found = found.with_sharp(followed.oscillation)
+        return found._followed(wave) if found.sharp.any() or followed.sharp.any() else followed
 
-    def _wandering(self, wave: Wave) -> Floats:
-        left = self.cleaned - self.oscillation - replace(self, wanders=True).smooth()[0]
-        record = self.record
-        return wandering(self.basis, left[record.present], wave, record.clock, record.top)
+    def _followed(self, wave: Wave) -> "Separation":
+        y, cliffs = self.cleaned[self.record.present], self.sharp.cliffs[self.record.present]
+        course = follow(self.basis.clock, self.basis.root**2 * y.size, y, cliffs, wave, self._top)
+        if course is None:
+            return self
+        return replace(self, course=course, oscillation=course.values(self.record.clock))
 
     def smooth(self, *cycles: float) -> tuple[Floats, float | None]:
         """The trend of what the sharp parts and the rhythm leave, and its lam if it has one.
 
-        An l1 trend follows nothing above `cycles`, nor what an irregular rhythm's fit has left.
+        An l1 trend follows nothing above `cycles`.
         """
-        y, wave = self.cleaned - self.oscillation, self.wave
+        y = self.cleaned - self.oscillation
         if self.record.moments is not None:
             return smooth_part(self.basis, y), None
         lam = resolve_lam(y, "auto", *cycles)
-        if wave and self.wanders:
-            lam = max(lam, _LEFT_OVER * wave.amplitude * (y.size / (2 * np.pi * wave.cycles)) ** 2)
         return fit_trend(y, lam).trend, lam
 
 

@@ -1,45 +1,224 @@
-"""What a steady fit leaves of an oscillation whose phase or height wanders."""
+"""Follow a rhythm whose height or pace changes: ``trend(t) + height(t) * shape(phase(t))``.
+
+The three curves are splines, and the marginal likelihood chooses how smooth the last two are. The
+steady fit is their stiff limit. It is where the search starts, and it stands unless clearly beaten.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from skhff._base import Floats
-from skhff.measure.basis import Basis
-from skhff.measure.fit import Wave
-from skhff.measure.metric import Metric, noise_near
-from skhff.signal.waves import as_pair, sinusoids
+from skhff._base import Array, Floats
+from skhff.measure.course import Course, changing_course, waveform
+from skhff.measure.fit import HARMONIC_BAR, Wave, most_harmonics
+from skhff.measure.metric import solve
+from skhff.measure.scatter import level_at, loudness, power_at, trend_doubt
+from skhff.measure.splines import STIFF, VALUE, Curves, Equations, centres, spline
+from skhff.signal.waves import as_pair
 
-_SIDEBAND = 0.45  # of the frequency, to either side; anything slower is trend
-_WIDEST = 16.0  # cycles to either side; a shorter episode is a burst
-_BEYOND = 8  # cycles above the sidebands, from which the noise is taken
-_LEAST_SHARE = 0.03  # of the steady fit's power; less does not show in a plot
-_LEAST_RATIO = 5.0  # over that noise, which a random walk has up to 3 times as much of in the band
+_FEWEST_CELLS = 4  # in fewer cycles, a change of the rhythm cannot be told from the trend
+_MOST_CELLS = 1024  # a stiff curve's penalty grows as the fourth power, and outruns the digits
+_SAMPLES_A_CELL = 5  # for its three coefficients
+_TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
+_LADDER = 1.6  # between the reaches that are tried
+_WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
+_BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
+_LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
+_LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
+_CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
+_RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
+_ROUNDS, _SETTLED = 8, 0.3
+_LONGEST_TURN = 1.0  # radians a step; the fit is about linear that far
 _CHUNK = 16_384
 
 
-def wandering(basis: Basis, left: Floats, wave: Wave, clock: Floats, top: float) -> Floats:
-    """At each moment of `clock`, from what a trend and the steady `wave` have left.
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Less a rough trend. `weights` are the `given` ones over the noise's changing variance.
 
-    It is zero unless the sidebands clearly hold more than noise.
+    `top` is the most cycles that the samples resolve.
     """
-    none = np.zeros(clock.size)
-    reach = min(_SIDEBAND * wave.cycles, _WIDEST)
-    first, inner = wave.cycles - reach, int(4 * reach) + 1
-    count = min(inner + 2 * _BEYOND, int(2 * (top - first)))
-    if count < inner + 4:
-        return none
-    slower = basis.cosines[:, : max(1, int(2 * first) - 1)]
-    trend, sizes, _ = np.linalg.svd(np.hstack([basis.polynomial, slower]), False)
-    trend = trend[:, sizes > 1e-8 * sizes[0]]
-    metric = Metric(basis, np.eye(len(trend)) - trend @ trend.T, 1.0)
-    gram = metric.gram(left, lambda t: sinusoids(t, first, 0.5, count))
-    size = 2 * inner + 1
-    beyond = np.r_[0, size + 4 : len(gram)] if len(gram) > size + 8 else np.r_[0, size : len(gram)]
-    noise, _ = noise_near(gram[beyond][:, beyond])
-    near, _ = noise_near(gram[:size, :size])
-    if near < _LEAST_RATIO * noise:
-        return none
-    ridge = np.eye(size - 1) * max(noise / near, 0.01)  # a Wiener filter, kept well conditioned
-    weights = np.linalg.solve(gram[1:size, 1:size] + ridge, gram[0, 1:size])
-    parts = np.array_split(clock, 1 + clock.size // _CHUNK)
-    found = np.concatenate([as_pair(sinusoids(t, first, 0.5, inner)) @ weights for t in parts])
-    return found if 2 * np.mean(found**2) > _LEAST_SHARE * wave.amplitude**2 else none
+
+    clock: Floats
+    given: Floats
+    weights: Floats
+    y: Floats
+    wave: Wave
+    cells: int
+    top: float
+
+    def equations(self, y: Floats, *columns: Floats) -> Equations:
+        return Equations.of(self.clock, self.weights, y, list(columns), self.cells)
+
+    def detrended(self, y: Floats) -> Floats:
+        trend = self.equations(y).solve((_TREND_REACH * self.cells,)).coefficients[0]
+        return y - spline(trend)(self.clock)
+
+    def level(self, left: Floats) -> float:
+        least = (_LEAST_ERROR * self.wave.amplitude) ** 2 * self.weights.sum() / (2 * self.cells)
+        near = level_at(self.clock, self.weights, left, self.wave.cycles, self.cells, self.top)
+        return max(near, least, 1e-300)
+
+    def reweighted(self, noise: Floats) -> "_Samples":
+        squares = self.given * noise**2 + 1e-300
+        return replace(self, weights=self.given / loudness(self.clock, squares, self.cells))
+
+    @property
+    def carrier(self) -> Floats:
+        return 2 * np.pi * self.wave.cycles * (self.clock - 0.5)
+
+    def sidebands(self, left: Floats) -> Equations:
+        """For what the steady fit has left, in step with it and a quarter of a cycle off."""
+        return self.equations(left, np.cos(self.carrier), -np.sin(self.carrier))
+
+    def beyond_sidebands(self, left: Floats) -> Floats:
+        reaches = (_TREND_REACH * self.cells,) * 3
+        trend, one, other = self.sidebands(left).solve(reaches).coefficients
+        left = left - spline(trend)(self.clock) - spline(one)(self.clock) * np.cos(self.carrier)
+        return left + spline(other)(self.clock) * np.sin(self.carrier)
+
+    def likeliest(
+        self, solved: Callable[[float], Curves], level: float, price: float = 0.0
+    ) -> Curves:
+        """Of one reach. The search is coarse first."""
+        found = {STIFF: solved(STIFF)}
+
+        def merit(reach: float) -> float:
+            if reach not in found:
+                found[reach] = solved(reach)
+            return found[reach].evidence(level) - price * (reach > STIFF)
+
+        most = self.cells / 2
+        best = max(most / _LADDER ** np.arange(1, np.log(3 * most) / np.log(_LADDER), 3), key=merit)
+        return found[max(STIFF, best, best * _LADDER, max(best / _LADDER, STIFF), key=merit)]
+
+
+def follow(
+    clock: Floats, weights: Floats, y: Floats, cliffs: Floats, wave: Wave, top: float
+) -> Course | None:
+    """The rhythm's course, if it clearly differs from that of the steady `wave`.
+
+    `cliffs` have been taken out of `y`, though never exactly.
+    """
+    cells = int(min(wave.cycles, 2 * (top - wave.cycles), y.size / _SAMPLES_A_CELL, _MOST_CELLS))
+    if cells < _FEWEST_CELLS or y.size < 2 * wave.cycles or not wave.amplitude > 0:
+        return None
+    steady = wave.at(clock)
+    samples = _Samples(clock, weights, weights, y, wave, cells, top)
+    try:
+        left = samples.detrended(y - steady)
+        doubt = trend_doubt(clock, y - steady - left + cliffs, left + steady, cells)
+        weights = 1 / (1 / weights + doubt / samples.level(left))
+        return _follow(replace(samples, given=weights, weights=weights, y=left + steady), left)
+    except np.linalg.LinAlgError:  # the times leave too few phases in view
+        return None
+
+
+def _follow(samples: _Samples, left: Floats) -> Course | None:
+    samples = samples.reweighted(samples.beyond_sidebands(left))
+    trend, level, sides = _TREND_REACH * samples.cells, samples.level(left), samples.sidebands(left)
+    loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
+    if loose.evidence(level) - sides.solve((trend, STIFF, STIFF)).evidence(level) < _WORTH_TRYING:
+        return None
+    samples, level, shape, equations, curves = _refine(samples, loose, level)
+    freedom = curves.volume - equations.solve((trend, STIFF, STIFF)).volume
+    steady = samples.sidebands(left).solve((trend, STIFF, STIFF)).misfit
+    gain = ((steady - curves.misfit) / level - freedom) / 2
+    if gain < max(_WORTH_KEEPING, _second_line(samples, left, level) - _LINE_PRICE):
+        return None
+    return changing_course(samples.wave, shape, curves, level, samples.clock)
+
+
+def _second_line(samples: _Samples, left: Floats, level: float) -> float:
+    """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering."""
+    cycles, step = samples.wave.cycles, 1 / 8
+    at = np.arange(max(cycles - samples.cells, 1), cycles + samples.cells, step)
+    power = power_at(samples.clock, samples.weights, left, at[0], step, at.size) / level
+    line = max(float(power[np.abs(at - cycles) > _RESOLVED].max()), 1.0)
+    return line - 1.5 * np.log(line) - np.log(samples.cells)
+
+
+def _faint(curves: Curves, level: float, height: Floats) -> Floats:
+    """At each knot, the least height that has a phase."""
+    return np.minimum(_CLEAR_PHASE * level**0.5 * curves.errors(1, VALUE), height.max() / 2)
+
+
+def _start(samples: _Samples, loose: Curves, level: float) -> tuple[Floats, Floats]:
+    """Coefficients of height and phase, from the steady wave and its smoothed sidebands."""
+    wave, at = samples.wave, centres(samples.cells)[1:-1]
+    turning = wave.weights[0] * wave.envelope(at)
+    turning += spline(loose.coefficients[1])(at) + 1j * spline(loose.coefficients[2])(at)
+    clear = np.abs(turning) >= _faint(loose, level, np.abs(turning))
+    phase = np.interp(at, at[clear], np.unwrap(np.angle(turning[clear])))
+    return np.pad(np.abs(turning), 1, "edge"), np.pad(phase, 1, "edge")
+
+
+def _refine(
+    samples: _Samples, loose: Curves, level: float
+) -> tuple[_Samples, float, Array, Equations, Curves]:
+    """Gauss-Newton steps; between them the waveform, the noise and the smoothness are set anew."""
+    clock, trend = samples.clock, loose.reaches[0]
+    height, phase = _start(samples, loose, level)
+    base, pace, last = loose.coefficients[0], loose.reaches[2], -np.inf
+    faint = _faint(loose, level, height)
+    for turn in range(_ROUNDS):
+        heights, shift = spline(height)(clock), spline(phase)(clock)
+        angle = samples.carrier + shift
+        left = samples.y - spline(base)(clock)
+        shape = _shape(samples, left, heights, angle, level)
+        values = waveform(shape, angle)
+        # Where the height is only noise, the phase would lock on to that noise.
+        seen = np.abs(heights) >= np.interp(clock, centres(samples.cells)[1:-1], faint)
+        slope = seen * heights * waveform(1j * np.arange(1, shape.size + 1) * shape, angle)
+        left -= heights * values
+        samples = samples.reweighted(left) if turn else samples
+        level = samples.level(left)
+        # A line is free of the penalty, but not of its rounding errors, so lines are taken out.
+        lines = _lines(np.array([0 * base, height, phase]), height**2)
+        target = (
+            samples.y - values * spline(lines[1])(clock) + slope * (shift - spline(lines[2])(clock))
+        )
+        equations = samples.equations(target, values, slope)
+        curves = _smoothest(samples, equations, level, trend, pace)
+        curves = replace(curves, coefficients=curves.coefficients + lines)
+        (base, height, aim), pace = curves.coefficients, curves.reaches[2]
+        faint, moved = _faint(curves, level, height), spline(aim - phase)(clock)
+        phase = phase + (aim - phase).clip(-_LONGEST_TURN, _LONGEST_TURN)
+        phase = aim if pace == STIFF else phase
+        change = samples.weights @ (slope * moved) ** 2 / level
+        if turn and (change < _SETTLED * samples.cells or change > last > 0):
+            break
+        last = change if turn > 2 else -np.inf
+    return samples, level, shape, equations, curves
+
+
+def _lines(rows: Floats, weights: Floats) -> Floats:
+    design = np.vander(np.linspace(-1, 1, weights.size), 2)
+    return (design @ solve(design.T * weights @ design, design.T * weights @ rows.T)).T
+
+
+def _smoothest(
+    samples: _Samples, equations: Equations, level: float, trend: float, pace: float
+) -> Curves:
+    """The height's reach, and then the phase's. They hardly affect each other."""
+    first = samples.likeliest(lambda r: equations.solve((trend, r, pace)), level, _BEND_PRICE)
+    height = first.reaches[1]
+    return samples.likeliest(lambda r: equations.solve((trend, height, r)), level, _BEND_PRICE)
+
+
+def _shape(samples: _Samples, y: Floats, heights: Floats, angle: Floats, level: float) -> Array:
+    """The weights of the harmonics that earn their place, over that of the fundamental."""
+    most = most_harmonics(samples.wave.cycles, samples.top, y.size)
+    gram, dots = np.zeros((2 * most, 2 * most)), np.zeros(2 * most)
+    for start in range(0, y.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        root = np.sqrt(samples.weights[part])
+        turns = np.cumprod(np.repeat(np.exp(1j * angle[part, None]), most, axis=1), axis=1)
+        columns = as_pair(turns * (root * heights[part])[:, None])
+        gram += columns.T @ columns
+        dots += (root * y[part]) @ columns
+    gains = (solve(gram, dots) ** 2 * gram.diagonal()).reshape(-1, 2).sum(axis=1)
+    size = 2 + 2 * int(np.argmax(np.append(0, (gains[1:] / level - HARMONIC_BAR).cumsum())))
+    pairs = solve(gram[:size, :size], dots[:size])
+    return np.append(1, (pairs[::2] - 1j * pairs[1::2])[1:])

@@ -2,14 +2,34 @@
 
 from typing import Any
 
+import numpy as np
+
 from skhff.inference.results import BurstResult, HFFResult
+from skhff.inference.rhythm import is_measured_in_time
 from skhff.plots import style
 from skhff.plots.evidence import EvidenceDisplay
 from skhff.plots.fold import FoldDisplay
 from skhff.plots.frequency import NullDisplay, SpectrumDisplay
 from skhff.plots.time import SignalDisplay, TimeFrequencyDisplay
+from skhff.plots.track import ActogramDisplay, TrackDisplay, day_length
 
 SIZE = (10.0, 6.2)
+_TRACK_HEIGHT = 2.0
+_DAYS = 5, 400  # for an actogram
+_SAMPLES_A_DAY = 12
+
+
+def _extras(result: Any, alpha: float, time_unit: str | None) -> tuple[bool, bool]:
+    """Whether the rhythm changes, and whether it is a long daily record."""
+    if result.pvalue > alpha or not is_measured_in_time(getattr(result, "rhythm", None)):
+        return False, False
+    day = day_length(result, style.unit_of(result, time_unit)) or np.inf
+    long = _DAYS[0] <= 1 / (result.bin_width * day) < _DAYS[1]
+    return result.rhythm.steadiness < 1, long and result.fs * day >= _SAMPLES_A_DAY
+
+
+def size_of(result: Any, alpha: float, time_unit: str | None) -> tuple[float, float]:
+    return SIZE[0], SIZE[1] + _TRACK_HEIGHT * any(_extras(result, alpha, time_unit))
 
 
 def plot_result(
@@ -25,11 +45,11 @@ def plot_result(
     if figure is None:
         import matplotlib.pyplot as plt
 
-        figure = plt.figure(figsize=SIZE, layout="constrained")
+        figure = plt.figure(figsize=size_of(result, alpha, time_unit), layout="constrained")
     units: dict[str, Any] = {"unit": unit, "time_unit": time_unit}
     if isinstance(result, HFFResult):
-        upper, lower = figure.add_gridspec(2, 1)
-        found = result.pvalue <= alpha
+        found, (tracked, daily) = result.pvalue <= alpha, _extras(result, alpha, time_unit)
+        upper, *middle, lower = figure.add_gridspec(2 + (tracked or daily), 1)
         folds = found and result.rhythm is not None
         row = upper.subgridspec(1, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
         top, scanned = figure.add_subplot(row[0]), result.scan is not None
@@ -38,6 +58,12 @@ def plot_result(
         NullDisplay.from_result(result, ax=figure.add_subplot(below[-1]), alpha=alpha, **units)
         if folds:
             FoldDisplay.from_result(result, ax=figure.add_subplot(row[1]), **units)
+        if middle:
+            left, right = middle[0].subgridspec(1, 2, width_ratios=[2.4, 1])
+            ax = figure.add_subplot(left, sharex=top)
+            TrackDisplay.from_result(result, ax=ax, start=start, **units)
+            if daily:
+                ActogramDisplay.from_result(result, ax=figure.add_subplot(right), **units)
         if scanned:
             ax = figure.add_subplot(below[0])
             EvidenceDisplay.from_result(result, ax=ax, alpha=alpha, time_unit=time_unit)

@@ -61,7 +61,7 @@ class PhaseMapDisplay:
         """Draw the results that are significant at a false discovery rate of `alpha`."""
         labels = style.names_for(results, names)
         rows = [
-            ((r.rhythm.peak_time - np.nanmin(r.times)) / r.period, name, r)
+            ((r.rhythm.peak_time - np.nanmin(r.times)) / r.period % 1, name, r)
             for r, name, called in zip(results, labels, _called(results, alpha), strict=True)
             if called and r.rhythm
         ]

@@ -84,7 +84,9 @@ def say(ax: Any, text: str) -> None:
     ax.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=ax.transAxes)
 
 
-def legend_above(ax: Any) -> None:
+def legend_above(ax: Any, handles: Any = None) -> None:
     """Where it hides no data."""
     spacing = {"borderaxespad": 0, "columnspacing": 1, "handletextpad": 0.4}
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, **spacing)
+    ax.legend(
+        handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, **spacing
+    )

@@ -10,6 +10,7 @@ from skhff._base import Array, Floats
 from skhff.evidence.bursts.scan import frame_starts, short_time_spectra, sine_window
 from skhff.inference.gridding import on_grid
 from skhff.inference.results import Burst, BurstResult, HFFResult, Result
+from skhff.inference.rhythm import is_measured_in_time
 from skhff.noise.spectrum import fit_background, power_of, transform
 from skhff.plots import style
 from skhff.signal.gaps import fill_gaps
@@ -27,7 +28,9 @@ def _in_time(result: Result) -> Array:
 
 @dataclass(eq=False)
 class SignalDisplay:
-    """A signal with its trend, its fitted rhythm on top of that, and its bursts shaded.
+    """A signal with its trend, and its fitted rhythm on top of that.
+
+    Bursts are shaded, and so is where a rhythm is present, unless that is throughout.
 
     Parameters
     ----------
@@ -76,6 +79,9 @@ class SignalDisplay:
         resolved = result.even or getattr(result, "period", 0) * result.fs >= 2  # else fold it
         shown = getattr(result, "rhythm", None) and result.pvalue <= alpha and resolved
         wave = result.oscillation[order] if shown and result.oscillation is not None else None
+        rhythm: Any = getattr(result, "rhythm", None)
+        if shown and is_measured_in_time(rhythm) and not rhythm.throughout:
+            intervals = (start + rhythm.stretches).tolist()
         curves = start + result.times[order], result.signal[order], result.trend[order]
         labels = name, unit, style.unit_of(result, time_unit)
         return cls(*curves, intervals, *labels, wave, result.even).plot(ax)
@@ -104,7 +110,7 @@ class SignalDisplay:
             fitted = self._line(self.trend + self.oscillation)
             ax.plot(*fitted, color=style.VERMILION, lw=1.1, alpha=0.85, label="rhythm")
         for index, (start, stop) in enumerate(self.intervals):
-            label = None if index else "burst"
+            label = None if index else "burst" if self.oscillation is None else "present"
             ax.axvspan(start, stop, color=style.ORANGE, alpha=0.3, lw=0, label=label)
         ax.set(
             xlabel=style.time_label(self.time_unit), ylabel=style.with_unit(self.name, self.unit)

@@ -8,9 +8,13 @@ from skhff.evidence.fast.aliases import choose
 from skhff.evidence.fast.peak import FastEvidence, outline
 from skhff.evidence.scope import Scope
 from skhff.noise.markov import Markov, fit_markov, whitener
-from skhff.signal.waves import as_pair, sinusoids
+from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _WORTH_NAMING = -1.0  # evidence; under it, no peak is significant, so none needs its exact period
+_BEYOND, _MOST_BEYOND = 10, 300_000  # times the default range, and cycles: a glance, not a test
+_COARSE = 1 / 3  # cycles; half a step off, a line loses a tenth of its power
+_OVER_ALIAS = 1.3  # in power; noise and that loss can make an alias this much the taller
+_BEYOND_CHANCE = 1e-3
 _LINE_MARGIN = 0.3  # taken from a line's evidence, since the replicates know their background
 
 
@@ -40,3 +44,17 @@ def weigh_uneven(
         peaks = periodogram.highest_peaks(gains, found.cycles)
         cycles, rival = choose(found, whole, np.append(peaks, cycles), *scope.span)
     return FastEvidence(evidence, cycles, round(cycles), scope.ladder[0], curve, rival)
+
+
+def line_beyond(clock: Floats, weights: Floats, left: Floats, top: float) -> float | None:
+    """The cycles of a line above `top` that beats all below it, as no alias of theirs could."""
+    count = int(min(_BEYOND * top, _MOST_BEYOND) / _COARSE)
+    if (split := int(top / _COARSE)) >= count - 1:
+        return None
+    left = left - np.average(left, weights=weights)
+    share = np.abs(fourier_sums(clock, weights * left, 0, _COARSE, count)) ** 2
+    share *= 2 / (weights.sum() * (weights @ left**2) + 1e-300)
+    best = split + 1 + int(share[split + 1 :].argmax())
+    chance = count * (1 - min(share[best], 1)) ** (left.size / 2 - 2)
+    stands = chance < _BEYOND_CHANCE and share[best] > _OVER_ALIAS * share[: split + 1].max()
+    return best * _COARSE if stands else None

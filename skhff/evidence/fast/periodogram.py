@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from skhff._base import EPS, Array, Floats
+from skhff.signal.waves import fourier_sums
 
 STEP = 0.25  # cycles a record; half a step off, a line loses 5% of its power
 MOST_CYCLES = 1_000_000  # in the range searched, unless there are more samples than this
@@ -15,18 +16,6 @@ _LEVEL_REACH = 1.5  # the background is checked from f / 1.5 to f * 1.5
 _LEVEL_CLIP = 5.0  # so that a line does not raise its own background much
 _PEAKS = 25
 _LEAST_G = 2.0  # a line is presumed to hold at least twice the noise's variance
-
-
-def fourier_sums(clock: Floats, values: Array, first: float, step: float, count: int) -> Array:
-    """``sum(values * exp(2j * pi * f * clock))`` over the last axis, at `count` frequencies."""
-    import finufft
-
-    centred = values * np.exp(2j * np.pi * (first + count // 2 * step) * clock)
-    angles = (2 * np.pi * step * clock + np.pi) % (2 * np.pi) - np.pi
-    accuracy = 1e-6 if np.ndim(values) > 1 else 1e-11  # rows are only compared
-    accuracy = max(accuracy, 4 * count * EPS)  # the angles hold no more digits
-    sums: Array = finufft.nufft1d1(angles, centred, count, eps=accuracy, nthreads=1)
-    return sums
 
 
 @dataclass(frozen=True, eq=False)

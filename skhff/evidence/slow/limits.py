@@ -3,10 +3,10 @@
 import numpy as np
 
 from skhff._base import Floats
-from skhff.evidence.fast.periodogram import fourier_sums
 from skhff.evidence.slow.network import CYCLES, STEP
 from skhff.evidence.slow.views import CELLS
 from skhff.signal.rounding import Rounding
+from skhff.signal.waves import fourier_sums
 
 _SAWTOOTH_NOISE = 1 / 16  # of its squared amplitude: rounding's sawtooth then scores as noise does
 _TINY = 1e-30

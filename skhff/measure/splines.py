@@ -1,0 +1,144 @@
+"""Least squares with coefficients that change smoothly: ``y = sum(curve[c](t) * column[c])``.
+
+Each curve is a cubic spline on even cells of the clock, with a penalty on its second differences
+(Eilers and Marx, 1996). The equations are banded, so the cost is linear in samples and in cells.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.linalg.lapack import dpbtrf, dpbtrs
+
+from skhff._base import Floats, kernel
+
+STIFF = 0.2  # cycles a record; a curve that passes no more keeps 0.5% of a bend, so it is a line
+VALUE, SLOPE = (1 / 6, 4 / 6, 1 / 6), (-0.5, 0, 0.5)  # at a knot, from three coefficients
+_RIDGE = 1e-15  # of the diagonal, which rounding could otherwise leave short of positive
+
+
+def spline(coefficients: Floats) -> BSpline:
+    cells = len(coefficients) - 3
+    return BSpline.construct_fast(np.arange(-3, cells + 4) / cells, coefficients.copy(), 3)
+
+
+def centres(cells: int) -> Floats:
+    """Where each coefficient counts most. Those of a line are its values there."""
+    return np.arange(-1, cells + 2) / cells
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """The normal equations, with the curves' coefficients interleaved, in lower banded form."""
+
+    bands: Floats
+    dots: Floats
+    squares: float
+
+    @classmethod
+    def of(
+        cls, clock: Floats, weights: Floats, y: Floats, columns: list[Floats], cells: int
+    ) -> "Equations":
+        """The first curve has a column of ones."""
+        count = 1 + len(columns)
+        bands, dots = np.zeros((count * (cells + 3), 4 * count)), np.zeros(count * (cells + 3))
+        _accumulate(clock, weights, y, np.reshape(columns, (count - 1, y.size)), bands, dots)
+        return cls(bands.T, dots, float(weights @ y**2))
+
+    @cached_property
+    def _bending(self) -> tuple[Floats, Floats]:
+        """The bands of the penalty, and each curve's mean information in a cell."""
+        count = len(self.bands) // 4
+        ones, bands = np.ones(self.dots.size // count - 2), np.zeros_like(self.bands)
+        for lag, products in enumerate(([1, 4, 1], [-2, -2, 0], [1, 0, 0])):
+            bands[lag * count] = np.repeat(np.convolve(ones, products), count)
+        return bands, 2 * self.bands[0].reshape(-1, count).mean(axis=0) + 1e-300
+
+    def solve(self, reaches: tuple[float, ...]) -> "Curves":
+        """Each curve passes about so many cycles a record."""
+        bending, information = self._bending
+        size = self.dots.size // information.size
+        penalties = information * ((size - 3) / (2 * np.pi * np.array(reaches))) ** 4
+        bands = self.bands + bending * np.tile(penalties, size)
+        bands[0] *= 1 + _RIDGE
+        root, failed = dpbtrf(bands, lower=1, overwrite_ab=1)
+        if failed:
+            raise np.linalg.LinAlgError("The samples do not settle the curves.")
+        solution = dpbtrs(root, self.dots, lower=1)[0]
+        volume = 2 * np.log(root[0]).sum() - (size - 2) * np.log(penalties).sum()
+        misfit = self.squares - self.dots @ solution
+        return Curves(reaches, solution.reshape(size, -1).T, root, float(misfit), float(volume))
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A row of `coefficients` a curve. `misfit` includes the penalty, and `volume` prices freedom.
+
+    Errors are those of the posterior, for noise of unit variance at unit weight.
+    """
+
+    reaches: tuple[float, ...]
+    coefficients: Floats
+    root: Floats
+    misfit: float
+    volume: float
+
+    def evidence(self, variance: float) -> float:
+        """The log of the marginal likelihood, but for a constant."""
+        return -(self.misfit / variance + self.volume) / 2
+
+    def error(self, weights: Floats) -> float:
+        """Of the sum of the coefficients times these."""
+        flat = weights.T.ravel()
+        return float(np.sqrt(abs(flat @ dpbtrs(self.root, flat, lower=1)[0])))
+
+    def errors(self, curve: int, stencil: tuple[float, float, float]) -> Floats:
+        """At each knot, of a mix of the three coefficients that count there."""
+        count, size = self.coefficients.shape
+        near = self._covariance[:, curve::count]
+        total = np.zeros(size - 2)
+        for i, j in zip(*np.triu_indices(3), strict=True):
+            total += (1 + (i < j)) * stencil[i] * stencil[j] * near[(j - i) * count, i:][: size - 2]
+        return np.sqrt(np.abs(total))
+
+    @cached_property
+    def _covariance(self) -> Floats:
+        inverse = np.zeros(self.root.shape)
+        _invert_bands(np.ascontiguousarray(self.root), inverse)
+        return inverse
+
+
+@kernel
+def _accumulate(
+    clock: Floats, weights: Floats, y: Floats, columns: Floats, bands: Floats, dots: Floats
+) -> None:
+    count = columns.shape[0] + 1
+    cells, row = dots.size // count - 3, np.empty(4 * count)
+    for i in range(clock.size):
+        cell = min(max(int(clock[i] * cells), 0), cells - 1)
+        u = clock[i] * cells - cell
+        v = 1 - u
+        row[0], row[3 * count] = v * v * v / 6, u * u * u / 6
+        row[count], row[2 * count] = 2 / 3 - u * u * (1 - u / 2), 2 / 3 - v * v * (1 - v / 2)
+        for j in range(4):
+            for c in range(1, count):
+                row[j * count + c] = row[j * count] * columns[c - 1, i]
+        for j in range(row.size):
+            weighted = weights[i] * row[j]
+            dots[cell * count + j] += weighted * y[i]
+            for k in range(row.size - j):
+                bands[cell * count + j, k] += weighted * row[j + k]
+
+
+@kernel
+def _invert_bands(root: Floats, inverse: Floats) -> None:
+    """The bands of a matrix's inverse, from those of its Cholesky factor (Takahashi, 1973)."""
+    width, size = root.shape
+    for i in range(size - 1, -1, -1):
+        reach = min(width, size - i)
+        for j in range(reach - 1, -1, -1):
+            total = 1 / root[0, i] if j == 0 else 0.0
+            for k in range(1, reach):
+                total -= root[k, i] * inverse[abs(j - k), i + min(j, k)]
+            inverse[j, i] = total / root[0, i]
