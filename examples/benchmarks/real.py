@@ -58,19 +58,26 @@ def _available(args: argparse.Namespace) -> list[Series]:
     return load(Path(folder), *["qubits"] * args.quick) if folder else []
 
 
+def has_right_steps(series: Series, result: skhff.HFFResult) -> bool:
+    """Whether the mean step from peak to peak is within 15% of the labelled period."""
+    steps = np.diff(result.rhythm.peak_times)
+    return bool(steps.size and series.period and abs(steps.mean() / series.period - 1) <= 0.15)
+
+
 def _judged(series: Series, seed: int) -> list[bool]:
     called = series.is_called(result := series.test())
-    return [called, called and any("smoothed" in note for note in result.warnings)]
+    smoothed = any("smoothed" in note for note in result.warnings)
+    return [called, called and smoothed, called and has_right_steps(series, result)]
 
 
 def verdicts(args: argparse.Namespace) -> None:
-    header("Collection", "Called, in view", "Called, set aside", "Of those, said to be smoothed")
+    header("Collection", "Called, in view", "Called, set aside", "Said smoothed", "Right steps")
     series = _available(args)
     judged = each(_judged, series)
     for name in dict.fromkeys(s.collection for s in series):
         parts = [[s.collection == name and s.aside == aside for s in series] for aside in (0, 1)]
         cells = [f"{judged[part, 0].sum()} of {sum(part)}" for part in parts]
-        row(name, *cells, sum(judged[part, 1].sum() for part in parts))
+        row(name, *cells, *sum(judged[part, 1:].sum(axis=0) for part in parts))
 
 
 def _flips(series: Series, seed: int) -> bool:

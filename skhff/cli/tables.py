@@ -98,7 +98,8 @@ def as_tracks(analysis: Analysis) -> str:
     lines: list[Sequence[Any]] = [["file", "name", "rhythm", *(f.name for f in fields(Track))]]
     for entry in analysis.entries:
         for number, rhythm in enumerate(entry.rhythms, 1):
-            columns = vars(rhythm.track) | {"time": entry.start + rhythm.track.time}
+            times = [float(f"{time:.11g}") for time in entry.start + rhythm.track.time]
+            columns = vars(rhythm.track) | {"time": times}
             values = np.column_stack(list(columns.values())).tolist()
             lines += [[entry.file, entry.name, number, *row] for row in values]
     return sheets.as_csv(lines)

@@ -15,7 +15,7 @@ from skhff.trend.l1 import SLOWEST_CYCLES
 
 def units_of(entry: Entry) -> phrases.Units:
     calendar = entry.shown[1] == "year" and entry.start + np.nanmin(entry.result.times) >= YEARS[0]
-    return phrases.Units(entry.unit, entry.shown[1], calendar)
+    return phrases.Units(entry.unit, entry.shown[1], bool(calendar))
 
 
 def shown_rhythms(entry: Entry) -> list[Rhythm]:

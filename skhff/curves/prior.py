@@ -78,6 +78,7 @@ def irregular(rng: Generator) -> Curve:
 def textbook(rng: Generator) -> Curve:
     """A steady tone in white noise: faint on a line, or a few clear cycles on one tall course."""
     t = even_clock(n := round(log_uniform(rng, 24, 1000)))
+    course: Part
     if chance(rng, 0.4):
         cycles = pick(rng, (2.0, *(log_uniform(rng, 2.5, min(n / 2, CYCLES[1])),) * 4))
         course, size = trends.polynomial, rng.uniform(3, 6) * 2 / n**0.5

@@ -20,6 +20,7 @@ from skhff.signal.record import Record
 _NO_WHITE_NOISE = 2.5  # a fall of the fast spectrum that white noise beside any drift seldom has
 _MOST_FAKED = 7.0  # evidence; of the simulated smoothed noise that is flagged, 99% has less
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
+_SWELLS = 1.25  # peak over mean amplitude; the envelope of filtered noise swells far more
 _HELD = 0.02  # cycles a record; a fit that ends this near its limit was stopped by it
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
@@ -113,7 +114,9 @@ def peak_notes(peak: FastEvidence | None, rhythm: Rhythm, record: Record) -> lis
     notes, cycles = [], record.duration / rhythm.period
     wide = peak and peak.m >= 4 and peak.cycles / (2 * peak.m + 1) < _BROAD_QUALITY
     # A steady fit holds about one bin of the peak, so its share tells the peak's width.
-    if (wide and not is_line(rhythm)) or rhythm.steadiness * cycles < _BROAD_QUALITY < cycles / 3:
+    broad = wide or rhythm.steadiness * cycles < _BROAD_QUALITY < cycles / 3
+    level = rhythm.steadiness < 1 and rhythm.peak_amplitude < _SWELLS * rhythm.amplitude
+    if broad and not is_line(rhythm) and not level:
         notes.append(
             "The peak is broad. A noise-driven rhythm or a short burst looks like this, but so "
             "does noise that passed through a resonant or band-pass filter. Check the instrument "

@@ -17,7 +17,7 @@ from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import measure, with_pvalue
 from skhff.inference.weighing import Weighed, scope_of, weigh
-from skhff.measure.choice import settle
+from skhff.measure.choice import settle, taller
 from skhff.measure.fit import Wave
 from skhff.null.runner import NullSample
 from skhff.signal.gaps import bridged
@@ -25,6 +25,7 @@ from skhff.signal.record import Record
 from skhff.signal.waves import fourier_sums
 
 _PROPOSALS = 3  # of the network's, that are fitted
+_TIPS = 0.005  # of the samples; narrow spikes take more, and outliers less
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +48,8 @@ class Finding:
         pvalue = null.pvalue(self.fields["statistic"])
         cloud: Any = Cloud(table, self.trend, self.noise)
         notes = tuple(self.caveats.notes(pvalue <= options.alpha))
-        fields = self.fields | {"rhythm": with_pvalue(self.fields["rhythm"], pvalue)}
-        fields["search"] = options, self.error
+        fields: dict[str, Any] = self.fields | {"search": (options, self.error)}
+        fields["rhythm"] = with_pvalue(self.fields["rhythm"], pvalue)
         return HFFResult(
             **fields, pvalue=pvalue, warnings=notes, null=null, null_G=cloud, null_D=cloud
         )
@@ -66,7 +67,7 @@ def examine(options: Options, record: Record) -> Finding:
     caveats, sigma = assumptions(model, weighed.evidence if clear else None), model.sigma
     noise = model.colour * model.residual.amplitude_unit
     del model  # it is large
-    wave, is_fast = _settle(parts, weighed, scope)
+    wave, is_fast = _settle(parts, weighed, scope, options)
     if clear and wave is not parts.separation.wave:
         parts = parts.separated(parts.separation.with_rhythm(wave), options)
         wave = parts.separation.wave or wave
@@ -110,7 +111,9 @@ def _beyond(parts: WeighedParts, scope: Scope, options: Options) -> tuple[str, .
     return beyond_note(line_beyond(record.clock, parts.weights, left, scope.span[1]), record)
 
 
-def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, bool]:
+def _settle(
+    parts: WeighedParts, weighed: Weighed, scope: Scope, options: Options
+) -> tuple[Wave, bool]:
     """The wave to report, and whether it is the fast range's.
 
     The evidence proposes frequencies: the best, and any others that are beyond doubt. Fits on the
@@ -131,8 +134,32 @@ def _settle(parts: WeighedParts, weighed: Weighed, scope: Scope) -> tuple[Wave, 
     if fast and all(abs(wave.cycles - fast.cycles) > 1 for wave in waves):
         waves.append(found.fit(fast.cycles))
     index, wave = settle(found, waves)
+    faster = _overshadowed(parts, weighed, wave, scope, options)
+    if faster and (other := taller(found, wave, faster)) is not wave:
+        return other, False
     leads = fast and fast.evidence == weighed.evidence and abs(wave.cycles - fast.centre) <= fast.m
     return wave, index >= count or bool(leads)
+
+
+def _overshadowed(
+    parts: WeighedParts, weighed: Weighed, wave: Wave, scope: Scope, options: Options
+) -> float | None:
+    """The cycles of a faster rhythm that may be taller, though it has less power in any one line.
+
+    So it is with a heartbeat on a swell of breathing.
+    """
+    certain, found = bars(scope.n, *scope.span).certain, parts.separation
+    if not (weighed.fast and scope.windows):
+        return None
+    at, evidence = weighed.fast.curve
+    if not (evidence[at > 2 * wave.cycles] > certain).any():
+        return None
+    waveform = wave.at(found.record.clock) * found.scale
+    left = np.quantile(parts.filled - parts.trend - waveform, [_TIPS, 1 - _TIPS])
+    if np.ptp(left) < np.ptp(waveform):
+        return None
+    fast = weigh(parts, scope, parts.model(waveform), options).fast
+    return fast.cycles if fast and fast.evidence > certain and fast.cycles > wave.cycles else None
 
 
 def _as_left(waveform: Floats, parts: WeighedParts) -> Floats:

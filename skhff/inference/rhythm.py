@@ -11,7 +11,7 @@ from skhff._base import Floats
 from skhff.measure.course import Course, steady_course, steady_summary
 from skhff.measure.fit import Wave
 from skhff.signal.checks import check_choice
-from skhff.signal.record import Record, even_clock
+from skhff.signal.record import Record
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
 _LINE = 7.0  # standard errors, by the noise next to it: the top of a broad peak has about 3
@@ -59,14 +59,14 @@ class Track:
 
 @dataclass(frozen=True, eq=False)
 class _Fit:
-    """A wave or a course, on a record of n samples; `clock` is None if they are even."""
+    """A wave or a course, on n samples. Uneven ones were taken so long `after` the first."""
 
     found: Wave | Course
     scale: float
     start: float
     duration: float
     n: int
-    clock: Floats | None
+    after: Floats | None
     pvalue: float = np.nan
 
     @cached_property
@@ -170,16 +170,17 @@ class Rhythm:
         from scipy.special import stdtrit
 
         fit = self._fit("a track")
-        course, clock = fit.course, even_clock(fit.n) if fit.clock is None else fit.clock
+        after = np.arange(fit.n) * (fit.duration / fit.n) if fit.after is None else fit.after
+        course, clock = fit.course, after / fit.duration + 0.5 / fit.n
 
-        def at(values: Floats) -> Floats:
+        def at(values: Any) -> Floats:
             return np.interp(clock, course.at, values)
 
         seen, width = np.where(at(course.present) > 0.5, 1, np.nan), stdtrit(self.dof, 0.975)
         pace, doubt = at(course.pace) * seen, width * at(course.pace_error)
         height, reach = at(course.height) * fit.scale, width * at(course.height_error) * fit.scale
         return Track(
-            fit.times(clock),
+            fit.start + after,
             fit.duration / pace,
             height,
             2 * np.pi * (at(course.turns) * seen % 1),
@@ -216,8 +217,8 @@ def measure(
 ) -> Rhythm:
     """The `course`, or else the steady `wave`, in units of `scale`. The `period` may be known."""
     n, duration, steadiness = record.y.size, record.duration, 1.0
-    clock = None if record.moments is None else record.clock
-    fit = _Fit(course or wave, scale, float(record.start), duration, n, clock)
+    after = None if record.moments is None else record.moments - record.start
+    fit = _Fit(course or wave, scale, float(record.start), duration, n, after)
     totals, errors = (course.summary, course.errors) if course else steady_summary(wave, 0.5 / n)
     if course:
         turning = np.exp(2j * np.pi * (course.turns - wave.cycles * course.at))
@@ -257,8 +258,9 @@ def in_other_time(rhythm: Rhythm, factor: float, start: float) -> Rhythm:
         standard_errors=tuple(errors),
     )
     fit = rhythm._fit("a track")
-    axis = {"start": (start + fit.start) * factor, "duration": fit.duration * factor}
-    return _with_fit(moved, replace(fit, **axis))
+    start = (start + fit.start) * factor
+    after = None if fit.after is None else fit.after * factor
+    return _with_fit(moved, replace(fit, start=start, duration=fit.duration * factor, after=after))
 
 
 def periods_when_present(rhythm: Rhythm) -> tuple[Floats, Floats, Floats]:

@@ -1,5 +1,6 @@
 """Settle on the period that a person would name, by fits near the frequencies proposed."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ from skhff.measure.fit import Wave
 from skhff.measure.fundamental import fundamental
 from skhff.measure.separation import Separation
 
+_COHERENT = 64  # cycles; over more, a living rhythm's overtones blur and no longer form a comb
 _POINTS = 128  # of a cycle, eight to its highest harmonic
 # What does not repeat k times a cycle must be so tall beside what does, for each k above 1 and at
 # most, before the eye sees the longer period. Every other peak may be a little lower and count; a
@@ -23,13 +25,26 @@ def settle(found: Separation, waves: list[Wave]) -> tuple[int, Wave]:
     return best, waves[best]
 
 
+def taller(found: Separation, wave: Wave, cycles: float) -> Wave:
+    """The `wave`, or a faster one near `cycles` in what it leaves."""
+    rest = replace(found, flat=found.flat - wave.at(found.record.clock))
+    waves = [wave, _at_own_period(rest, rest.fit(cycles))]
+    return waves[_most_visible(found, waves)]
+
+
 def _at_own_period(found: Separation, wave: Wave) -> Wave:
     """It may be a harmonic of something slower, or all but repeat within its period."""
     if found.record.moments is None:
         clock, y = found.record.clock, found.flat - found.sharp.edges
         left = y - np.polyval(np.polyfit(clock, y, 2), clock)
-        if (cycles := fundamental(left, wave.cycles, found.span[0])) != wave.cycles:
+        cycles = fundamental(left, wave.cycles, found.span[0])
+        if cycles > 0.75 * wave.cycles > 2 * _COHERENT:
+            part = left[: int(y.size * _COHERENT / wave.cycles)]
+            cycles /= round(_COHERENT / fundamental(part - part.mean(), _COHERENT, _COHERENT / 8))
+        if cycles != wave.cycles:
             other = found.fit(min(max(cycles, found.span[0]), found.span[1]))
+            if cycles < 0.75 * wave.cycles:  # its background has taken in the peak itself
+                other = found.fit(other.cycles, beside=other)
             if _height(other.weights) > _height(wave.weights) and _repeats_within(other) == 1:
                 return other
     cycles = _repeats_within(wave) * wave.cycles

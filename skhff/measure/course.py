@@ -22,7 +22,7 @@ _FULL_SAY = 1 / 3  # of the peak; fainter cycles count less in the mean pace, as
 _SHORTEST = 1.5  # cycles; a shorter stretch is one bump
 _DAMPED = 2.6  # standard errors, which the damping of 1 steady tone in 100 exceeds
 _STEEP = 2.0  # damping a record; beyond it a level height would belie the fitted curve
-_CREST = 0.8  # of the waveform's range; ripples on a flat top stay above it
+_CREST = 0.7  # of the waveform's range; ripples on a flat top stay above it
 _SHAPE_POINTS = 512
 
 
@@ -60,7 +60,7 @@ class Course:
     def stretches(self) -> Floats:
         """A row for each, with its start and its stop."""
         edges = np.flatnonzero(np.diff(self.present, prepend=False, append=False))
-        return self.at[edges.reshape(-1, 2) - [0, 1]]
+        return self.at[np.column_stack([edges[::2], edges[1::2] - 1])]
 
     @property
     def crests(self) -> Floats:

@@ -77,7 +77,7 @@ class Separation:
         return replace(self, sharp=sharp)
 
     def _settled(self, wave: Wave) -> tuple["Separation", Wave]:
-        """Many records start with a transient, which a heavily damped wave fits in a rhythm's place.
+        """Many records start with a transient, which a heavily damped wave would fit.
 
         So its damping must hold without the cycle in which it is tallest.
         """

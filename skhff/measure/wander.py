@@ -125,18 +125,25 @@ def _follow(samples: _Samples, left: Floats) -> Course | None:
     freedom = curves.volume - equations.solve((trend, STIFF, STIFF)).volume
     steady = samples.sidebands(left).solve((trend, STIFF, STIFF)).misfit
     gain = ((steady - curves.misfit) / level - freedom) / 2
-    if gain < max(_WORTH_KEEPING, _second_line(samples, left, level) - _LINE_PRICE):
+    if gain < max(_WORTH_KEEPING, _second_line(samples, left, steady, level) - _LINE_PRICE):
         return None
     return changing_course(samples.wave, shape, curves, level, samples.clock)
 
 
-def _second_line(samples: _Samples, left: Floats, level: float) -> float:
-    """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering."""
+def _second_line(samples: _Samples, left: Floats, steady: float, level: float) -> float:
+    """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering.
+
+    `steady` is the misfit without it.
+    """
     cycles, step = samples.wave.cycles, 1 / 8
     at = np.arange(max(cycles - samples.cells, 1), cycles + samples.cells, step)
-    power = power_at(samples.clock, samples.weights, left, at[0], step, at.size) / level
-    line = max(float(power[np.abs(at - cycles) > _RESOLVED].max()), 1.0)
-    return line - 1.5 * np.log(line) - np.log(samples.cells)
+    power = power_at(samples.clock, samples.weights, left, at[0], step, at.size)
+    best = at[np.argmax(power * (np.abs(at - cycles) > _RESOLVED))]
+    angles = samples.carrier, 2 * np.pi * best * samples.clock
+    both = samples.equations(left, *(f(angle) for angle in angles for f in (np.cos, np.sin)))
+    misfit = both.solve((_TREND_REACH * samples.cells, *[STIFF] * 4)).misfit
+    gain = max((steady - misfit) / level / 2, 1.0)
+    return gain - 2 * np.log(gain) - np.log(samples.cells)  # for four weights, and its place
 
 
 def _faint(curves: Curves, level: float, height: Floats) -> Floats:

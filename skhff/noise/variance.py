@@ -50,7 +50,7 @@ def sample_weights(record: Record) -> Floats:
     """Of the samples that exist, with a median of 1."""
     present = record.present
     if record.error is None:
-        return np.broadcast_to(1.0, np.count_nonzero(present))
+        return np.broadcast_to(1.0, int(present.sum()))
     y = record.y[present] - record.y[present][0]
     stated = 1 / stated_weights(record.error[present])
     variance = _with_scatter(y / np.abs(y).max(), record.clock[present], stated)

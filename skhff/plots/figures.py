@@ -49,21 +49,21 @@ def plot_result(
     units: dict[str, Any] = {"unit": unit, "time_unit": time_unit}
     if isinstance(result, HFFResult):
         found, (tracked, daily) = result.pvalue <= alpha, _extras(result, alpha, time_unit)
-        upper, *middle, lower = figure.add_gridspec(2 + (tracked or daily), 1)
+        rows = 1 + (tracked or daily)
+        upper, lower = figure.add_gridspec(2, 1, height_ratios=[rows, 1])
         folds = found and result.rhythm is not None
-        row = upper.subgridspec(1, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
+        row = upper.subgridspec(rows, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
         top, scanned = figure.add_subplot(row[0]), result.scan is not None
         below = lower.subgridspec(1, 2 + scanned)
         SpectrumDisplay.from_result(result, ax=figure.add_subplot(below[-2]), **units)
         NullDisplay.from_result(result, ax=figure.add_subplot(below[-1]), alpha=alpha, **units)
         if folds:
             FoldDisplay.from_result(result, ax=figure.add_subplot(row[1]), **units)
-        if middle:
-            left, right = middle[0].subgridspec(1, 2, width_ratios=[2.4, 1])
-            ax = figure.add_subplot(left, sharex=top)
+        if rows > 1:
+            ax = figure.add_subplot(row[2], sharex=top)
             TrackDisplay.from_result(result, ax=ax, start=start, **units)
             if daily:
-                ActogramDisplay.from_result(result, ax=figure.add_subplot(right), **units)
+                ActogramDisplay.from_result(result, ax=figure.add_subplot(row[3]), **units)
         if scanned:
             ax = figure.add_subplot(below[0])
             EvidenceDisplay.from_result(result, ax=ax, alpha=alpha, time_unit=time_unit)

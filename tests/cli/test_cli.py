@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -215,3 +216,21 @@ def test_one_unit_a_column_and_none_for_a_year_of_the_calendar(table, run, rng):
     assert len({row.split()[5] for row in rows}) == 1
     pd.DataFrame({"year": 1950 + t / 60} | waves).to_csv("in.csv", index=False)
     assert re.search(r" 19\d\d\.\d+  ", run("test in.csv --n-simulations 99")[1])
+
+
+def test_rhythms_over_time_are_in_every_output(table, run, rng):
+    t = np.arange(500)
+    table["wavy"] = 5 * np.sin(t / 2) * (t > 250) + np.sin(t / 9) + 0.2 * rng.normal(size=500)
+    table.to_csv("in.csv", index=False)
+    assert "peak amplitude" in run("test in.csv --tracks tracks.csv --report r.html")[1]
+    burst, slow = json.loads(run("test in.csv --format json")[1])["results"][0]["rhythms"]
+    assert (burst["start"], burst["stop"]) == pytest.approx((600, 1098), abs=40)
+    assert np.diff(slow["peak_times"]) == pytest.approx(36 * np.pi, rel=0.02)
+    rows = pd.read_csv(io.StringIO(run("test in.csv --format csv")[1]))
+    assert rows["n_rhythms"].tolist() == [2, 0]
+    assert rows["second_period"][0] == pytest.approx(slow["period"])
+    tracks = pd.read_csv("tracks.csv").query("rhythm == 1")
+    assert tracks["time"].tolist() == table["time (min)"].tolist()
+    assert tracks["period"].isna().tolist() == (tracks["time"] < burst["start"]).tolist()
+    assert "Another rhythm" in Path("r.html").read_text("utf-8")
+    assert "--tracks needs" in run("test in.csv --tracks t.txt")[2]

@@ -115,3 +115,9 @@ def test_collections_of_featureless_curves(real_data):
 def test_real_rhythms_are_seldom_put_down_to_smoothing(real_data):
     results = [s.test() for s in real.load(real_data, "her1", "neurons_short", "qubits")]
     assert np.mean(["smoothed" in " ".join(result.warnings) for result in results]) < 0.1
+
+
+def test_the_peaks_of_single_cells_come_as_the_authors_marked_them(real_data):
+    cells = [s for s in real.load(real_data, "her1") if not s.aside]
+    found = [(s, r) for s in cells if s.is_called(r := s.test(n_simulations=199))]
+    assert np.mean([real.has_right_steps(*each) for each in found]) >= 0.8

@@ -55,6 +55,11 @@ def heartbeats(rng, beats):
     return y.sum(axis=1) + 0.15 * np.sin(t / 133) + 0.02 * white(rng, t.size)
 
 
+def working_weeks(rng):
+    hours = np.arange(28 * 24)
+    return (1 + 0.5 * (hours % 168 < 120)) * (2 + sine(rng, 672, 28)) + 0.2 * white(rng, 672)
+
+
 def two_sines(rng, period, other, height):
     return sine(rng, 1008, 1008 / period) + height * sine(rng, 1008, 1008 / other)
 
@@ -63,13 +68,24 @@ def two_sines(rng, period, other, height):
     ("make", "period"),
     [
         (lambda rng: heartbeats(rng, 16), 200),
+        (lambda rng: heartbeats(rng, 150), 200),
+        (lambda rng: working_weeks(rng), 24),
         (lambda rng: two_sines(rng, 40, 83, 0.15) + 0.1 * white(rng, 1008), 40),
         (lambda rng: two_sines(rng, 24, 168, 0.5) + 0.3 * white(rng, 1008), 24),
         (lambda rng: two_sines(rng, 100, 7.3, 0.6) + 0.3 * white(rng, 1008), 100),
         (lambda rng: 8.0 * (np.arange(1200) % 24 == 3) + white(rng, 1200), 24),
         (lambda rng: 8.0 * (np.arange(2400) % 24 == 3) + white(rng, 2400), 24),
     ],
-    ids=["heart", "faint slow wave", "day and week", "tall slow wave", "50 spikes", "100 spikes"],
+    ids=[
+        "heart",
+        "long heart",
+        "working weeks",
+        "faint slow wave",
+        "day and week",
+        "tall slow wave",
+        "50 spikes",
+        "100 spikes",
+    ],
 )
 def test_the_period_is_the_one_that_a_person_would_name(rng, make, period):
     for _ in range(3):

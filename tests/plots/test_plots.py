@@ -116,3 +116,22 @@ def test_the_evidence_peaks_at_the_period(rng, period):
 def test_long_names_stay_apart(pattern):
     labels = tick_names([pattern.format(line, "x" * 40) for line in ("WT", "Cry1 KO", "Bmal1 KO")])
     assert len(set(labels)) == 3 and max(map(len, labels)) < 30
+
+
+def test_a_daily_rhythm_that_stops_gets_its_track_and_an_actogram(rng):
+    hours = np.arange(20 * 48) / 2
+    y = 4 * np.cos(2 * np.pi * (hours - 6) / 24) * (hours < 300) + rng.normal(0, 0.5, hours.size)
+    result = skhff.hff_test(y, fs=2, **QUICK)
+    figure = result.plot(time_unit="h")
+    figure.canvas.draw()
+    assert {"period (h)", "amplitude", "day or cycle"} <= {ax.get_ylabel() for ax in figure.axes}
+    (shaded,) = skhff.SignalDisplay.from_result(result).intervals
+    assert shaded == pytest.approx([0, 300], abs=36)
+    track = skhff.TrackDisplay.from_result(result, start=10)
+    np.testing.assert_allclose(track.ax_.lines[0].get_xdata(), 10 + hours)
+    np.testing.assert_allclose(track.amplitude_ax_.lines[0].get_ydata()[100:400], 4, rtol=0.15)
+    days = skhff.ActogramDisplay.from_result(result, time_unit="h")
+    np.testing.assert_allclose(days.values, y.reshape(20, 48))
+    np.testing.assert_allclose(days.peaks[:12] % 24, 6, atol=0.7)
+    with pytest.raises(ValueError, match="at most 400 rows.*Set length"):
+        skhff.ActogramDisplay.from_result(result, length=0.5)
