@@ -1,6 +1,7 @@
 from . import datasets as datasets
 from ._base import AssumptionWarning as AssumptionWarning
 from .estimators.score import HFFScore as HFFScore
+from .estimators.screening import RhythmScreen as RhythmScreen
 from .estimators.search import HFFeatureSearch as HFFeatureSearch
 from .estimators.testing import BurstTest as BurstTest
 from .estimators.testing import HFFeatureTest as HFFeatureTest
@@ -13,6 +14,8 @@ from .evidence.features import HFFeatures as HFFeatures
 from .evidence.features import hf_features as hf_features
 from .evidence.features import smoothed_spectrum as smoothed_spectrum
 from .inference.bursts import find_bursts as find_bursts
+from .inference.groups.compare import compare_groups as compare_groups
+from .inference.groups.result import Comparison as Comparison
 from .inference.hff import hff_test as hff_test
 from .inference.multiple import adjust_pvalues as adjust_pvalues
 from .inference.results import Burst as Burst
@@ -21,7 +24,11 @@ from .inference.results import HFFResult as HFFResult
 from .inference.results import Thresholds as Thresholds
 from .inference.rhythm import Rhythm as Rhythm
 from .inference.rhythm import Track as Track
+from .inference.screening.result import ScreenResult as ScreenResult
+from .inference.screening.screen import screen as screen
 from .io.reader import read_signals as read_signals
+from .io.samples import Samples as Samples
+from .io.samples import read_samples as read_samples
 from .io.signals import Signals as Signals
 from .noise.wavelet import noise_level as noise_level
 from .noise.wavelet import visushrink as visushrink

@@ -1,4 +1,4 @@
-"""The paper's three test signals with their true parts, and labelled batches."""
+"""The paper's three test signals with their true parts, labelled batches, and files to try."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,9 +6,17 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats, Ints
+from skhff.example_files import write_examples
 from skhff.signal.checks import check_integer, check_number
 
-__all__ = ["Synthetic", "make_batch", "make_jump", "make_lennard_jones", "make_sine_on_decay"]
+__all__ = [
+    "Synthetic",
+    "make_batch",
+    "make_jump",
+    "make_lennard_jones",
+    "make_sine_on_decay",
+    "write_examples",
+]
 
 
 @dataclass(frozen=True, eq=False)

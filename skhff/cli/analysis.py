@@ -17,11 +17,12 @@ from skhff.inference.bursts import run_bursts
 from skhff.inference.common import tolerate
 from skhff.inference.multiple import adjust_pvalues
 from skhff.inference.options import Options, check_options
+from skhff.inference.parts import FEWEST_AT_KNOWN_PERIOD
 from skhff.inference.results import BurstResult, HFFResult
 from skhff.inference.rhythm import Rhythm
 from skhff.io.reader import Signals
 from skhff.null.runner import Runner
-from skhff.signal.checks import MAX_MISSING, check_length, check_values
+from skhff.signal.checks import MAX_MISSING, MIN_LENGTH, check_length, check_values
 from skhff.signal.record import Record, make_record
 from skhff.trend.l1 import SLOWEST_CYCLES
 from skhff.units import SECONDS, in_unit, unit_named
@@ -40,6 +41,10 @@ TESTING = [
     "n_simulations",
     "sequential",
 ]
+_TO_SCREEN = (
+    "For a table of genes, use 'skhff screen FILE --period 24': it pools replicates, learns the "
+    "noise from all rows, and finds far more."
+)
 _NARROWING = ("min_frequency", "band", "period", "period_range")
 
 
@@ -95,26 +100,34 @@ def analyse(args: argparse.Namespace) -> Analysis:
     settings = {name: given[name] for name in [*TESTING, "seed", *sources.READING] if name in given}
     analysis = Analysis(args.command, settings)
     if not any(isinstance(t, str) for t in (args.period, *(args.period_range or ()))):
-        _options(args, "")  # a bad option stops the run before any file is read
+        options_for(args, "")  # a bad option stops the run before any file is read
     if args.command == "demo":
         _test_source(sources.demo(), args, analysis)
     for file in given.get("files", []):
         try:
             source = sources.read(file, args)
         except ValueError as error:
-            analysis.errors.append((file, None, str(error)))
-        else:
-            _test_source(source, args, analysis)
+            pointer = f" {_TO_SCREEN}" * sources.is_for_screening(file, args)
+            analysis.errors.append((file, None, f"{error}{pointer}"))
+            continue
+        genes = sources.may_be_genes(source.signals) and sources.is_for_screening(file, args)
+        length = source.signals.values.shape[1]
+        if genes and length < (FEWEST_AT_KNOWN_PERIOD if args.period else MIN_LENGTH):
+            message = f"{file}: Its rows have {length} samples, too few to test alone. {_TO_SCREEN}"
+            analysis.errors.append((file, None, message))
+            continue
+        analysis.notes += [f"{file}: {_TO_SCREEN}"] * genes
+        _test_source(source, args, analysis)
     _judge(analysis)
     _choose_units(analysis.entries)
     return analysis
 
 
-def _options(args: argparse.Namespace, unit: str) -> Options:
+def options_for(args: argparse.Namespace, unit: str) -> Options:
     """For a file with this unit of time."""
     chosen = {name: value for name, value in vars(args).items() if name in TESTING}
     if chosen.pop("period_range"):
-        if args.band:
+        if chosen.get("band"):
             raise ValueError("--period-range takes the place of --band. Give one of them.")
         short, long = (in_unit(end, unit) for end in args.period_range)
         if not 0 < short < long:
@@ -125,9 +138,15 @@ def _options(args: argparse.Namespace, unit: str) -> Options:
     return check_options(**chosen, random_state=args.seed, n_jobs=args.jobs)
 
 
+def runner_for(args: argparse.Namespace, signals: int) -> Runner:
+    """The page has a `watch` of its own, in place of the bar."""
+    watch = vars(args).get("watch")
+    return Runner(args.jobs, sys.stderr.isatty() and not watch, args.n_simulations * signals, watch)
+
+
 def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Analysis) -> None:
     signals, file, bursts = source.signals, source.file, args.command == "bursts"
-    options, weighted = _options(args, signals.time_unit), not bursts and args.method != "paper"
+    options, weighted = options_for(args, signals.time_unit), not bursts and args.method != "paper"
     if isinstance(args.period, float) and signals.time_unit == "day":
         analysis.notes.append(
             f"{file}: --period {args.period:g} is taken as {args.period:g} days, the file's unit. "
@@ -139,7 +158,7 @@ def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Ana
     uses += ["weighted by the error bars"] * any(r.error is not None for r in records)
     analysis.files.append((file, "; ".join([signals.description, *uses])))
     analysis.errors += [(file, name, f"{file}: {why}") for name, why in signals.skipped.items()]
-    with Runner(args.jobs, sys.stderr.isatty(), args.n_simulations * len(records)) as runner:
+    with runner_for(args, len(records)) as runner:
         run = run_bursts if bursts else run_hff
         results = iter(run(options, records, runner, tolerate) if records else [])
     for name, unit, row in zip(signals.names, signals.units, rows, strict=True):

@@ -4,6 +4,7 @@ import argparse
 import re
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 from skhff._version import __version__
@@ -52,13 +53,17 @@ def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="skhff", description="Is that wiggle a real oscillation?")
     parser.add_argument("--version", action="version", version=f"skhff {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+
+    def command_named(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
     for name, text in [
         ("test", "test each signal for an oscillation"),
         ("bursts", "find when each signal oscillates"),
         ("inspect", "show how a file is understood, and test nothing"),
         ("demo", "test a real record of sea temperature, which PyWavelets ships"),
     ]:
-        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        command = command_named(name, text)
         if name != "demo":
             command.add_argument("files", nargs="+", metavar="FILE", help="the data, or a pattern")
             _add_reading(command.add_argument_group("reading").add_argument)
@@ -68,36 +73,94 @@ def make_parser() -> argparse.ArgumentParser:
         _add_output(add := command.add_argument_group("output").add_argument)
         if name != "bursts":
             add("--tracks", metavar="FILE.csv", help="period and amplitude at each sample")
+    _add_compare(command_named("compare", "compare the rhythms of groups of signals"))
+    _add_screen(command_named("screen", "screen a table of genes at a known period"))
+    add = command_named("examples", "write the guide's files, to try the commands on").add_argument
+    add("folder", nargs="?", default=".", metavar="FOLDER", help="default: this one")
+    add = command_named("app", "open a page to click in, on this computer").add_argument
+    add("file", nargs="?", metavar="FILE", help="the data to start with")
+    add("--no-browser", action="store_true", help="only print the address")
+    add("--port", type=int, default=0, metavar="N", help="default: any that is free")
     return parser
+
+
+def with_flags(message: str) -> str:
+    """With the library's options spelt as the command's."""
+    return re.sub(r"the (\w+) option\b", lambda m: "--" + m[1].replace("_", "-"), message)
+
+
+def in_words(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "Out of memory. Test fewer columns or a shorter time range."
+    if isinstance(error, ValueError | OSError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. This is a bug; please report it."
+
+
+def _add_compare(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", nargs=1, metavar="FILE", help="the data")
+    add = command.add_argument_group("groups").add_argument
+    add("--groups", metavar="LAYOUT", help="a layout file; or a column or header row of the data")
+    add("--group-pattern", metavar="REGEX", help="the part of each name that is its group")
+    add("--reference", metavar="GROUP", help="default: one named as a control, or the first")
+    add("--blocks", metavar="COLUMN", help="plates, runs or animals, in the layout or the data")
+    add("--block-pattern", metavar="REGEX", help="the part of each name that is its block")
+    _add_reading(command.add_argument_group("reading").add_argument)
+    add = command.add_argument_group("testing").add_argument
+    _add_option(add, "alpha", type=float)
+    _add_periods(add)
+    _add_simulating(add)
+    _add_output(command.add_argument_group("output").add_argument)
+
+
+def _add_screen(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", nargs=1, metavar="FILE", help="a row a gene, a column a sample")
+    add = command.add_argument_group("screening").add_argument
+    add("--period", type=_time, metavar="P", required=True, help="as in 24 or 24h")
+    add("--samples", metavar="SHEET", help="each sample's name, time and group, if not in headings")
+    add("--pool", action="store_true", help="take the samples of all groups as replicates")
+    add("--drift", choices=["auto", "yes", "no"], default="auto", help="auto: from 1.5 cycles on")
+    add("--transform", choices=["auto", "log", "none"], default="auto", help="auto: logs of counts")
+    add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")
+    add("--seed", type=int, default=0, help="without effect: nothing is simulated")
+    add("--jobs", type=int, default=1, help="without effect: one core is enough")
+    _add_parsing(command.add_argument_group("reading").add_argument)
+    _add_output(command.add_argument_group("output").add_argument)
 
 
 def _add_reading(add: Callable[..., Any]) -> None:
     add("--columns", action="append", help="signals by name or number (from 1), with commas")
+    add("--signals", action="append", help="keep these, by their names in the output, with commas")
     add("--time", help="the time column by name or number, or 'none'")
     add("--time-range", nargs=2, type=_time, metavar=("START", "STOP"), help="as in 12h 96h")
     add("--fs", type=float, help="samples a unit of time, in place of the time column's")
-    add("--time-unit", help="a name for the unit of time")
     add("--time-format", help="m:ss, h:mm, or a date format such as %%d/%%m/%%Y")
     add("--resample", action="store_true", help="interpolate uneven time onto even steps")
     add("--signals-in", choices=["columns", "rows"], help="the layout (default: found)")
+    add("--id", help="the column that names the signal of each row, or 'none'")
+    add("--table", type=int, help="which table (from 1) of a file with several")
+    _add_parsing(add)
+
+
+def _add_parsing(add: Callable[..., Any]) -> None:
+    add("--time-unit", help="a name for the unit of time")
     add("--sep", help="the separator; 'tab' and 'space' are understood")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", help="the text encoding")
     add("--na-values", action="append", default=[], metavar="MARK", help="a missing-value mark")
-    add("--id", help="the column that names the signal of each row, or 'none'")
     add("--sheet", help="the sheet of a workbook")
-    add("--table", type=int, help="which table (from 1) of a file with several")
+
+
+def _add_option(add: Callable[..., Any], name: str, flag: str = "", **parsing: Any) -> None:
+    """A flag for one of the library's options; the command may have another default."""
+    default = parsing.setdefault("default", OPTIONS[name].default)
+    shown = default is not None and default is not False
+    text = OPTIONS[name].help + f" (default: {default})" * shown
+    add(flag or "--" + name.replace("_", "-"), help=text, **parsing)
 
 
 def _add_testing(add: Callable[..., Any], *, spectral: bool) -> None:
-    def option(name: str, flag: str = "", **parsing: Any) -> None:
-        """A flag for one of the library's options; the command may have another default."""
-        default = parsing.setdefault("default", OPTIONS[name].default)
-        text = OPTIONS[name].help + f" (default: {default})" * (
-            default is not None and default is not False
-        )
-        add(flag or "--" + name.replace("_", "-"), help=text, **parsing)
-
+    option = partial(_add_option, add)
     option("alpha", type=float)
     if spectral:
         option("method", choices=METHODS)
@@ -106,13 +169,21 @@ def _add_testing(add: Callable[..., Any], *, spectral: bool) -> None:
     option("noise", type=_or_words(float, "auto", "white"))
     option("min_frequency", type=float)
     option("band", nargs=2, type=float, metavar=("LOW", "HIGH"))
-    option("period", type=_time, metavar="P")
-    add("--period-range", nargs=2, type=_time, metavar=("LOW", "HIGH"), help="as in 20h 28h")
+    _add_periods(add)
     option("missing", choices=MISSING, default="interpolate")
-    option("n_simulations", type=int)
     option("sequential", action="store_true")
-    option("random_state", "--seed", type=int, default=0)
-    option("n_jobs", "--jobs", type=int, default=1)
+    _add_simulating(add)
+
+
+def _add_periods(add: Callable[..., Any]) -> None:
+    _add_option(add, "period", type=_time, metavar="P")
+    add("--period-range", nargs=2, type=_time, metavar=("LOW", "HIGH"), help="as in 20h 28h")
+
+
+def _add_simulating(add: Callable[..., Any]) -> None:
+    _add_option(add, "n_simulations", type=int)
+    _add_option(add, "random_state", "--seed", type=int, default=0)
+    _add_option(add, "n_jobs", "--jobs", type=int, default=1)
 
 
 def _add_output(add: Callable[..., Any]) -> None:

@@ -1,21 +1,13 @@
 """An analysis as a figure, and as one self-contained HTML page."""
 
-import base64
-import io
-import math
-import warnings
 from collections.abc import Callable
-from importlib.resources import files
 from typing import Any
 
-import jinja2
-import numpy as np
-from matplotlib.figure import Figure
-
 from skhff.cli.analysis import Analysis, Entry
-from skhff.cli.tables import detail_rows, remarks, summary_rows
-from skhff.cli.units import main_period, rescaled
+from skhff.cli.pages import figure_bytes, image, render
+from skhff.cli.tables import detail_rows, remarks, sort_keys, summary_rows
 from skhff.cli.wording import methods, sentence
+from skhff.inference.rescaling import rescaled
 from skhff.plots.batch import BatchDisplay
 from skhff.plots.figures import SIZE, size_of
 from skhff.plots.screen import PhaseMapDisplay, PlateDisplay, wells_of
@@ -86,54 +78,25 @@ def _strongest(analysis: Analysis, count: int) -> list[Entry]:
     return [entry for entry in analysis.entries if entry in best]
 
 
-def _save(figure: Figure, kind: str, dpi: int) -> bytes:
-    stream = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the box in its place says so
-        figure.savefig(stream, format=kind, dpi=dpi)
-    return stream.getvalue()
-
-
 def as_figure(analysis: Analysis, kind: str) -> bytes:
     """The signals with the most evidence, under an overview if there are several."""
     entries, overview = _strongest(analysis, _MOST_IN_FIGURE), _overview(analysis)
     heights = [_OVERVIEW_HEIGHT] * len(overview) + [_height(analysis, e) for e in entries]
-    figure = Figure((SIZE[0], sum(heights)), layout="constrained")
-    panels = iter(figure.subfigures(len(heights), height_ratios=heights, squeeze=False).flat)
-    for _, draw in overview:
-        draw(next(panels).subplots())
-    for entry in entries:
-        _draw(analysis, entry, next(panels))
-    return _save(figure, kind, 150)
 
+    def draw_all(figure: Any) -> None:
+        panels = iter(figure.subfigures(len(heights), height_ratios=heights, squeeze=False).flat)
+        for _, draw in overview:
+            draw(next(panels).subplots())
+        for entry in entries:
+            _draw(analysis, entry, next(panels))
 
-def _image(height: float, draw: Callable[[Figure], object]) -> str:
-    """A PNG in base 64."""
-    figure = Figure((SIZE[0], height), layout="constrained")
-    draw(figure)
-    return base64.b64encode(_save(figure, "png", 110)).decode()
-
-
-def _sort_keys(entry: Entry, head: list[str]) -> list[float | None]:
-    """For each column of the table, the number to sort by; None where it is sorted as text."""
-    result, rhythm = entry.result, getattr(entry.result, "rhythm", None)
-    keys = {"p-value": -result.evidence, "proxy": result.pvalue, "corrected": entry.qvalue}
-    keys |= {"period": main_period(result), "bursts": len(getattr(result, "bursts", ()))}
-    keys |= {"G": getattr(result, "G_frequency", 0), "D": getattr(result, "D", 0)}
-    if rhythm:
-        keys |= {"amplitude": rhythm.amplitude, "first peak": entry.start + rhythm.peak_time}
-        keys["95% interval"] = float(np.ptp(rhythm.confidence_interval("period")))
-    values = (keys.get(name, math.nan) for name in head)
-    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
+    return figure_bytes((SIZE[0], sum(heights)), draw_all, kind)
 
 
 def as_html(analysis: Analysis) -> bytes:
-    source = files("skhff.cli").joinpath("report.html").read_text("utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     head, *cells = summary_rows(analysis)
     rows = [
-        [entry.significant, row, _sort_keys(entry, head)]
+        [entry.significant, row, sort_keys(entry, head)]
         for entry, row in zip(analysis.entries, cells, strict=True)
     ]
 
@@ -141,13 +104,14 @@ def as_html(analysis: Analysis) -> bytes:
         return (
             entry,
             sentence(analysis, entry),
-            _image(_height(analysis, entry), lambda f: _draw(analysis, entry, f)),
+            image((SIZE[0], _height(analysis, entry)), lambda f: _draw(analysis, entry, f)),
         )
 
     def panel(title: str, draw: Callable[[Any], object]) -> tuple[str, str]:
-        return title, _image(_OVERVIEW_HEIGHT, lambda figure: draw(figure.subplots()))
+        return title, image((SIZE[0], _OVERVIEW_HEIGHT), lambda figure: draw(figure.subplots()))
 
-    page = environment.from_string(source).render(
+    return render(
+        "report.html",
         analysis=analysis,
         found=sum(entry.significant for entry in analysis.entries),
         head=head,
@@ -159,4 +123,3 @@ def as_html(analysis: Analysis) -> bytes:
         overview=[panel(*each) for each in _overview(analysis)],
         sections=list(map(section, _strongest(analysis, _MOST_IN_REPORT))),
     )
-    return page.encode("utf-8", "replace")

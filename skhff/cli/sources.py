@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from skhff._base import list_some
+from skhff.inference.screening.prior import FEWEST_ROWS
 from skhff.io.reader import Signals, read_signals
+from skhff.io.samples import read_samples
 from skhff.units import in_unit
 
+_MOST_SCREENED = 200  # samples; a longer row says enough of its own noise
 READING = [
     "columns",
     "time",
@@ -26,6 +30,7 @@ READING = [
     "sheet",
     "table",
     "id",
+    "signals",
 ]
 
 
@@ -35,21 +40,68 @@ class Source:
     signals: Signals
 
 
-def read(file: str, args: argparse.Namespace) -> Source:
-    options: dict[str, Any] = {name: getattr(args, name) for name in READING}
-    span = options.pop("time_range")
-    options["sep"] = {"tab": "\t", "\\t": "\t", "space": " "}.get(args.sep, args.sep)
-    options["time"] = False if args.time == "none" else args.time
-    if args.columns:  # commas part the names, and a name with a comma in it stands in quotes
-        options["columns"] = [
-            name for row in csv.reader(args.columns, skipinitialspace=True) for name in row
-        ]
-    options["id"] = False if args.id == "none" else args.id
+def parsing(args: argparse.Namespace) -> dict[str, Any]:
+    """How to cut a file into cells, and those into numbers."""
+    given = {name: getattr(args, name) for name in ("decimal", "encoding", "na_values", "sheet")}
+    return given | {"sep": {"tab": "\t", "\\t": "\t", "space": " "}.get(args.sep, args.sep)}
+
+
+def reading(args: argparse.Namespace) -> dict[str, Any]:
+    """The options of `read_signals`."""
+    options = {name: vars(args).get(name) for name in READING} | parsing(args)
+    del options["time_range"], options["signals"]
+    for name in ("time", "id"):
+        options[name] = False if options[name] == "none" else options[name]
+    return options | {"columns": _names(options["columns"])}
+
+
+def _names(lists: list[str] | None) -> list[str] | None:
+    """Commas part the names, and a name with a comma in it stands in quotes."""
+    return [name for row in csv.reader(lists or [], skipinitialspace=True) for name in row] or None
+
+
+def may_be_genes(signals: Signals | None) -> bool:
+    """Whether `is_for_screening` is worth its second reading of the file."""
+    return signals is None or (len(signals.names) >= FEWEST_ROWS and "a row a" in signals.layout)
+
+
+def is_for_screening(file: str, args: argparse.Namespace) -> bool:
+    """Whether it holds many short rows, under headings that name samples."""
     try:
-        signals = read_signals(file, errors="skip", **options)
+        rows, samples = read_samples(file, **parsing(args)).values.shape
+    except (ValueError, OSError):
+        return False
+    return rows >= FEWEST_ROWS and samples <= _MOST_SCREENED
+
+
+def read(file: str, args: argparse.Namespace) -> Source:
+    try:
+        signals = read_signals(file, errors="skip", **reading(args))
     except OSError as error:
         raise ValueError(f"{file}: {error.strerror}. Check the path.") from None
+    if names := _names(vars(args).get("signals")):
+        signals = _among(signals, names, file)
+    span = vars(args).get("time_range")
     return Source(file, _within(signals, span, file) if span else signals)
+
+
+def _among(signals: Signals, names: list[str], file: str) -> Signals:
+    places = {name: place for place, name in enumerate(signals.names)}
+    if unknown := [name for name in names if name not in places]:
+        raise ValueError(
+            f"{file}: It has no signal {unknown[0]!r}. Choose among {list_some(signals.names, 12)}."
+        )
+    rows = sorted({places[name] for name in names})
+    kept: dict[str, Any] = {
+        "values": signals.values[rows],
+        "errors": None if signals.errors is None else signals.errors[rows],
+        "time": signals.time[rows] if signals.time.ndim == 2 else signals.time,
+        "labels": {kind: [tags[row] for row in rows] for kind, tags in signals.labels.items()},
+        "skipped": {},
+        "description": f"{signals.description}; {len(rows)} signal(s) kept",
+    }
+    kept |= {name: [vars(signals)[name][row] for row in rows] for name in ("names", "units")}
+    return Signals(**vars(signals) | kept)
 
 
 def _within(signals: Signals, span: list[float | str], file: str) -> Signals:

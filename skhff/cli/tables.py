@@ -1,15 +1,17 @@
 """An analysis as a table for the screen, as CSV, as a workbook and as JSON."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from skhff._base import list_some
-from skhff._version import __version__
 from skhff.cli import sheets
 from skhff.cli.analysis import Analysis, Entry
+from skhff.cli.outputs import Outputs
 from skhff.cli.sheets import aligned
 from skhff.cli.units import main_period
 from skhff.cli.wording import sentence, shown_rhythms, units_of
@@ -19,7 +21,6 @@ from skhff.inference.rhythm import Track
 from skhff.inference.tabulate import cells as cells_of
 from skhff.inference.tabulate import rhythm_cells
 
-SCHEMA_VERSION = 1
 _BURST_FIELDS = ("start", "stop", "frequency", "amplitude", "cycles", "pvalue")
 
 
@@ -55,10 +56,21 @@ def record(entry: Entry) -> dict[str, Any]:
     return row
 
 
-def as_json(analysis: Analysis) -> str:
-    document = {
-        "schema_version": SCHEMA_VERSION,
-        "skhff_version": __version__,
+def outputs_of(analysis: Analysis) -> Outputs:
+    return Outputs(
+        lambda: _as_table(analysis),
+        lambda: sheets.lines_of(_flat_rows(analysis)),
+        lambda: _document(analysis),
+        lambda kind: import_module("skhff.cli.report").as_figure(analysis, kind),
+        lambda: import_module("skhff.cli.report").as_html(analysis),  # Matplotlib is slow to load
+        [f"{file}: {how}" for file, how in analysis.files] + analysis.notes,
+        [message for *_, message in analysis.errors],
+        lambda: _tracks(analysis),
+    )
+
+
+def _document(analysis: Analysis) -> dict[str, Any]:
+    return {
         "command": analysis.command,
         "seed": analysis.settings["seed"],
         "settings": analysis.settings,
@@ -67,7 +79,6 @@ def as_json(analysis: Analysis) -> str:
         "errors": [{"file": f, "name": name, "message": text} for f, name, text in analysis.errors],
         "notes": analysis.notes,
     }
-    return sheets.as_json(document)
 
 
 def _flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
@@ -89,11 +100,7 @@ def _flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
     return rows
 
 
-def as_csv(analysis: Analysis) -> str:
-    return sheets.as_csv(sheets.lines_of(_flat_rows(analysis)))
-
-
-def as_tracks(analysis: Analysis) -> str:
+def _tracks(analysis: Analysis) -> sheets.Lines:
     """A tidy table: a row for each sample of each significant rhythm, in the file's own times."""
     lines: list[Sequence[Any]] = [["file", "name", "rhythm", *(f.name for f in fields(Track))]]
     for entry in analysis.entries:
@@ -102,14 +109,7 @@ def as_tracks(analysis: Analysis) -> str:
             columns = vars(rhythm.track) | {"time": times}
             values = np.column_stack(list(columns.values())).tolist()
             lines += [[entry.file, entry.name, number, *row] for row in values]
-    return sheets.as_csv(lines)
-
-
-def as_xlsx(analysis: Analysis) -> bytes:
-    """The CSV's table on one sheet, and the notes on another."""
-    notes = [f"{file}: {how}" for file, how in analysis.files] + analysis.notes
-    notes += [message for *_, message in analysis.errors]
-    return sheets.as_xlsx(sheets.lines_of(_flat_rows(analysis)), notes)
+    return lines
 
 
 def summary_rows(analysis: Analysis) -> list[list[str]]:
@@ -144,6 +144,19 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
             cells.append(str(len(result.bursts)))
         rows.append(cells)
     return rows
+
+
+def sort_keys(entry: Entry, head: list[str]) -> list[float | None]:
+    """For each column of the table, the number to sort by; None where it is sorted as text."""
+    result, rhythm = entry.result, getattr(entry.result, "rhythm", None)
+    keys = {"p-value": -result.evidence, "proxy": result.pvalue, "corrected": entry.qvalue}
+    keys |= {"period": main_period(result), "bursts": len(getattr(result, "bursts", ()))}
+    keys |= {"G": getattr(result, "G_frequency", 0), "D": getattr(result, "D", 0)}
+    if rhythm:
+        keys |= {"amplitude": rhythm.amplitude, "first peak": entry.start + rhythm.peak_time}
+        keys["95% interval"] = float(np.ptp(rhythm.confidence_interval("period")))
+    values = (keys.get(name, math.nan) for name in head)
+    return [float(f"{value:.6g}") if math.isfinite(value) else None for value in values]
 
 
 def detail_rows(analysis: Analysis) -> list[list[str]]:
@@ -207,7 +220,7 @@ def remarks(analysis: Analysis) -> list[str]:
     return analysis.notes + [f"{list_some(who)}: {note}" for note, who in names.items()]
 
 
-def as_table(analysis: Analysis) -> str:
+def _as_table(analysis: Analysis) -> str:
     blocks = [[f"{file}: {how}" for file, how in analysis.files]]
     for rows in (summary_rows(analysis), detail_rows(analysis)):
         blocks.append(aligned(rows))

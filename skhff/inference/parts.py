@@ -24,7 +24,7 @@ from skhff.signal.rounding import rounding_step, roundoff
 from skhff.trend.l1 import fit_trend, remove_line, resolve_lam
 
 _FEWEST_MOMENTS = 6  # a line and a sinusoid take four
-_FEWEST_AT_KNOWN_PERIOD = 12
+FEWEST_AT_KNOWN_PERIOD = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class WeighedParts(Parts):
 
 def split(record: Record, options: Options) -> Parts:
     """The parts that the options ask for; `WeighedParts` if the default test can go on."""
-    if parts := untestable(record, _FEWEST_AT_KNOWN_PERIOD if options.period else MIN_LENGTH):
+    if parts := untestable(record, FEWEST_AT_KNOWN_PERIOD if options.period else MIN_LENGTH):
         return parts
     y, gaps = record.y, np.isnan(record.y)
     filled = bridged(y) if gaps.any() else y

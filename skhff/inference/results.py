@@ -14,7 +14,7 @@ from skhff.evidence.paper import cloud_levels, rejection_corners
 from skhff.evidence.scope import Cloud
 from skhff.inference import phrases, tabulate
 from skhff.inference.options import Options
-from skhff.inference.rhythm import QUANTITIES, NotStoredError, Rhythm, is_measured_in_time
+from skhff.inference.rhythm import QUANTITIES, NotStoredError, Rhythm
 from skhff.null.runner import NullSample
 from skhff.signal.checks import check_alpha
 
@@ -230,11 +230,20 @@ class HFFResult(Result):
             return ()
         return resolve_name(_FURTHER)(self) if self.pvalue <= self.search[0].alpha else ()
 
+    @property
+    def _listed(self) -> tuple[Rhythm | None, ...]:
+        """`rhythms`, or as much of them as an earlier release stored."""
+        significant = self.pvalue <= 0.05 and self.method != "paper"
+        return self.rhythms if self.search else (self.rhythm,) * significant
+
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each of `rhythms`; intervals are at 95%."""
         import pandas as pd
 
-        rows = [{"pvalue": rhythm.pvalue} | tabulate.cells(rhythm) for rhythm in self.rhythms]
+        rows = [
+            {"pvalue": getattr(rhythm, "pvalue", self.pvalue)} | tabulate.cells(rhythm)
+            for rhythm in self._listed
+        ]
         return pd.DataFrame(rows, columns=["pvalue", *tabulate.cells(None)], dtype=float)
 
     def summary(
@@ -245,16 +254,14 @@ class HFFResult(Result):
             return f"{name} could not be tested."
         if self.method == "paper":
             return f"{name} has a p-value proxy of {self.pvalue:.2g}, by the published procedure."
-        found = self.rhythms if self.search else (self.rhythm,) * (self.pvalue <= 0.05)
         units = phrases.Units(unit, self.time_unit if time_unit is None else time_unit)
         chance = phrases.chance(self.pvalue, self.pvalue_floor)
-        return phrases.finding(name, chance, found, units, self.pvalue_floor)
+        return phrases.finding(name, chance, self._listed, units, self.pvalue_floor)
 
     def _repr_html_(self) -> str:
         from html import escape
 
-        listed = is_measured_in_time(self.rhythm) and self.search and self.rhythms
-        table = self.to_frame().T.to_html(float_format="{:.4g}".format) if listed else ""
+        table = self.to_frame().T.to_html(float_format="{:.4g}".format) if self._listed else ""
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.warnings)
         return f"<p>{escape(self.summary())}</p>{table}<ul>{notes}</ul>"
 

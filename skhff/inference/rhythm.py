@@ -278,3 +278,10 @@ def harmonics_of(rhythm: Rhythm) -> int:
 def is_line(rhythm: Rhythm) -> bool:
     """Whether it is steady, and stands alone among the frequencies next to it."""
     return rhythm.steadiness == 1 and rhythm.amplitude > _LINE * rhythm.standard_errors[1]
+
+
+def angles_at(rhythm: Rhythm, times: Floats) -> Floats:
+    """The phase in radians; NaN where it is absent."""
+    fit = rhythm._fit("a track")
+    turns = np.where(fit.course.present, fit.course.turns, np.nan)
+    return 2 * np.pi * np.interp(times, fit.times(fit.course.at), turns, np.nan, np.nan)

@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from skhff._base import Array, Floats, list_some
+from skhff.io.roles import tags
 from skhff.io.roles.ids import Ids
 from skhff.io.roles.measures import Measures
 from skhff.io.spacing import Spaced, on_steps
@@ -27,6 +28,7 @@ class Assembled:
     spaced: Spaced
     unit: str
     notes: list[str]
+    labels: dict[str, list[str]]
 
 
 def assemble(
@@ -37,7 +39,7 @@ def assemble(
     if measures.errors:
         rows += [measures.errors.get(c, np.full(len(c.cells), np.nan)) for c in columns]
     names, units = [c.name for c in columns], [c.unit for c in columns]
-    notes = [_source(axis)]
+    notes, labels = [_source(axis)], tags.of_columns(columns)
     if ids:
         if len(columns) > _MOST_MEASURES and request.columns is None:
             raise ValueError(
@@ -57,6 +59,8 @@ def assemble(
         spaced = _merge(clocks * len(rows), [row[m] for row in rows for m in members], request)
         names = [key + f": {name}" * (len(columns) > 1) for name in names for key in keys]
         units = [unit for unit in units for _ in members]
+        by_id = tags.of_long_table(table, axis, ids)
+        labels = {kind: [tag[key] for key in keys] * len(columns) for kind, tag in by_id.items()}
     elif axis and any(column.times is not None for column in columns):
         clocks = [axis.values if column.times is None else column.times for column in columns]
         spaced = _merge(clocks * (len(rows) // len(columns)), rows, request)
@@ -71,7 +75,7 @@ def assemble(
             "",
         )
     notes += [spaced.note, "sampling rate as given" * bool(request.fs and axis)]
-    return Assembled(names, units, spaced, unit, notes)
+    return Assembled(names, units, spaced, unit, notes, labels)
 
 
 def _source(axis: Axis | None) -> str:

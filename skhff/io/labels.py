@@ -39,6 +39,8 @@ _UNIT = re.compile(
     r"|deg ?[cf]|abs|a\.?u\.?|rfu|rlu|od|counts?|%"
     r"|\u00b0[cf]|k|ppm|units?|sequence|h+:mm(:ss)?|\w{1,4}/\w{1,4}"
 )
+GROUP_WORDS = ("group", "condition", "treatment", "genotype", "strain")  # as headings, best first
+CONTROL_WORDS = ("control", "ctrl", "wt", "wildtype", "vehicle", "dmso", "untreated", "mock")
 
 
 @lru_cache(maxsize=1024)

@@ -205,5 +205,6 @@ def _interpret(table: Table, request: Request, time_unit: str | None) -> tuple[S
         even=spaced.even,
         layout=layout,
         left_out=measures.left_out,
+        labels=found.labels,
     )
     return signals, measures.passed_over

@@ -35,6 +35,9 @@ class Signals:
         How the signals are arranged in the file.
     left_out : dict
         Why each column that is no signal was left out.
+    labels : dict
+        What else the file says of the signals, such as a long table's column of treatments or a
+        header's row of them: for each such name, a label a signal.
     """
 
     values: Floats
@@ -49,6 +52,7 @@ class Signals:
     even: bool = True
     layout: str = "a column a signal"
     left_out: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def step(self) -> float:

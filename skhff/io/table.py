@@ -63,6 +63,7 @@ class Column:
 
     `words` marks labels. `aside` is why a layout knows that it is no signal. `times` are for a
     signal with a clock of its own. `elapsed` says that its cells were durations with a unit.
+    `tags` are other labels that the file gives it.
     """
 
     name: str
@@ -72,6 +73,7 @@ class Column:
     aside: str = ""
     times: Floats | None = None
     elapsed: bool = False
+    tags: dict[str, str] = field(default_factory=dict)
 
     @property
     def first(self) -> str:

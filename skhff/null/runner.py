@@ -96,9 +96,19 @@ NO_SAMPLE = NullSample(np.empty(0), stopped=False)
 
 
 class Runner:
-    """Runs simulations; as a context manager it shows their progress if `verbose`."""
+    """Runs simulations; as a context manager it shows their progress if `verbose`.
 
-    def __init__(self, n_jobs: int | None = 1, verbose: int = 0, total: int = 0) -> None:
+    `watch` is told the share that is done, and may raise to stop the work.
+    """
+
+    def __init__(
+        self,
+        n_jobs: int | None = 1,
+        verbose: int = 0,
+        total: int = 0,
+        watch: Callable[[float], None] | None = None,
+    ) -> None:
+        self._watch, self._total, self._done = watch, total, 0
         self.n_jobs = n_jobs
         self.workers = 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
         self._bar: Any = None
@@ -106,7 +116,7 @@ class Runner:
         if verbose:
             from tqdm import tqdm
 
-            self._bar = tqdm(total=total, unit=" replicates", unit_scale=True, desc="skhff")
+            self._bar = tqdm(total=total, unit=" simulations", unit_scale=True, desc="skhff")
 
     def __enter__(self) -> "Runner":
         self._limits = _one_blas_thread()
@@ -118,6 +128,9 @@ class Runner:
             self._bar.close()
 
     def _advance(self, count: int) -> None:
+        self._done += count
+        if self._watch:
+            self._watch(min(self._done / self._total, 1.0))
         if self._bar is not None:
             self._bar.update(count)
 

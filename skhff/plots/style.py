@@ -14,6 +14,19 @@ COLOUR_MAP = "viridis"
 _BUCKETS = 2000
 
 
+def colour(group: int) -> str:
+    return (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "black")[group % 7]
+
+
+def dashes(group: int) -> str:
+    """With `marker`, so that groups differ in more than colour."""
+    return ("-", "--", "-.", ":")[group % 4]
+
+
+def marker(group: int) -> str:
+    return "os^Dv"[group % 5]
+
+
 def axes_or_new(ax: Any) -> Any:
     if ax is not None:
         return ax
@@ -70,12 +83,12 @@ def names_for(results: Sequence[Result], names: Sequence[str] | None) -> list[st
     return labels
 
 
-def thin(x: Array, y: Floats, *, log: bool = False) -> tuple[Array, Array]:
+def thin(x: Array, y: Floats, *, log: bool = False, buckets: int = _BUCKETS) -> tuple[Array, Array]:
     """The lowest and highest value of each of a few thousand stretches: it looks the same."""
-    if y.size <= 2 * _BUCKETS:
+    if y.size <= 2 * buckets:
         return x, y
     spacing = np.geomspace if log else np.linspace
-    starts = np.unique(spacing(1, y.size, _BUCKETS).astype(int)) - 1
+    starts = np.unique(spacing(1, y.size, buckets).astype(int)) - 1
     extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
     return np.repeat(x[starts], 2), extremes.ravel()
 

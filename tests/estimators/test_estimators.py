@@ -28,6 +28,7 @@ ESTIMATORS = [
     HFFeatureTest(n_simulations=19, method="paper"),
     BurstTest(n_simulations=19),
     skhff.RhythmFeatures(n_simulations=19),
+    skhff.RhythmScreen(period=8),
     HFFeatureSearch(HFFeatureTest(n_simulations=19), {"m": [0, 1]}),
 ]
 

@@ -9,8 +9,9 @@ from uneven import NOISES, SAMPLINGS, nights, random_times
 
 import skhff
 from skhff import AssumptionWarning
+from skhff.evidence.fast.periodogram import make_periodogram
 from skhff.noise.markov import Markov, whitener
-from skhff.signal.waves import fourier_sums, make_periodogram
+from skhff.signal.waves import fourier_sums
 
 QUICK = {"n_simulations": 99, "random_state": 0}
 

@@ -49,7 +49,9 @@ def read(grid: Grid, request: Request) -> Table | None:
         raise ValueError(f"It has {len(lines)} tables ({spans}). Choose one with the table option.")
     chosen = (request.table or 1) - 1
     head = _head(grid.rows, lines[chosen]) or head
-    return _table(head, _body(grid.rows[: [*lines, len(grid.rows)][chosen + 1]], head))
+    return _table(
+        head, _body(grid.rows[: [*lines, len(grid.rows)][chosen + 1]], head), grid.rows[head.line]
+    )
 
 
 def _labels_first(rows: list[Row]) -> list[Row]:
@@ -185,7 +187,7 @@ def _name(labels: Row, number: int) -> str:
     return " ".join(cells)
 
 
-def _table(head: _Head, body: list[Row]) -> Table:
+def _table(head: _Head, body: list[Row], titles: Row) -> Table:
     headings, width = head.headings, head.stop - head.start
     check_cells(width * len(body))
     clock = Column(
@@ -204,10 +206,14 @@ def _table(head: _Head, body: list[Row]) -> Table:
     for number, row in enumerate(body[:-1] if summed else body, 1):
         name, cells = _name(row[: head.start], number), row[head.start : head.stop]
         cells += [""] * (width - len(cells))
-        columns += [
+        tags = {titles[j] or f"column {j + 1}": cell for j, cell in enumerate(row[: head.start])}
+        own = [
             Column(f"{name} {key}", unit_in(name), [cells[j] for j in places], times=times[key])
             for key, places in groups.items()
         ] or [Column(name, unit_in(name), cells)]
+        for column, key in zip(own, groups or [""], strict=True):
+            column.tags = tags | {"series": key}
+        columns += own
     layout = "a row a signal" + f", in {len(groups)} replicates" * bool(groups)
     notes = [f"times in line {head.line + 1}", "a last row of totals left out" * summed]
     return Table(

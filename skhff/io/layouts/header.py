@@ -5,7 +5,7 @@ from itertools import takewhile, zip_longest
 
 from skhff.io.cells import TEXT, VALUE, Row, is_comment, kind
 from skhff.io.formats.text import WHITESPACE
-from skhff.io.labels import fold, is_time_name, is_unit
+from skhff.io.labels import CONTROL_WORDS, GROUP_WORDS, fold, is_time_name, is_unit
 
 MOST_LINES = 5
 
@@ -31,7 +31,21 @@ def names_and_units(above: list[Row], width: int, usual: int, sep: str | None) -
     units = max(heads[:level], key=lambda row: sum(map(is_unit, row)), default=[])
     if sep != WHITESPACE and 2 * heads[level][:width].count("") > max(width - 2, 2):
         return _stacked(above, usual, sep) or (heads[level], units)
-    return heads[level], units if any(map(_is_unit, units)) else []
+    treatments = not {*GROUP_WORDS, *CONTROL_WORDS}.isdisjoint(map(fold, units))
+    return heads[level], units if any(map(_is_unit, units)) and not treatments else []
+
+
+def other_rows(above: list[Row], names: Row, units: Row) -> dict[str, Row]:
+    """Those that say more of each column, under their first cell. A merged cell spans its gap."""
+    rows = [row for row in above if row not in (names, units) and any(row[2:])]
+    found: dict[str, Row] = {}
+    for number, row in enumerate(rows[::-1], 1):
+        kind = row[0] if row[0] and not is_time_name(row[0]) else f"header {number}"
+        cells = row + [""] * (len(names) - len(row))
+        for j in range(1, len(cells)):
+            cells[j] = cells[j] or cells[j - 1]
+        found[kind] = cells
+    return found
 
 
 def _is_unit(cell: str) -> bool:

@@ -55,6 +55,9 @@ def read(grid: Grid, request: Request) -> Table:
         columns.append(
             Column(name, unit, cells, words=core[j : j + 1] == TEXT or kinds[j] == {TEXT})
         )
+    for kind, tags in header.other_rows(heads, names, units).items():
+        for column, tag in zip(columns, tags, strict=False):
+            column.tags[kind] = tag
     # A name with a number for its unit, and no values, is a setting.
     unfilled = [
         name

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import Floats, Ints
+from skhff._base import Array, Floats, Ints
 from skhff.io.clocks import is_clock
 from skhff.io.dates import is_date
 from skhff.io.labels import is_id_name
@@ -120,12 +120,15 @@ def _that_part(groups: list[Ids], time: Floats) -> Ids | None:
     return best
 
 
+def as_texts(cells: list[str] | Array) -> list[str]:
+    numbers = not isinstance(cells, list) and cells.dtype.kind in "fiu"
+    return [f"{v:.15g}" for v in cells] if numbers else list(map(str, cells))
+
+
 def _group(columns: list[Column]) -> Ids:
     import pandas as pd
 
-    texts = [
-        c.cells if isinstance(c.cells, list) else [f"{v:.15g}" for v in c.cells] for c in columns
-    ]
+    texts = [as_texts(column.cells) for column in columns]
     labels = texts[0] if len(texts) == 1 else list(map(" ".join, zip(*texts, strict=True)))
     codes, names = pd.factorize(np.array(labels, dtype=object))
     return Ids(columns, codes, [name or "(no label)" for name in names])

@@ -1,0 +1,121 @@
+"""Files to try the command, the page and the guide on. All but one are simulated."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from skhff._base import Floats
+
+_WELLS = [f"{row}{column}" for row in "ABCD" for column in range(1, 7)]
+# Of each pair of columns on the plate: its period in hours, and its amplitude.
+_TREATED = {"control": (24.0, 9.0), "drug": (26.5, 7.0), "knockout": (24.0, 0.0)}
+_GROUPS = [list(_TREATED)[(int(well[1]) - 1) // 2] for well in _WELLS]
+
+
+def _wave(time: Floats, period: Any, peak: Any) -> Floats:
+    return np.asarray(np.cos(2 * np.pi * (time - peak) / period))
+
+
+def _sea(rng: np.random.Generator) -> dict[str, Any]:
+    import pywt.data
+
+    return dict(zip(("year", "Nino 3"), pywt.data.nino(), strict=True))
+
+
+def _cell(rng: np.random.Generator) -> dict[str, Any]:
+    """Pulses that start, slow down and stop, on a reporter that bleaches."""
+    minutes = np.arange(0, 1200, 4.0)
+    height = 22 * np.exp(-(((minutes - 560) / 330) ** 4))
+    pulses = height * np.exp(0.8 * _wave(2400 * np.log1p(minutes / 2400), 52, 0)) / 2
+    glow = 60 + 120 * np.exp(-minutes / 500) + pulses + rng.normal(0, 2.5, minutes.size)
+    return {"time (min)": minutes, "fluorescence": glow}
+
+
+def _plate(rng: np.random.Generator) -> dict[str, Any]:
+    hours, columns = np.arange(0, 144, 0.5), {}
+    for well, group in zip(_WELLS, _GROUPS, strict=True):
+        period, height = _TREATED[group] * rng.lognormal(0, [0.012, 0.15])
+        rhythm = height * np.exp(-hours / 110) * _wave(hours, period, rng.normal(8, 0.7))
+        drift = 40 + rng.uniform(40, 70) * np.exp(-hours / 70)
+        columns[well] = drift + rhythm + rng.normal(0, 1.5, hours.size)
+    return {"time (h)": hours} | columns
+
+
+def _genes(rng: np.random.Generator) -> dict[str, Any]:
+    """A tenth have a rhythm, and the knockout has lost it in half of those."""
+    heights = rng.uniform(0.4, 1.5, 1000) * (np.arange(1000) % 10 == 0)
+    level, peaks, noise = (
+        rng.normal(7, 2, 1000),
+        rng.uniform(0, 24, 1000),
+        rng.lognormal(-1.4, 0.3, 1000),
+    )
+    kept = {"WT": heights, "KO": heights * (np.arange(1000) % 20 == 0)}
+    return {"gene": [f"gene{k + 1:04}" for k in range(1000)]} | {
+        f"{group}_ZT{hour:02}_{mouse}": level
+        + own * _wave(np.array(hour), 24, peaks)
+        + rng.normal(0, noise)
+        for group, own in kept.items()
+        for hour in range(2, 24, 4)
+        for mouse in (1, 2, 3)
+    }
+
+
+def _activity(rng: np.random.Generator) -> dict[str, Any]:
+    """A week under light and dark, and a week running free."""
+    minutes = np.arange(0, 14 * 1440, 5)
+    days = np.where(minutes < 7 * 1440, minutes / 1440, 7 + (minutes - 7 * 1440) / 1400)
+    counts = ((days - 0.25) % 1 < 0.55) * rng.gamma(0.8, 150, minutes.size)
+    return {"time": np.datetime64("2024-03-04T00:00") + minutes, "counts": counts.astype(int)}
+
+
+def _star(rng: np.random.Generator) -> dict[str, Any]:
+    nights = np.sort(rng.choice(400, 90, replace=False) + rng.uniform(0, 0.3, 90))
+    errors = rng.uniform(0.02, 0.08, nights.size)
+    light = 15 + 0.3 * _wave(nights, 0.573, 0) + 0.1 * _wave(nights, 0.573 / 2, 0.04)
+    return {"time (d)": nights, "mag": rng.normal(light, errors), "mag_err": errors}
+
+
+EXAMPLES: dict[str, Callable[[np.random.Generator], dict[str, Any]]] = {
+    "cell.csv": _cell,
+    "plate.csv": _plate,
+    "plate_layout.csv": lambda _: {"name": _WELLS, "group": _GROUPS},
+    "genes.csv": _genes,
+    "activity.csv": _activity,
+    "star.csv": _star,
+    "sea.csv": _sea,
+}
+
+
+def example_bytes(name: str) -> bytes:
+    import pandas as pd
+
+    table = pd.DataFrame(EXAMPLES[name](np.random.default_rng(0)))
+    text: str = table.round(4).to_csv(index=False, lineterminator="\n")
+    return text.encode()
+
+
+def write_examples(folder: str | os.PathLike[str] = ".") -> list[Path]:
+    """Write the guide's files: a cell, a plate and its layout, genes, activity, a star, the sea.
+
+    Parameters
+    ----------
+    folder : path-like, default="."
+        It is made if need be. No file in it is overwritten by one that differs.
+
+    Returns
+    -------
+    list of Path
+        The files.
+    """
+    contents = {Path(folder, name): example_bytes(name) for name in EXAMPLES}
+    if taken := [
+        path for path, new in contents.items() if path.exists() and path.read_bytes() != new
+    ]:
+        raise ValueError(f"{taken[0]} exists, and is never overwritten. Choose another folder.")
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for path, content in contents.items():
+        path.write_bytes(content)
+    return list(contents)

@@ -1,0 +1,1 @@
+"""Compare conditions. The signal is the unit of replication, never the sample."""

@@ -1,0 +1,79 @@
+"""The result of a screen as a whole figure."""
+
+from typing import Any
+
+import numpy as np
+
+from skhff._base import Floats, Ints
+from skhff.inference.screening.result import ScreenResult
+from skhff.plots import style
+from skhff.plots.screen import PhaseMapDisplay
+
+SIZE = (12.0, 7.5)
+_CLEAREST = 6
+
+
+def plot_screen(result: ScreenResult, alpha: float, figure: Any, time_unit: str) -> Any:
+    if figure is None:
+        import matplotlib.pyplot as plt
+
+        figure = plt.figure(figsize=SIZE, layout="constrained")
+    upper, lower = figure.subfigures(2, height_ratios=[1.1, 1])
+    chances, peaks, heat = upper.subplots(1, 3, width_ratios=[1, 1, 1.5])
+    count = len(result.values)
+    pvalue, qvalue, peak = (
+        x.reshape(count, -1) for x in (result.pvalue, result.qvalue, result.peak_time)
+    )
+    labels = style.tick_names(list(map(str, result.groups))) or ["rhythm"]
+    for k, label in enumerate(labels):
+        look = {"histtype": "step", "color": style.colour(k), "ls": style.dashes(k), "lw": 1.5}
+        chances.hist(pvalue[:, k], np.linspace(0, 1, 21), label=f" {label}", **look)
+        peaks.hist(peak[qvalue[:, k] <= alpha, k], np.linspace(0, result.period, 25), **look)
+    if result.differs_pvalue is not None:
+        chances.hist(result.differs_pvalue, np.linspace(0, 1, 21), color="0.85", label="differs")
+    chances.axhline(count / 20, color=style.GREY, lw=0.8, label="by chance")
+    chances.set(xlabel="p-value", ylabel="rows", xlim=(0, 1))
+    chances.legend(frameon=False)
+    peaks.set(xlabel=style.time_label(time_unit, "peak time"), ylabel="rhythmic rows", ylim=0)
+    best = int((qvalue <= alpha).sum(axis=0).argmax())
+    _draw_map(
+        heat, result, best, np.flatnonzero(qvalue[:, best] <= alpha), peak[:, best], time_unit
+    )
+    heat.set_title(labels[best] * bool(result.groups), size=10)
+    order = np.argsort(pvalue[:, 0] if result.differs_pvalue is None else result.differs_pvalue)
+    axes = lower.subplots(2, _CLEAREST // 2, sharex=True)
+    for ax, row in zip(axes.flat, order, strict=False):
+        draw_row(ax, result, int(row))
+    for ax in axes[-1]:
+        ax.set_xlabel(style.time_label(time_unit))
+    return figure
+
+
+def _names(result: ScreenResult, rows: Any) -> list[str]:
+    return [f"row {row}" if result.names is None else str(result.names[row]) for row in rows]
+
+
+def _draw_map(
+    ax: Any, result: ScreenResult, group: int, rows: Ints, peaks: Floats, time_unit: str
+) -> None:
+    rows, own = rows[np.argsort(peaks[rows])], result.series == group
+    times, column = np.unique(result.time[own], return_inverse=True)
+    values = np.ma.masked_invalid(result.values[rows][:, own])
+    values = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
+    means = np.ma.column_stack([values[:, column == k].mean(axis=1) for k in range(times.size)])
+    grid = np.linspace(times[0], times[-1], 8 * times.size)
+    nearest = np.abs(grid[:, None] - times).argmin(axis=1)
+    shown = np.ma.filled(means, np.nan)[:, nearest]
+    PhaseMapDisplay(shown, (times[0], times[-1]), _names(result, rows), time_unit).plot(ax)
+
+
+def draw_row(ax: Any, result: ScreenResult, row: int) -> None:
+    """Its samples and its sinusoid, in each group."""
+    for k, (time, values, grid, curve) in enumerate(result.curves(row)):
+        ax.plot(time, values, style.marker(k), color=style.colour(k), ms=4)
+        ax.plot(grid, curve, color=style.colour(k), ls=style.dashes(k), lw=1.2)
+    differs = result.differs_qvalue
+    text = (
+        f"q = {result.qvalue[row]:.2g}" if differs is None else f"differs: q = {differs[row]:.2g}"
+    )
+    ax.set_title(f"{style.tick_names(_names(result, [row]))[0]}, {text}", size=9, loc="left")
