@@ -1,0 +1,1 @@
+"""The page of ``skhff app``. It builds command lines, and shows what the command finds."""

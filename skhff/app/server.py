@@ -1,0 +1,87 @@
+"""The routes, and who may use them. Nothing heavy is imported until the page is up."""
+
+import io
+import secrets
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from flask import Flask, Response, abort, request, send_file
+from werkzeug.exceptions import HTTPException
+
+from skhff.cli.arguments import in_words
+from skhff.cli.sheets import finite
+
+_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
+)
+_ACTIONS = ("read", "example", "curves", "run", "progress", "cancel", "signal")
+
+
+def make_app(host: str, token: str, first: Path | None = None) -> Flask:
+    """It keeps its copies of the user's files in the working folder."""
+    app, cookie = Flask(__name__), f"skhff-{host.rpartition(':')[2]}"
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    loading = ThreadPoolExecutor(1).submit(_start_session, first)
+
+    @app.before_request
+    def admit() -> None:
+        given = request.args.get("token") or request.cookies.get(cookie, "")
+        own = request.headers.get("Origin", f"http://{host}") == f"http://{host}"
+        own &= request.headers.get("Host") == host
+        if not (own and secrets.compare_digest(given.encode(), token.encode())):
+            abort(403, "Open the address that the command printed, with its token.")
+
+    @app.after_request
+    def protect(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = _POLICY
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["Referrer-Policy"] = "same-origin"
+        response.headers["Cross-Origin-Resource-Policy"] = "same-origin"
+        return response
+
+    @app.errorhandler(Exception)
+    def explain(error: Exception) -> tuple[dict[str, str], int]:
+        if isinstance(error, HTTPException):
+            return {"error": error.description or ""}, error.code or 400
+        return {"error": in_words(error)}, 400
+
+    @app.get("/")
+    def page() -> Response:
+        response = app.send_static_file("index.html")
+        response.set_cookie(cookie, token, httponly=True, samesite="Strict")
+        return response
+
+    @app.get("/plotly.js")
+    def plotly() -> Response:
+        spec = find_spec("plotly")
+        assert spec and spec.origin
+        return send_file(Path(spec.origin).parent / "package_data" / "plotly.min.js")
+
+    @app.post("/file")
+    def file() -> Any:
+        size = max(request.args.get("size", 0, int), request.content_length or 0)
+        return finite(
+            loading.result().receive(
+                request.args["name"], size, request.stream, request.args.get("role", "")
+            )
+        )
+
+    @app.post(f"/<any({','.join(_ACTIONS)}):action>")
+    def act(action: str) -> Any:
+        return finite(getattr(loading.result(), action)(**request.get_json()))
+
+    @app.get("/download/<kind>")
+    def download(kind: str) -> Response:
+        name, content = loading.result().download(kind)
+        return send_file(io.BytesIO(content), download_name=name, as_attachment=True)
+
+    return app
+
+
+def _start_session(first: Path | None) -> Any:
+    from skhff.app.session import Session
+
+    return Session(first)
