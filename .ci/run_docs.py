@@ -19,7 +19,7 @@ for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
         else:
             subprocess.run(["bash", "-ec", code], check=True)
 
-for function in (skhff.hff_test, skhff.find_bursts):
+for function in (skhff.hff_test, skhff.find_bursts, skhff.compare_groups, skhff.screen):
     outcome = doctest.testmod(sys.modules[function.__module__])
     if outcome.failed or not outcome.attempted:
         sys.exit(f"The example of {function.__name__} failed.")

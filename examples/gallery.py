@@ -1,21 +1,38 @@
 """Draw the manual's pictures into a folder: python examples/gallery.py [FOLDER]."""
 
+import contextlib
 import sys
+import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from PIL import Image
 
 import skhff
+from skhff.cli.main import main
 from skhff.curves import prior
 
-folder = Path(sys.argv[1] if len(sys.argv) > 1 and sys.argv[1] != "--quick" else ".")
-hours = np.arange(0, 120, 0.5)
-rhythm = 6 * np.exp(-hours / 90) * np.cos(2 * np.pi * (hours - 8) / 24)
-glow = 60 * np.exp(-hours / 70) + 15 * (hours > 66) + rhythm
-glow += np.random.default_rng(0).standard_normal(hours.size)
-result = skhff.hff_test(glow, time=hours, random_state=0)
-result.plot(name="glow", unit="RLU", time_unit="h").savefig(folder / "test.png")
+folder = Path(sys.argv[1] if len(sys.argv) > 1 and sys.argv[1] != "--quick" else ".").resolve()
+with tempfile.TemporaryDirectory() as files, contextlib.chdir(files):
+    skhff.datasets.write_examples()
+    for name, line in {
+        "cell": "test cell.csv",
+        "activity": "test activity.csv",
+        "star": "test star.csv --period-range 0.2d 1.2d",
+        "groups": "compare plate.csv --groups plate_layout.csv",
+        "genes": "screen genes.csv --period 24h",
+    }.items():
+        main([*line.split(), "--plot", f"{name}.png", "--output", "table.txt"])
+        image = Image.open(f"{name}.png").convert("RGB")
+        image.thumbnail((1200, 1200))
+        image.quantize(128).save(folder / f"{name}.png")
+    wells = skhff.read_signals("plate.csv")
+results = skhff.HFFeatureTest(time=wells.time, random_state=0).fit(wells.values).results_
+figure, (left, right) = plt.subplots(1, 2, figsize=(11, 3.4), layout="constrained")
+skhff.PlateDisplay.from_results(results, wells.names, ax=left, time_unit="h")
+skhff.PhaseMapDisplay.from_results(results, ax=right, names=wells.names, time_unit="h")
+figure.savefig(folder / "plate.png")
 
 data = skhff.datasets.make_lennard_jones(random_state=0)
 skhff.find_bursts(data.y, fs=data.fs, random_state=0).plot(time_unit="h").savefig(

@@ -2,7 +2,7 @@
 
     python examples/benchmarks/calibration.py [STUDY ...] [--signals 1000] [--lengths N ...]
 
-Options are at their defaults, but for the number of replicates and sequential stopping, neither
+Options are at their defaults, but for the number of simulations and sequential stopping, neither
 of which changes a valid test's level.
 """
 

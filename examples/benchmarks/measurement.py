@@ -1,4 +1,4 @@
-"""The rhythm's intervals, a known period, and a screen, as Markdown tables.
+"""The rhythm's intervals, and a known period, as Markdown tables.
 
 python examples/benchmarks/measurement.py [STUDY ...] [--signals 1000]
 """
@@ -7,11 +7,9 @@ import argparse
 
 import numpy as np
 from cases import CASES, Case, ar1, decay, plus, ramp, random_walk, white
-from rhythms import sine, tone
+from rhythms import tone
 from scipy.stats import f as f_law
 from studies import draw, header, levels, main, pvalues, rate, row, tested
-
-import skhff
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
 # What lies under the rhythm, the samples, its cycles, its first amplitude, its damping a record.
@@ -74,17 +72,5 @@ def known_period(args: argparse.Namespace) -> None:
         row(f"*Power:* {height} sigma", *cells, levels(cosinor(signals[48], 24)))
 
 
-def screen(args: argparse.Namespace) -> None:
-    """One row in 200 has two cycles of 3 sigma; the others are white, or half are random walks."""
-    rng, size = np.random.default_rng(0), 20 * args.signals
-    rhythmic = max(1, size // 200)
-    X = rng.standard_normal((size, 48))
-    X[:rhythmic] += [3 * sine(rng, 48, 2) for _ in range(rhythmic)]
-    X[size // 2 :] = X[size // 2 :].cumsum(axis=1)
-    header("Rows", "Rhythmic", "Called at q ≤ 0.05", "Called wrongly")
-    called = skhff.adjust_pvalues(pvalues(tested(X, period=24, n_simulations=5 * size - 1))) <= 0.05
-    row(f"{size:,}", rhythmic, called[:rhythmic].sum(), called[rhythmic:].sum())
-
-
 if __name__ == "__main__":
-    main(__doc__, coverage, known_period, screen)
+    main(__doc__, coverage, known_period)

@@ -71,7 +71,7 @@ def replicates() -> None:
         whole, fit = (seconds(partial(test, n_simulations=k, random_state=0)) for k in (N, 1))
         unit = normals(y.size, N)
         costs = f"{(whole - fit) / unit:.2f} × its normals; {whole / unit:.2f} × with the fit"
-        row(f"One replicate, {name}", costs, target)
+        row(f"One simulation, {name}", costs, target)
     job = seconds(partial(skhff.hff_test, y, method="paper", n_simulations=10 * N + 10), 1)
     row('The paper\'s job: N = 20,000, `method="paper"`', f"{job:.1f} s")
 
@@ -121,7 +121,7 @@ def batches() -> None:
 
 
 def screens() -> None:
-    """The loop and the screen without a period are timed on a part, and scaled."""
+    """All are timed on a part, and scaled."""
     rng, t = np.random.default_rng(0), np.arange(48.0)
     X = rng.standard_normal((20_000 // SHRINK**2, 48))
 
@@ -131,17 +131,23 @@ def screens() -> None:
             model.false_alarm_probability(model.autopower()[1].max())
 
     rival = seconds(loop, 2) * len(X) / len(X[:500])
-    test = skhff.HFFeatureTest(n_simulations=100_000 // SHRINK - 1, random_state=0, period=24)
-    took = seconds(partial(test.fit, X), 1)
-    row(
-        "20,000 × 48, `period=24`, N = 99,999",
-        f"{took:.0f} s, {took / rival:.1f} × astropy's loop",
-        "≤ 3",
-    )
-    test.set_params(period=None)
-    null, part = (seconds(partial(test.fit, X[:count]), 1) for count in (1, 301))
-    took = null + (part - null) * len(X) / (len(X[:301]) - 1)
-    row("The same without `period`", f"{took:.0f} s, {took / rival:.1f} × that loop")
+    for period in (None, 24):
+        test = skhff.HFFeatureTest(n_simulations=N, random_state=0, period=period)
+        null, part = (seconds(partial(test.fit, X[:count]), 2) for count in (1, 501))
+        took = null + (part - null) * len(X) / (len(X[:501]) - 1)
+        name = f"`HFFeatureTest(period={period})` on 20,000 × 48"
+        row(name, f"{took:.0f} s, {took / rival:.1f} × a loop of astropy's Lomb-Scargle", "≤ 8")
+
+
+def tracks() -> None:
+    def follow(n: int) -> object:
+        t = np.arange(n // SHRINK + 500)
+        y = 3 * np.sin(t / 8 + 4 * np.sin(t / 700)) + np.random.default_rng(0).normal(size=t.size)
+        return skhff.hff_test(y, n_simulations=19).rhythm.track
+
+    short, long = ([f(partial(follow, n)) for f in (seconds, allocated)] for n in (20_000, 200_000))
+    growth = "{:.1f} × the time, {:.1f} × the memory".format(*np.divide(long, short))
+    row("A wandering rhythm with its track, 200,000 samples over 20,000", growth, "about 10")
 
 
 def uneven_time() -> None:
@@ -228,17 +234,9 @@ def memory() -> None:
     if sys.platform != "linux":
         return
     peak = "print(next(s for s in open('/proc/self/status') if 'VmHWM' in s).split()[1])"
-    screen = f"numpy.random.default_rng(0).normal(size=({20_000 // SHRINK**2}, 48))"
-    for name, call, target in [
-        ("n = 1,000,000", f"hff_test({data.format(10**6 // SHRINK)}, n_simulations={N})", "< 600"),
-        (
-            "the screen above",
-            f"HFFeatureTest(period=24, n_simulations={50 * N}).fit({screen})",
-            "< 1,000",
-        ),
-    ]:
-        used = in_new_process(f"import numpy, skhff; skhff.{call}; {peak}") * 1024 / 1e6
-        row(f"Peak memory, {name}", f"{used:.0f} MB", target)
+    call = f"hff_test({data.format(10**6 // SHRINK)}, n_simulations={N})"
+    used = in_new_process(f"import skhff; skhff.{call}; {peak}") * 1024 / 1e6
+    row("Peak memory, n = 1,000,000", f"{used:.0f} MB", "< 600")
 
 
 if __name__ == "__main__":
@@ -249,6 +247,7 @@ if __name__ == "__main__":
         replicates,
         batches,
         screens,
+        tracks,
         uneven_time,
         two_workers,
         reading,

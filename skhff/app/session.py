@@ -16,11 +16,13 @@ from skhff.cli.outputs import Outputs
 from skhff.cli.screen import read as read_table
 from skhff.example_files import EXAMPLES, example_bytes
 from skhff.io.groups import read_layout
+from skhff.io.sheet import is_mostly_words
 from skhff.io.signals import Signals
 from skhff.io.table import check_size
 
 Json = dict[str, Any]
 _GROUPS = "groups.csv"
+_LARGEST_LAYOUT = 300_000  # bytes; a larger file is data, and is not read twice
 
 
 class _CancelledError(Exception):
@@ -63,11 +65,11 @@ class Session:
             name = "_" + name
         with open(name, "wb") as copy:
             shutil.copyfileobj(stream, copy)
-        if self._file not in ("", name):
+        if self._file not in ("", name) and (role or size < _LARGEST_LAYOUT):
             try:
                 return self._label(name)
             except ValueError:
-                if role:
+                if role or is_mostly_words(Path(name)):
                     raise
         self.cancel()
         self._file, self._sheet, self._run = name, "", None

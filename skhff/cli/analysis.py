@@ -201,6 +201,8 @@ def _judge(analysis: Analysis) -> None:
             "The paper's proxy is not a p-value: it is below 0.05 for many featureless signals. "
             "The verdict follows the paper's rule, that the proxy is at its floor alpha*."
         )
+        if analysis.settings["m"] == "auto":
+            analysis.notes.append("The paper's rule for m misses its own signal; --m 3 finds it.")
         for entry in tested:
             result = entry.result
             entry.significant = (
@@ -222,7 +224,7 @@ def _judge(analysis: Analysis) -> None:
         if len(tested) > alpha * (analysis.settings["n_simulations"] + 1):
             analysis.notes.append(
                 f"Among {len(tested)} signal(s), a lone oscillation cannot reach significance with "
-                f"so few replicates. Raise --n-simulations to {math.ceil(len(tested) / alpha)}."
+                f"so few simulations. Raise --n-simulations to {math.ceil(len(tested) / alpha)}."
             )
 
 

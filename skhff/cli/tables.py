@@ -226,5 +226,6 @@ def _as_table(analysis: Analysis) -> str:
         blocks.append(aligned(rows))
     if analysis.command == "demo":
         blocks.append([sentence(analysis, entry) for entry in analysis.entries])
+        blocks.append(["G is the spectral peak's distance from the drift's, and D is its rise."])
     blocks.append([f"note: {remark}" for remark in remarks(analysis)])
     return sheets.as_text(blocks)

@@ -16,7 +16,7 @@ class HFFeatureTest(RowTest):
     """:func:`hff_test` for each row. `transform` gives the columns G, D and pvalue.
 
     A row's result does not depend on its position or its neighbours. Rows with one time axis share
-    their replicates, and rows seen in `fit` are not tested again.
+    their simulations, and rows seen in `fit` are not tested again.
 
     Parameters
     ----------

@@ -167,7 +167,7 @@ def rise_near(values: Floats, centre: int, reach: int) -> tuple[int, int, int]:
 
 @kernel
 def noisy_power(trend: Array, colour: Floats, noise: Array, count: int) -> Floats:
-    """The first `count` squared amplitudes of a replicate, from the spectra of its parts."""
+    """The first `count` squared amplitudes of a simulation, from the spectra of its parts."""
     power = np.empty(count)
     for k in range(count):
         real = trend[k].real + colour[k] * noise[k].real

@@ -35,7 +35,7 @@ def m_at_largest_jump(G: Sequence[int]) -> int:
 
 
 class WhiteNull:
-    """Trend plus white noise, with m held fixed. A replicate's columns are D and G."""
+    """Trend plus white noise, with m held fixed. A simulation's columns are D and G."""
 
     cost, block = 1.0, BLOCK
 

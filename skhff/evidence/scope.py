@@ -1,7 +1,7 @@
 """What the default test searches, and the null distribution of the evidence there.
 
-The evidence hardly depends on a signal's own trend and noise, so one set of replicates serves
-every signal with the same scope. A replicate's slow evidence is drawn from the table of the worst
+The evidence hardly depends on a signal's own trend and noise, so one set of simulations serves
+every signal with the same scope. A simulation's slow evidence is drawn from the table of the worst
 families. Its fast evidence is that of white noise, at the record's own times.
 """
 
@@ -21,7 +21,7 @@ from skhff.evidence.slow.table import null_evidence
 from skhff.evidence.slow.weigh import slow_span
 from skhff.null.runner import LARGE_BLOCK
 
-# The columns of a replicate: its peak's evidence, bin and smoothing, and the power of that peak
+# The columns of a simulation: its peak's evidence, bin and smoothing, and the power of that peak
 # and of the lowest window before it, in units of the noise's. Stored clouds have them too.
 EVIDENCE, BIN, SMOOTHING, TOP, LOW = range(5)
 _CHANCES = np.array([0.1, 0.01])  # of evidence that is clear, and beyond doubt
@@ -43,7 +43,7 @@ def bars(n: int, low: float, high: float) -> Bars:
 
 @dataclass(frozen=True)
 class Scope:
-    """A `span` of cycles in n samples. Scopes that compare equal share their replicates.
+    """A `span` of cycles in n samples. Scopes that compare equal share their simulations.
 
     Even samples are searched at each smoothing of `ladder`. `dof` is that of the noise's level if
     the user declared it white, and 0 otherwise. Uneven ones have a `clock` and `weights`, as bytes.
@@ -78,7 +78,7 @@ class Scope:
 
     @property
     def size(self) -> int:
-        """The count of numbers that one replicate holds."""
+        """The count of numbers that one simulation holds."""
         low, high = self.lines or (0, 0)
         return self.n + int((high - low) / periodogram.STEP)
 
@@ -93,7 +93,7 @@ class Scope:
         tables, rng = [], _stream(seed, 0)
         if windows := self.windows:
             powers = rng.standard_exponential((count, self.n // 2 + 1))
-            if 0 < self.dof < np.inf:  # the level was estimated: so is each replicate's
+            if 0 < self.dof < np.inf:  # the level was estimated: so is each simulation's
                 powers *= self.dof / rng.chisquare(self.dof, (count, 1))
             tables.append(scan_white(powers, windows, self.dof > 0))
         elif self.lines:
@@ -122,7 +122,7 @@ def _stream(seed: np.random.SeedSequence, *key: int) -> np.random.Generator:
 
 
 def _narrow(evidence: Array, cycles: Array, power: Array, rng: np.random.Generator) -> Floats:
-    """Replicates of narrow peaks. The lowest of k powers is exponential, with a mean of 1 / k."""
+    """Simulations of narrow peaks. The lowest of k powers is exponential, with a mean of 1 / k."""
     low = np.minimum(rng.standard_exponential(len(power)) / cycles, power)
     return np.column_stack([evidence, np.floor(cycles + 0.49), 0 * power, power, low])
 
@@ -158,7 +158,7 @@ class Replicates:
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """The replicates' peaks, and the amplitude of one signal's trend and of its noise by bin."""
+    """The simulations' peaks, and the amplitude of one signal's trend and of its noise by bin."""
 
     peaks: Floats
     trend: Floats

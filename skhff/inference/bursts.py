@@ -21,7 +21,7 @@ from skhff.null.runner import Runner
 from skhff.signal.record import Record
 from skhff.trend.l1 import SLOWEST_CYCLES
 
-_COST = 6.5  # of a replicate, in draws of n normal numbers
+_COST = 6.5  # of a simulation, in draws of n normal numbers
 
 
 def find_bursts(

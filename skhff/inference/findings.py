@@ -1,4 +1,4 @@
-"""All that the default test learns from one signal alone, before any replicate is drawn."""
+"""All that the default test learns from one signal alone, before any simulation is drawn."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -30,9 +30,9 @@ _TIPS = 0.005  # of the samples; narrow spikes take more, and outliers less
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """The fields of a result that need no replicates. There is no `scope` if nothing was tested.
+    """The fields of a result that need no simulations. There is no `scope` if nothing was tested.
 
-    `trend` and `noise` are the amplitude spectra on which the replicates' peaks are drawn.
+    `trend` and `noise` are the amplitude spectra on which the simulations' peaks are drawn.
     """
 
     fields: dict[str, Any]

@@ -58,9 +58,9 @@ def hff_test(
         with sigma from :func:`noise_level`, from the estimator, or as given.
     method : {"calibrated", "paper"}, default="calibrated"
         "paper" is the published procedure. Its number is not a p-value: it is below 0.05 for
-        far more than 5% of featureless signals.
+        far more than 5% of featureless signals. Without ``m=3`` it misses the paper's own signal.
     n_simulations : int, default=1999
-        Replicates of the null. The smallest p-value is ``1 / (n_simulations + 1)``.
+        Simulations of the null. The smallest p-value is ``1 / (n_simulations + 1)``.
     fs : float, default=1.0
         Samples a unit of time.
     missing : {"raise", "interpolate"}, default="raise"
@@ -83,7 +83,7 @@ def hff_test(
     y_err : array-like of shape (n_times,), optional
         Each sample's standard error. Only their ratios count.
     sequential : bool, default=False
-        Stop once 20 replicates are as extreme as the signal (Besag and Clifford). The p-value
+        Stop once 20 simulations are as extreme as the signal (Besag and Clifford). The p-value
         stays valid, and is coarser above ``20 / n_simulations``.
     random_state : int, Generator, RandomState or None
         Seeds the null. One seed gives one result for any `n_jobs`.
@@ -95,7 +95,8 @@ def hff_test(
     Returns
     -------
     HFFResult
-        The p-value, the rhythm with its intervals, G and D, and what was assumed.
+        The p-value, the rhythm with its intervals and its track, and what was assumed. Also the
+        paper's G and D: the spectral peak's distance from the trend's frequencies, and its rise.
 
     Warns
     -----

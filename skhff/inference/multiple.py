@@ -62,7 +62,7 @@ class Searched:
 def run_search(
     candidates: Sequence[Options], rows: Sequence[Record], runner: Runner
 ) -> list[Searched]:
-    """Compare each candidate's evidence with the best that any candidate finds in a replicate."""
+    """Compare each candidate's evidence with the best that any candidate finds in a simulation."""
     plan = candidates[0].plan
     weighed = runner.map_rows(partial(_weigh_candidates, candidates), rows, plan)
     searches = [tuple(scope for _, scope in row if scope) for row in weighed]

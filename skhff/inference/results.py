@@ -59,7 +59,7 @@ class Result:
 
     @property
     def n_simulations(self) -> int:
-        """The number of replicates that the p-value rests on."""
+        """The number of simulations that the p-value rests on."""
         return self.null.statistic.size
 
     @property
@@ -83,7 +83,7 @@ class Result:
                 *lines,
                 f"{trend}noise: {self.noise_model}, sigma={self.sigma:.4g}",
                 f"periods tested: {self.fastest_period:.4g} to {self.slowest_period:.4g}; "
-                f"{self.n_simulations} replicates, p-value floor {self.pvalue_floor:.2g}",
+                f"{self.n_simulations} simulations, p-value floor {self.pvalue_floor:.2g}",
             ]
         if self.n_missing:
             lines.append(
@@ -117,7 +117,7 @@ class Thresholds:
 class _CloudColumn:
     """A field that may hold a `Cloud`, and reads as one column of it.
 
-    The rows of a screen share their replicates. A cloud of their own would fill the memory.
+    The rows of a screen share their simulations. A cloud of their own would fill the memory.
     """
 
     def __init__(self, name: str, column: int) -> None:
@@ -167,7 +167,7 @@ class HFFResult(Result):
     slowest_period, fastest_period : float
         The range searched.
     pvalue_floor : float
-        The smallest p-value that so many replicates can give.
+        The smallest p-value that so many simulations can give.
     rhythm : Rhythm or None
         Period, amplitude, peak time and damping, with their intervals. None if nothing was tested,
         and with ``method="paper"``.
@@ -189,9 +189,9 @@ class HFFResult(Result):
     spectrum, background : ndarray
         The smoothed amplitude spectrum from bin `m` on, and its level under the null.
     null : NullSample
-        Its `statistic` holds the statistic of each replicate.
+        Its `statistic` holds the statistic of each simulation.
     null_G, null_D : ndarray of shape (n_simulations,)
-        The null cloud: G and D of each replicate's peak.
+        The null cloud: G and D of each simulation's peak.
     scan : ndarray of shape (2, n_frequencies), or None
         Frequencies in cycles a record, and the evidence near each. None if nothing was tested,
         with ``method="paper"``, and in results stored by earlier releases.
@@ -271,7 +271,7 @@ class HFFResult(Result):
         return float(cloud_levels(self.null_G, self.null_D).min(initial=1.0))
 
     def exceedance(self, G: float, D: float) -> float:
-        """The paper's P(g, d): the share of replicates with at least this G and this D."""
+        """The paper's P(g, d): the share of simulations with at least this G and this D."""
         beyond = (self.null_G >= G) & (self.null_D >= D)
         return float(beyond.mean()) if beyond.size else 1.0
 

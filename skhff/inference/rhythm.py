@@ -1,7 +1,7 @@
 """The measurements of an oscillation, in the user's units."""
 
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -69,14 +69,18 @@ class _Fit:
     after: Floats | None
     pvalue: float = np.nan
 
-    @cached_property
+    @property
     def course(self) -> Course:
-        if isinstance(self.found, Course):
-            return self.found
-        return steady_course(self.found, 0.5 / self.n, 1 - 0.5 / self.n)
+        return self.found if isinstance(self.found, Course) else _of_wave(self.found, self.n)
 
     def times(self, clock: Any) -> Any:
         return self.start + (clock - 0.5 / self.n) * self.duration
+
+
+@lru_cache(maxsize=4)
+def _of_wave(wave: Wave, n: int) -> Course:
+    """The rows of a batch would fill the memory if each kept its own."""
+    return steady_course(wave, 0.5 / n, 1 - 0.5 / n)
 
 
 @dataclass(frozen=True)
@@ -176,7 +180,7 @@ class Rhythm:
         def at(values: Any) -> Floats:
             return np.interp(clock, course.at, values)
 
-        seen, width = np.where(at(course.present) > 0.5, 1, np.nan), stdtrit(self.dof, 0.975)
+        seen, width = np.where(at(~course.present) < 1e-9, 1, np.nan), stdtrit(self.dof, 0.975)
         pace, doubt = at(course.pace) * seen, width * at(course.pace_error)
         height, reach = at(course.height) * fit.scale, width * at(course.height_error) * fit.scale
         return Track(

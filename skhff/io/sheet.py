@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from skhff._base import list_some
-from skhff.io.cells import Row
+from skhff.io.cells import TEXT, VALUE, Row, kind
 from skhff.io.formats import binary_loader, open_data
 from skhff.io.formats.encoding import decode
 from skhff.io.formats.text import load_text
@@ -33,6 +33,15 @@ def read_cells(path: Path) -> list[Row]:
     """Less empty lines, and the apostrophe that keeps a name such as +dox from being a formula."""
     rows = read_grid(path, Request(), words=True).rows
     return [[re.sub(r"^'(?=\s*[-=+@])", "", cell) for cell in row] for row in rows if row]
+
+
+def is_mostly_words(path: Path) -> bool:
+    """As a layout is, and a table of measurements is not."""
+    try:
+        kinds = [kind(cell) for row in read_grid(path, Request()).rows for cell in row]
+    except ValueError:
+        return False
+    return 3 * kinds.count(VALUE) < kinds.count(TEXT)
 
 
 def filled(rows: list[Row]) -> list[Row]:

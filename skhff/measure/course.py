@@ -76,7 +76,7 @@ def _passes(at: Floats, turns: Floats, present: Mask) -> Floats:
     """When `turns` is a whole number."""
     turns = np.maximum.accumulate(turns)
     times = np.interp(np.arange(math.ceil(turns[0] - 1e-9), math.floor(turns[-1]) + 1), turns, at)
-    return times[np.interp(times, at, present) > 0.5]
+    return times[np.interp(times, at, ~present) < 1e-9]
 
 
 def steady_summary(wave: Wave, first: float) -> tuple[Floats, Floats]:

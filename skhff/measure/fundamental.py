@@ -12,20 +12,14 @@ _FEWEST_ORDERS = 8
 _LINE_PRICE = 0.7  # three times what noise gives a line, on average
 _OVERTONE_CAP = 6.0  # under the bar, so that one stray tone cannot pass for a comb
 _REACH = 0.5  # cycles; the step between the frequencies that the network proposes
+_OFF = 0.05  # of the frequency; how much further off the network can be for a few spikes
 _BAR = 8.0  # noise passes it for some divisor in about 1 of 500 signals
 _LEAST_SHARE = 1e-3  # of the peak's power; a fainter line does not change the period for the eye
 
 
 def fundamental(residual: Floats, cycles: float, lowest: float) -> float:
-    """`cycles` over the divisor whose other multiples are most clearly lines too, if any are.
-
-    Where the harmonics are clear, they also place it finely: a fit of narrow spikes would not.
-    """
-    n = residual.size
-    # A taper keeps the peak's own sidelobes from passing for lines.
-    taper = np.sin(np.pi * even_clock(n)) * np.sqrt(2)
-    fine = fine_power(residual * taper)
-    background = fit_background(power_of(transform(residual)))
+    """`cycles` over the divisor whose other multiples are most clearly lines too, if any are."""
+    n, (fine, background) = residual.size, _spectra(residual)
     least = _LEAST_SHARE * fine[min(round(FINE * cycles), fine.size - 1)]
 
     def evidence(line: float) -> float:
@@ -47,8 +41,23 @@ def fundamental(residual: Floats, cycles: float, lowest: float) -> float:
         score -= _LINE_PRICE * (1 + len(orders))
         if score > best:
             best, chosen = score, divisor
-    trials = cycles / chosen + np.linspace(-_REACH, _REACH, 65) / chosen
-    multiples = np.arange(1, min(_FEWEST_ORDERS * 2, int(n / 2 / trials[-1])) + 1)
+    return _by_comb(fine, background, cycles / chosen, _REACH / chosen)
+
+
+def placed(residual: Floats, cycles: float) -> float:
+    """Near `cycles`, where its harmonics are clearest. A fit of narrow spikes must start there."""
+    return _by_comb(*_spectra(residual), cycles, _REACH + _OFF * cycles)
+
+
+def _spectra(residual: Floats) -> tuple[Floats, Floats]:
+    """The fine one has a taper, which keeps a peak's own sidelobes from passing for lines."""
+    taper = np.sin(np.pi * even_clock(residual.size)) * np.sqrt(2)
+    return fine_power(residual * taper), fit_background(power_of(transform(residual)))
+
+
+def _by_comb(fine: Floats, background: Floats, cycles: float, reach: float) -> float:
+    trials = cycles + np.linspace(-reach, reach, 65)
+    multiples = np.arange(1, min(_FEWEST_ORDERS * 2, int((background.size - 1) / trials[-1])) + 1)
     lines = np.rint(FINE * np.outer(trials, multiples)).astype(int)
     combs = np.log(np.maximum(fine[lines] / background[lines // FINE], 1)).sum(axis=1)
-    return float(trials[combs.argmax()]) if combs.max() > combs[32] + _BAR else cycles / chosen
+    return float(trials[combs.argmax()]) if combs.max() > combs[32] + _BAR else cycles

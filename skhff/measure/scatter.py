@@ -7,6 +7,7 @@ from skhff._base import Floats, Ints
 from skhff.signal.waves import fourier_sums
 
 _FLANK = 3  # times the band that the curves can follow; the noise is taken from so far around it
+_FEWEST_BINS = 32  # to either side; the level is then good to a fifth
 # Where a drift's power, which falls as 1 / f**2, equals the white noise's; over the rhythm's f.
 _KNEES = np.array([0, 0.7, 1.4, 2.5, 5, 50])
 _DRIFT_PRICE = 1.5  # log likelihood; white noise then gets a drift in 1 of 25
@@ -32,8 +33,8 @@ def level_at(
     Within their reach, noise and wandering look alike.
     """
     reach = cells / 2 + 0.5
-    first = max(reach, cycles - _FLANK * cells)
-    at = np.arange(first, min(top, cycles + _FLANK * cells))
+    flank = max(_FLANK * cells, _FEWEST_BINS)
+    at = np.arange(first := max(reach, cycles - flank), min(top, cycles + flank))
     if (outside := np.abs(at - cycles) > reach).sum() < 4:
         return float(weights @ left**2) / max(left.size - 3 * cells, 1)
     power = power_at(clock, weights, left, first, 1, at.size)[outside] + 1e-300

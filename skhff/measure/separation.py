@@ -9,6 +9,7 @@ from skhff.measure.background import fit_background, smooth_part
 from skhff.measure.basis import Basis, basis_of
 from skhff.measure.course import Course, steady_summary
 from skhff.measure.fit import Wave, fit_wave
+from skhff.measure.fundamental import placed
 from skhff.measure.wander import follow
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
@@ -64,6 +65,12 @@ class Separation:
         reach = 0.5 + _REACH * cycles
         near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
         return fit_wave(metric, y, (cycles, damping), near, self._top, rough)
+
+    def fit_proposed(self, cycles: float) -> Wave:
+        """Near a frequency that is known only roughly."""
+        if self.record.moments is None and self.span[0] < self.span[1]:
+            cycles = float(np.clip(placed(self.cleaned, cycles), *self.span))
+        return self.fit(cycles)
 
     def with_sharp(self, wave: Floats | float = 0.0) -> "Separation":
         """With the jumps, cliffs and spikes of what a wave leaves."""

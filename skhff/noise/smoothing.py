@@ -18,7 +18,7 @@ _LONE = 1.3  # times the highest rise; the lines of an oscillation make rises as
 _NOTCHED = 0.4  # a dip that only true notches make, whatever the rises
 _DEEP = 0.2  # a moving mean dips by about 1, and a Savitzky-Golay filter by a half
 _PASS_BAND = 0.4  # of the loudest half lobe; a flat pass band spans several, each as loud by chance
-_LULL = 0.2  # of the usual step; simulated smoothed noise gets so quiet in 3 of 100 records
+_LULL = 0.25  # of the usual step; smoothed noise seldom gets so quiet
 _FALLING = 10.0  # slow power over fast power; a 3-point mean has 15
 
 
@@ -67,8 +67,8 @@ def fast_fall(power: Floats) -> float:
 
 
 def has_lull(spectrum: Array, n: int) -> bool:
-    """Whether the signal all but rests for a seventh of the record, unlike smoothed noise."""
+    """Whether the signal all but rests for its first or last seventh, unlike smoothed noise."""
     steps, width = np.diff(fft.irfft(spectrum, n)), max(n // 7, 6)
     sums = np.append(0, ((steps - median(steps)) ** 2).cumsum())
     local = sums[width:] - sums[:-width]
-    return bool(local.min() < _LULL**2 * np.quantile(local, 0.75))
+    return bool(local[[0, -1]].min() < _LULL**2 * np.quantile(local, 0.75))

@@ -41,7 +41,7 @@ class NullModel:
     """The null fitted to one signal, in the units of its `residual`.
 
     `plain` views the residual as it is, and `quiet` with its loud stretches turned down. A peak
-    must show in both: the second is the one that the replicates mimic, and the first proves that
+    must show in both: the second is the one that the simulations mimic, and the first proves that
     the turning down did not make the peak. Without loud stretches they are one object.
     They are worked out when first read, since a short record has no fast range to need them.
 

@@ -1,4 +1,4 @@
-"""Replicates of a null model.
+"""Simulations of a null model.
 
 They are white, because a flat spectrum is the never-rising one in which power most often exceeds
 that of lower frequencies. They are the signal's own innovations with random signs, which keeps
@@ -16,10 +16,10 @@ from skhff.signal.gaps import fill_gaps
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """A block of white replicates, one a row, of unit variance.
+    """A block of white simulations, one a row, of unit variance.
 
     `least` is, for each, the evidence that one lone look at Gaussian noise would give. No
-    replicate counts for less: where one spike is all the noise, every replicate has a flat
+    simulation counts for less: where one spike is all the noise, every simulation has a flat
     spectrum, and the faintest ripple in the signal would beat them all.
     """
 
@@ -34,7 +34,7 @@ def draw(model: NullModel, rng: np.random.Generator, count: int) -> Draws:
         return Draws(_flip_signs(model.envelope.innovations, bits), least)
     series = rng.standard_normal((count, model.n), dtype=np.float32)
     fill_gaps(series, model.gaps)
-    if np.isfinite(model.declared.dof):  # the level was estimated: so is each replicate's
+    if np.isfinite(model.declared.dof):  # the level was estimated: so is each simulation's
         series /= np.sqrt(rng.chisquare(model.declared.dof, (count, 1)) / model.declared.dof)
     return Draws(series, least)
 

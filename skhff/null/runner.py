@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 
 from skhff._base import Floats
 
-EXCEEDANCES = 20  # sequential stopping ends at this many replicates as extreme as the signal
+EXCEEDANCES = 20  # sequential stopping ends at this many simulations as extreme as the signal
 BLOCK = 65_536  # samples whose transforms stay in the processor's cache
 LARGE_BLOCK = 32 * BLOCK  # for work of many small steps, at each of which threads wait for the GIL
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
@@ -31,14 +31,14 @@ _Key = TypeVar("_Key", bound=Hashable)
 
 
 class Experiment(Protocol):
-    """A statistic observed on a signal of `n` samples, which can be measured on replicates."""
+    """A statistic observed on a signal of `n` samples, which can be measured on simulations."""
 
     @property
     def n(self) -> int: ...
 
     @property
     def cost(self) -> float:
-        """Of a replicate, roughly, in draws of n normal numbers."""
+        """Of a simulation, roughly, in draws of n normal numbers."""
 
     @property
     def block(self) -> int:
@@ -48,7 +48,7 @@ class Experiment(Protocol):
     def observed(self) -> float: ...
 
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
-        """One row a replicate, with the statistic in the first column."""
+        """One row a simulation, with the statistic in the first column."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class NullSample:
-    """The replicates' statistics, and whether sequential stopping cut them short."""
+    """The simulations' statistics, and whether sequential stopping cut them short."""
 
     statistic: Floats
     stopped: bool
@@ -161,7 +161,7 @@ class Runner:
     def simulate_rows(
         self, test: Callable[..., _T], rows: Sequence[_Row], plan: Plan, cost: float
     ) -> list[_T]:
-        """`test(row, runner)` where each row has its own replicates, which `cost` so many normals.
+        """`test(row, runner)` where each row has its own simulations, which `cost` so many normals.
 
         Many short rows share the workers, and long ones take turns.
         """
@@ -177,9 +177,9 @@ class Runner:
         plan: Plan,
         ready: Mapping[Any, tuple[Floats, NullSample]] | None = None,
     ) -> list[tuple[Floats, NullSample]]:
-        """The replicates of each row that `map_rows` has examined, simulated once for each key.
+        """The simulations of each row that `map_rows` has examined, simulated once for each key.
 
-        A row with no key gets none. Some keys may have their replicates `ready`.
+        A row with no key gets none. Some keys may have their simulations `ready`.
         """
         highest: dict[_Key, float] = {}
         for key, value in zip(keys, observed, strict=True):
@@ -203,7 +203,7 @@ class Runner:
     def beside(
         self, work: Callable[[], _T], experiment: Experiment, plan: Plan
     ) -> tuple[_T, tuple[Floats, NullSample]]:
-        """Do `work` while the other workers start on all the replicates of a plan."""
+        """Do `work` while the other workers start on all the simulations of a plan."""
         tasks = self._tasks(experiment, plan, range(_count_blocks(experiment, plan)))
         results = iter(self._map([work, *tasks]))
         outcome = next(results)
@@ -211,7 +211,7 @@ class Runner:
         return outcome, (table, NullSample(table[:, 0].copy(), False))
 
     def simulate(self, experiment: Experiment, plan: Plan) -> tuple[Floats, NullSample]:
-        """The table of replicates, and its first column as a sample of the null."""
+        """The table of simulations, and its first column as a sample of the null."""
         blocks = _count_blocks(experiment, plan)
         parts: list[Floats] = []
         done = extreme = 0
@@ -252,7 +252,7 @@ def _count_blocks(experiment: Experiment, plan: Plan) -> int:
 def _until_stop(
     table: Floats, null: NullSample, observed: float, plan: Plan
 ) -> tuple[Floats, NullSample]:
-    """The replicates that sequential stopping would have drawn for this observation."""
+    """The simulations that sequential stopping would have drawn for this observation."""
     if (
         plan.sequential
         and (extreme := np.flatnonzero(null.statistic >= observed)).size >= EXCEEDANCES
@@ -291,7 +291,7 @@ def _keep_freed_memory() -> None:
     """Stop glibc from handing every block's arrays back to the system, to fault them in again.
 
     It keeps freed memory up to twice the largest mapping freed so far (see mallopt(3)). This one
-    is never touched, so it costs nothing; without it, page faults can double a replicate's time.
+    is never touched, so it costs nothing; without it, page faults can double a simulation's time.
     """
     np.empty(30 * 2**20, np.uint8)
 

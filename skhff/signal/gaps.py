@@ -1,4 +1,4 @@
-"""Fill gaps, in the signal and in its replicates alike."""
+"""Fill gaps, in the signal and in its simulations alike."""
 
 import numpy as np
 

@@ -111,7 +111,9 @@ def _seed(random_state: Any) -> int:
 OPTIONS = {
     "alpha": Option(0.05, check_alpha, "the level"),
     "method": Option(
-        "calibrated", partial(check_choice, name="method", choices=METHODS), "the test"
+        "calibrated",
+        partial(check_choice, name="method", choices=METHODS),
+        "the test; paper needs --m 3 to find the paper's own signal",
     ),
     "m": Option(
         "auto", _m, "the spectrum's smoothing; for the paper's rule, a list such as 3,6,12"
@@ -136,7 +138,7 @@ OPTIONS = {
     "n_simulations": Option(
         1999,
         partial(check_integer, name="n_simulations", low=1, high=MAX_SIMULATIONS),
-        "replicates of the null",
+        "simulations of the null",
     ),
     "sequential": Option(False, _sequential, "stop early on plainly featureless signals"),
     "random_state": Option(None, _seed, "seeds the null"),

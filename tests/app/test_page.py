@@ -76,6 +76,9 @@ def test_a_plate_and_then_its_groups(page, launch):
         ["fitted rhythm", "period", "p = 0.05"]
     )
 
+    Path("typo.csv").write_text(Path("plate_layout.csv").read_text().replace("D6", "Z6"))
+    drop(page, "typo.csv")
+    expect(page.locator("#message")).to_contain_text("'Z6'")
     drop(page, "plate_layout.csv")
     page.locator("#compare").click()
     expect(page.locator("#sentence")).to_contain_text("drug had a longer period")

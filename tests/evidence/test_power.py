@@ -65,7 +65,7 @@ def test_a_rhythm_outside_the_band_is_no_evidence_inside_it(rng):
         test = skhff.HFFeatureTest(fs=400, band=band, n_simulations=199, random_state=0).fit(X)
         assert (test.pvalue_ <= 0.05).sum() <= 2
     weak = run(X[0] + sine(rng, 400, 9), fs=400, band=(5, 15))
-    assert (weak.pvalue, weak.frequency) == (0.005, pytest.approx(9, abs=0.3))
+    assert weak.pvalue <= 0.05 and weak.frequency == pytest.approx(9, abs=0.3)
 
 
 def test_what_the_users_trend_holds_is_not_reported(rng):

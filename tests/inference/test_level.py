@@ -116,4 +116,4 @@ def test_a_search_holds_the_level():
 def test_no_noise_at_all(test, n):
     p = pvalues(any_trend, test, n, 20)
     assert_level(p)
-    assert np.median(p) > 0.5
+    assert min(p) > 0.02

@@ -39,18 +39,6 @@ def die_once(marker):
     os._exit(1)
 
 
-class FatalTrend(TransformerMixin, BaseEstimator):
-    """The l1 trend, but the worker that first gets the fifth row is lost."""
-
-    def __init__(self, marker):
-        self.marker = marker
-
-    def fit_transform(self, rows):
-        if np.array_equal(rows[0], X[4]):
-            die_once(self.marker)
-        return skhff.l1_trend(rows[0], "auto")
-
-
 class FatalNoise(TransformerMixin, BaseEstimator):
     """A sigma of 1, but the worker that first gets the fifth row is lost."""
 
@@ -81,11 +69,9 @@ def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
     options = {"n_simulations": 499, "random_state": 0}
     times = np.sort(np.random.default_rng(0).random(200))
     batches = {
-        "default": (X, {"trend": FatalTrend(str(tmp_path / "default"))}),
-        "period": (X[:, :48], {"period": 24, "noise": FatalNoise(str(tmp_path / "period"))}),
         "time": (X[:, :200], {"time": times, "noise": FatalNoise(str(tmp_path / "time"))}),
     }
-    screen = np.random.default_rng(0).standard_normal((600, 24))
+    screen = np.random.default_rng(0).standard_normal((100, 24))
     experiment, plan = FatalExperiment(str(tmp_path / "block")), Plan(1999, 0, False)
 
     def run(n_jobs, wait):

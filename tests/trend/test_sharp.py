@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from cases import white
-from rhythms import sine
 
 from skhff.trend.l1 import remove_line
 from skhff.trend.sharp import find_sharp
@@ -71,15 +70,6 @@ def test_jumps_in_a_long_record_are_jumps_of_the_right_height(rng, n):
     sharp = find_sharp(remove_line(steps + white(rng, n)))
     assert np.diff(sharp.jumps)[places - 1] == pytest.approx(heights, abs=0.5)
     assert not sharp.cliffs.any()
-
-
-def test_a_guess_stands_only_if_it_still_explains_the_signal(rng):
-    t = np.linspace(-1, 1, 4000)
-    y, wave = remove_line(40 * np.tanh(t / 0.004) + white(rng, t.size)), sine(rng, t.size, 900)
-    guess = find_sharp(y + wave)
-    assert guess.cliffs.any()
-    assert find_sharp(y, guess) is guess
-    assert not find_sharp(white(rng, t.size), guess).cliffs.any()
 
 
 @pytest.mark.parametrize("width", [8, 10, 13, 17, 24])

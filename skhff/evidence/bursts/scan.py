@@ -37,7 +37,7 @@ from skhff.null.runner import BLOCK, LARGE_BLOCK
 SHORTEST_WINDOW = 16
 FEWEST_CYCLES = 4
 _OVERLAP = 3
-_MARGIN = 0.4  # taken from the signal's evidence: replicates do not repeat the null's fit
+_MARGIN = 0.4  # taken from the signal's evidence: simulations do not repeat the null's fit
 _UNEVEN_MARGIN = 0.7  # and up to this much more, the more of the noise that fit turned down
 _FEWEST_TO_POOL = 24  # fewer bins cannot tell a flat background from a falling one
 _LOCAL_GUARD = 0.5
@@ -108,9 +108,9 @@ def short_time_spectra(series: Array, starts: Ints, window: Array, padding: int 
 
 
 class ScanStatistic:
-    """The statistic of one signal, and the means to measure it on replicates."""
+    """The statistic of one signal, and the means to measure it on simulations."""
 
-    block = LARGE_BLOCK  # the screen needs many replicates at once
+    block = LARGE_BLOCK  # the screen needs many simulations at once
 
     def __init__(self, model: NullModel, scales: tuple[Scale, ...]) -> None:
         self.model, self.scales, self.n = model, scales, model.n
@@ -159,7 +159,7 @@ class ScanStatistic:
             yield scale, evidence, power_of(spectra)
 
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
-        """The statistic of each of `count` replicates, as one column."""
+        """The statistic of each of `count` simulations, as one column."""
         draws = draw(self.model, np.random.default_rng(seed), count)
         white = float(self.model.white > 0)
         best = np.maximum(0.0, draws.least - min(scale.penalty[0] for scale in self.scales))

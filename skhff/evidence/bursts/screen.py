@@ -1,8 +1,8 @@
-"""Tell which frames of a block of replicates have any cell above a bar. Few do.
+"""Tell which frames of a block of simulations have any cell above a bar. Few do.
 
-The transform is our own for a measured reason. It takes one frame of all replicates at once, so
+The transform is our own for a measured reason. It takes one frame of all simulations at once, so
 that every step is a long vector operation, and it keeps no spectrum. SciPy's alone costs six times
-a replicate's normal numbers. The frames that pass are transformed again by SciPy, and only those
+a simulation's normal numbers. The frames that pass are transformed again by SciPy, and only those
 spectra are weighed.
 """
 
@@ -12,15 +12,15 @@ import numpy as np
 
 from skhff._base import Array, Floats, Ints, Mask, kernel
 
-# With a longer window the work leaves the cache, and with fewer replicates the vectors are short.
+# With a longer window the work leaves the cache, and with fewer simulations the vectors are short.
 LONGEST_WINDOW = 8192
 FEWEST_ROWS = 16
-_TILE = 8  # replicates that are transposed at once; more would evict each other from the cache
+_TILE = 8  # simulations that are transposed at once; more would evict each other from the cache
 _SLACK = 1.001  # covers the rounding of single precision
 
 
 def side_by_side(series: Array) -> Array:
-    """Half of the replicates as real parts and half as imaginary ones, with a row a sample."""
+    """Half of the simulations as real parts and half as imaginary ones, with a row a sample."""
     even = np.vstack([series, series[-1:]]) if len(series) % 2 else series
     halves = even.reshape(2, -1, series.shape[1]).transpose(0, 2, 1)
     packed = np.empty(halves.shape, np.float32)
@@ -34,7 +34,7 @@ def loud_frames(
 ) -> Mask:
     """Whether a cell between `edges` exceeds its group's bar times the frame's loudness.
 
-    `packed` is from `side_by_side`. `bars` and the answer have a row a replicate.
+    `packed` is from `side_by_side`. `bars` and the answer have a row a simulation.
     """
     lanes = packed.shape[2]
     weights = np.zeros((bars.shape[1], 2 * lanes), np.float32)
@@ -74,7 +74,7 @@ def _write_highest(
     imag: Array,
     highest: Array,
 ) -> None:
-    """The highest weighted power of each frame and replicate. Unsigned indices vectorise."""
+    """The highest weighted power of each frame and simulation. Unsigned indices vectorise."""
     length = places.size
     width = real.size // length
     lanes = np.uint64(width)

@@ -15,7 +15,7 @@ _BEYOND, _MOST_BEYOND = 10, 300_000  # times the default range, and cycles: a gl
 _COARSE = 1 / 3  # cycles; half a step off, a line loses a tenth of its power
 _OVER_ALIAS = 1.3  # in power; noise and that loss can make an alias this much the taller
 _BEYOND_CHANCE = 1e-3
-_LINE_MARGIN = 0.3  # taken from a line's evidence, since the replicates know their background
+_LINE_MARGIN = 0.3  # taken from a line's evidence, since the simulations know their background
 
 
 def weigh_uneven(

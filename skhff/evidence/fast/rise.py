@@ -22,7 +22,7 @@ from skhff.signal.gaps import filling_gain
 # Taken from the largest evidence, to put it on the scale of the slow range's log Bayes factor.
 # White noise then raises about as many alarms in one range as in the other.
 OFFSET = 4.1
-_UNEVEN_MARGIN = 1.0  # times the share of the noise turned down; replicates have even noise
+_UNEVEN_MARGIN = 1.0  # times the share of the noise turned down; simulations have even noise
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
 
