@@ -19,8 +19,10 @@ from skhff.trend.sharp import Sharp, find_sharp, no_sharp
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
 _SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
 _TURNS = 2
+_DWARFING = 9.0  # times a rhythm that is fitted without them, and so too low if they are its own
 _SUSPECT = 0.2  # damping a cycle; a transient that causes less does little harm
-_TRANSIENT, _MUFFLED = 0.8, 1e-4  # its length in cycles, and the weight that it keeps
+_TRANSIENTS, _FADE = (0.8, 2.2), 0.2  # cycles: a start-up or a cliff soon after it, and its edge
+_MUFFLED = 1e-6  # the weight that it keeps
 _CLEARLY = 3.0  # standard errors
 _TALLER = 3.0  # times the rhythm; its own cycles, taken for jumps or peaks, add up to less
 _REACH = 0.12  # of the proposed frequency, and half a cycle more: how far a fit may move from it
@@ -83,22 +85,34 @@ class Separation:
             sharp = replace(sharp, jumps=sudden.cumsum(), cliffs=nothing(steps.size))
         return replace(self, sharp=sharp)
 
+    def _dwarfs(self, waveform: Floats) -> bool:
+        """Whether the sharp parts are far too tall to be its own cycles."""
+        return bool(np.ptp(self.flat - self.cleaned) > _DWARFING * np.ptp(waveform))
+
     def _settled(self, wave: Wave) -> tuple["Separation", Wave]:
         """Many records start with a transient, which a heavily damped wave would fit.
 
-        So its damping must hold without the cycle in which it is tallest.
+        So its damping must hold without the cycles in which it is tallest.
         """
         if abs(wave.damping) < _SUSPECT * wave.cycles:
             return self, wave
-        clock, sign = self.basis.clock, np.sign(wave.damping)
-        cycles = (0.5 + sign * (clock - 0.5)) * wave.cycles / _TRANSIENT
-        weights = self.basis.root**2 * _MUFFLED ** np.clip(4 * (1 - cycles), 0, 1)
-        found = replace(self, basis=Basis(clock, weights))
-        later = found.fit(wave.cycles)
-        errors = _CLEARLY * steady_summary(later, 0)[1]
-        lasts = later.amplitude > errors[1] and sign * (wave.damping - later.damping) > errors[3]
-        lasts |= abs(later.damping) < wave.cycles < abs(wave.damping)  # one cycle is no rhythm
-        return (found, later) if lasts else (self, wave)
+        best = self, wave
+        for length in (length for length in _TRANSIENTS if length < wave.cycles / 2.5):
+            later = (found := self._muffled(wave, length)).fit(wave.cycles)
+            errors = _CLEARLY * steady_summary(later, 0)[1]
+            milder = np.sign(wave.damping) * (wave.damping - later.damping) > errors[3]
+            lone = abs(wave.damping) > max(wave.cycles, 2 * abs(later.damping))  # it was one event
+            taller = later.amplitude > errors[1] and best[1].amplitude > _TALLER * later.amplitude
+            if (later.amplitude > errors[1] and milder) or lone or taller:
+                best = (found, later) if best[0] is self or taller else best
+        return best
+
+    def _muffled(self, wave: Wave, length: float) -> "Separation":
+        """With next to no weight on so many cycles, at the end where the wave is tallest."""
+        clock = self.basis.clock
+        cycles = (0.5 + np.sign(wave.damping) * (clock - 0.5)) * wave.cycles
+        weights = self.basis.root**2 * _MUFFLED ** np.clip((length - cycles) / _FADE, 0, 1)
+        return replace(self, basis=Basis(clock, weights))
 
     def with_rhythm(self, wave: Wave) -> "Separation":
         """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
@@ -118,6 +132,7 @@ class Separation:
         if found.sharp.any():  # unless far taller, they may be the rhythm's own odd cycles
             bare = replace(found, sharp=no_sharp(clock.size))._followed(wave)
             tall = np.ptp(found.flat - found.cleaned) > _TALLER * np.ptp(bare.oscillation)
+            tall = tall or found._dwarfs(followed.oscillation)
             followed = bare if bare.course and not tall else followed
         if followed.course is None:
             return followed

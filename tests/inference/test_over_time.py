@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import tracking
 from cases import ar1, white
+from rhythms import cliff
 from scipy.signal import square
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
@@ -84,6 +85,13 @@ def test_a_transient_at_the_start_is_not_damping(rng):
     start = 30 * np.exp(-T / 4) + 8 * np.exp(-(((T - 18) / 9) ** 2))
     rhythm = run(start + 2 * tone(90) + 0.1 * white(rng, 600)).rhythm
     assert rhythm.stop > 550 and rhythm.period == pytest.approx(90, rel=0.03)
+
+
+def test_a_tall_cliff_is_not_a_damped_rhythm(rng):
+    t = np.arange(1000)
+    found = [run(cliff(rng, 1000) + 1.5 * tone(140, t) + white(rng, 1000)).rhythm for _ in range(9)]
+    ratios = [(rhythm.period / 140, rhythm.amplitude / 1.5) for rhythm in found]
+    assert np.isclose(ratios, 1, rtol=0.25).all(axis=1).sum() >= 6  # about 7 in 8 are right
 
 
 def test_two_rhythms_are_listed_and_overtones_are_not(rng):
