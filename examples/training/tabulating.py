@@ -17,7 +17,9 @@ WIDTHS = np.array([0.5, 1.5, 4, 12, 62])
 MEASURED = np.array([0.999, 0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01])
 RAREST = 1e-12  # to here the tail is continued as an exponential, with the mean of its top 2%
 GROUPS = 2 * len(prior.FAMILIES)  # each family plain, and mixed with others
-WORST = 5  # groups that are pooled. The single worst of so many would mostly be an unlucky one.
+# Groups that are pooled, at each width. The single worst of so many would mostly be an unlucky one,
+# but in a narrow range a few are truly worse than the rest.
+WORST = (2, 3, 5, 5, 5)
 FEWEST = 50  # curves that a group needs in a range
 
 
@@ -30,11 +32,11 @@ def weighed_null(weights: Arrays, rng: Generator, index: int) -> dict[str, objec
     return {"top": curve["top"], "length": length, "group": group, "factors": factors.astype("f4")}
 
 
-def _worst_quantiles(evidence: np.ndarray, groups: list[np.ndarray]) -> np.ndarray:
+def _worst_quantiles(evidence: np.ndarray, groups: list[np.ndarray], count: int) -> np.ndarray:
     """A group is judged by how far it goes beyond the others' 90% point, on average."""
     excess = np.clip(evidence - np.quantile(evidence, 0.9), 0, 3)
     worst = sorted((g for g in groups if g.sum() >= FEWEST), key=lambda g: excess[g].mean())
-    pooled = evidence[np.any(worst[-WORST:], axis=0)] if worst else evidence
+    pooled = evidence[np.any(worst[-count:], axis=0)] if worst else evidence
     quantiles = np.quantile(pooled, 1 - MEASURED)
     tail = np.mean(pooled[pooled >= quantiles[-2]] - quantiles[-2])
     return np.append(quantiles, quantiles[-1] + tail * np.log(MEASURED[-1] / RAREST))
@@ -53,7 +55,9 @@ def tabulate(nulls: Arrays) -> Arrays:
                 table[i, j] = table[i - 1, j]
                 continue
             groups = [rows["group"][able] == group for group in range(GROUPS)]
-            table[i, j] = _worst_quantiles(np.log(factors[able] @ within / mass[able]), groups)
+            table[i, j] = _worst_quantiles(
+                np.log(factors[able] @ within / mass[able]), groups, WORST[j]
+            )
     return {
         "lengths": np.sqrt(EDGES[1:] * EDGES[:-1]),
         "lows": LOWS,

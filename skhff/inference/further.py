@@ -15,6 +15,7 @@ _ROUNDS = 6  # each costs a test
 _RESOLVED = 0.6  # cycles a record; the record cannot tell nearer frequencies apart
 _OFF_TUNE = 0.2  # cycles more, an order: overtones show a wandering too slight to be followed
 _NEAR = 2.0  # a ratio of periods; within it, a vague rhythm is a part of the first that was missed
+_OVER_EDGE = 2.5  # times an edge's overtone of 1 / order: noise and other folds add to it
 _BLUR = 0.15  # of its frequency: how far the sidebands of a changing rhythm mostly reach
 _SHARP = 10  # harmonics; a waveform with so many has more, beyond those that are fitted
 _FAINTEST = 0.03  # of the first rhythm; what its fit has missed is as tall, and no plot shows less
@@ -79,6 +80,6 @@ def _frequencies(rhythm: Rhythm) -> tuple[float, float]:
 
 def _is_folded(rhythm: Rhythm, sharp: Rhythm, result: HFFResult) -> bool:
     """Sampling folds the high overtones of edges back, each no taller than its order allows."""
-    orders = np.arange(2, 1.5 * sharp.amplitude / rhythm.amplitude)
+    orders = np.arange(2, _OVER_EDGE * sharp.amplitude / rhythm.amplitude)
     folded = np.abs((orders / sharp.period + result.fs / 2) % result.fs - result.fs / 2)
-    return bool((np.abs(folded - 1 / rhythm.period) < _RESOLVED / 2 * result.bin_width).any())
+    return bool((np.abs(folded - 1 / rhythm.period) < _RESOLVED * result.bin_width).any())

@@ -67,7 +67,11 @@ def weigh(parts: WeighedParts, scope: Scope, model: NullModel, options: Options)
     found, sigma = parts.separation, parts.white.sigma if parts.white else 0.0
     y, scale = found.cleaned, found.scale  # a slow rhythm stays in: it may be a fast one's alias
     left = y - smooth_part(found.basis, y)
-    whole = y if found.sparse else left  # there, a trend would take from one alias and not another
     detrended = None if options.own_trend else (parts.filled - parts.trend) / scale
     floor = max(y.size * _PRECISION**2, (sigma / scale) ** 2, (parts.step / scale) ** 2 / 12)
-    return Weighed(parts.slow, weigh_uneven(scope, parts.weights, left, whole, detrended, floor))
+
+    def sawtooth(cycles: Floats) -> Floats:
+        return model.rounding.sawtooth(cycles / y.size) * (model.residual.scale / scale)
+
+    fast = weigh_uneven(scope, parts.weights, y, left, detrended, floor, sawtooth)
+    return Weighed(parts.slow, fast)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.ndimage import label, maximum_filter1d
+from scipy.ndimage import label, maximum_filter1d, minimum_filter1d
 
 from skhff._base import Array, Floats, Mask
 from skhff.measure.fit import Wave
@@ -19,6 +19,7 @@ _STEADY_POINTS = 129
 _SEEN, _SURE = 2.5, 4.0  # standard errors: a stretch is above the first, and reaches the second
 _FAINTEST = 0.1  # of the peak; the eye no longer follows a rhythm under it
 _FULL_SAY = 1 / 3  # of the peak; fainter cycles count less in the mean pace, as they are less sure
+_BLUR, _FOOT = 7, 0.25  # smoothing spreads an edge by about a cell, under this share of the peak
 _SHORTEST = 1.5  # cycles; a shorter stretch is one bump
 _DAMPED = 2.6  # standard errors, which the damping of 1 steady tone in 100 exceeds
 _STEEP = 2.0  # damping a record; beyond it a level height would belie the fitted curve
@@ -167,7 +168,10 @@ def _presence(height: Floats, error: Floats, turns: Floats) -> Mask:
     lengths = np.bincount(stretch, np.gradient(turns))[1:]
     kept = (np.maximum.reduceat(clarity, starts) >= _SURE) & (lengths >= _SHORTEST)
     kept[np.bincount(stretch, clarity**2)[1:].argmax()] = True
-    return np.append(False, kept)[stretch]
+    present = np.append(False, kept)[stretch]
+    return minimum_filter1d(present, 2 * _BLUR + 1) | present & (
+        height > _FOOT * height[present].max()
+    )
 
 
 def _damping(at: Floats, height: Floats, present: Mask) -> tuple[float, Floats]:

@@ -38,7 +38,17 @@ def level_at(
     if (outside := np.abs(at - cycles) > reach).sum() < 4:
         return float(weights @ left**2) / max(left.size - 3 * cells, 1)
     power = power_at(clock, weights, left, first, 1, at.size)[outside] + 1e-300
-    shapes = 1 + (_KNEES[:, None] * cycles / at[outside]) ** 2
+    near = np.abs(at[outside] - cycles) <= _FLANK * cells  # there, what the trend has left shows
+    return max(
+        _fitted_level(power[part], at[outside][part] / cycles)
+        for part in (near, near | True)
+        if part.any()
+    )
+
+
+def _fitted_level(power: Floats, at: Floats) -> float:
+    """At a frequency of 1, of white noise beside a drift."""
+    shapes = 1 + (_KNEES[:, None] / at) ** 2
     ratios = power / shapes
     ratios = np.minimum(ratios, _LINE / np.log(2) * np.median(ratios, axis=1, keepdims=True))
     misfit = power.size * np.log(levels := ratios.mean(axis=1)) + np.log(shapes).sum(axis=1)

@@ -12,12 +12,11 @@ from skhff.measure.fit import Wave, fit_wave
 from skhff.measure.fundamental import placed
 from skhff.measure.wander import follow
 from skhff.signal.gaps import bridged
-from skhff.signal.record import Record
+from skhff.signal.record import SPARSE, Record
 from skhff.trend.l1 import fit_trend, resolve_lam
 from skhff.trend.sharp import Sharp, find_sharp, no_sharp
 
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
-_SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
 _TURNS = 2
 _DWARFING = 9.0  # times a rhythm that is fitted without them, and so too low if they are its own
 _SUSPECT = 0.2  # damping a cycle; a transient that causes less does little harm
@@ -48,7 +47,7 @@ class Separation:
 
     @property
     def sparse(self) -> bool:
-        return self.span[1] > _SPARSE * self.flat.size
+        return self.span[1] > SPARSE * self.flat.size
 
     @property
     def cleaned(self) -> Floats:

@@ -21,6 +21,7 @@ _FEWEST_CELLS = 4  # in fewer cycles, a change of the rhythm cannot be told from
 _MOST_CELLS = 1024  # a stiff curve's penalty grows as the fourth power, and outruns the digits
 _SAMPLES_A_CELL = 5  # for its three coefficients
 _TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
+_END_REACH = 1.2  # cycles more; a penalty straightens the ends, and a decay would leak from there
 _LADDER = 1.6  # between the reaches that are tried
 _WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
 _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
@@ -48,11 +49,15 @@ class _Samples:
     cells: int
     top: float
 
+    @property
+    def trend_reach(self) -> float:
+        return _TREND_REACH * self.cells + _END_REACH
+
     def equations(self, y: Floats, *columns: Floats) -> Equations:
         return Equations.of(self.clock, self.weights, y, list(columns), self.cells)
 
     def detrended(self, y: Floats) -> Floats:
-        trend = self.equations(y).solve((_TREND_REACH * self.cells,)).coefficients[0]
+        trend = self.equations(y).solve((self.trend_reach,)).coefficients[0]
         return y - spline(trend)(self.clock)
 
     def level(self, left: Floats) -> float:
@@ -73,7 +78,7 @@ class _Samples:
         return self.equations(left, np.cos(self.carrier), -np.sin(self.carrier))
 
     def beyond_sidebands(self, left: Floats) -> Floats:
-        reaches = (_TREND_REACH * self.cells,) * 3
+        reaches = (self.trend_reach,) * 3
         trend, one, other = self.sidebands(left).solve(reaches).coefficients
         left = left - spline(trend)(self.clock) - spline(one)(self.clock) * np.cos(self.carrier)
         return left + spline(other)(self.clock) * np.sin(self.carrier)
@@ -117,7 +122,7 @@ def follow(
 
 def _follow(samples: _Samples, left: Floats) -> Course | None:
     samples = samples.reweighted(samples.beyond_sidebands(left))
-    trend, level, sides = _TREND_REACH * samples.cells, samples.level(left), samples.sidebands(left)
+    trend, level, sides = samples.trend_reach, samples.level(left), samples.sidebands(left)
     loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
     if loose.evidence(level) - sides.solve((trend, STIFF, STIFF)).evidence(level) < _WORTH_TRYING:
         return None
@@ -141,7 +146,7 @@ def _second_line(samples: _Samples, left: Floats, steady: float, level: float) -
     best = at[np.argmax(power * (np.abs(at - cycles) > _RESOLVED))]
     angles = samples.carrier, 2 * np.pi * best * samples.clock
     both = samples.equations(left, *(f(angle) for angle in angles for f in (np.cos, np.sin)))
-    misfit = both.solve((_TREND_REACH * samples.cells, *[STIFF] * 4)).misfit
+    misfit = both.solve((samples.trend_reach, *[STIFF] * 4)).misfit
     gain = max((steady - misfit) / level / 2, 1.0)
     return gain - 2 * np.log(gain) - np.log(samples.cells)  # for four weights, and its place
 

@@ -8,6 +8,7 @@ from skhff._base import Floats, Ints, Mask
 from skhff.signal.checks import MAX_MISSING, check_values
 from skhff.signal.spacing import slots
 
+SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
 _MOST_RESOLVED = 25  # cycles a sample; clusters could otherwise make the default search endless
 
 

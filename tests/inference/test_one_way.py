@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import decay, white
+from cases import CASES, decay, white
 from rhythms import clock, pulse_train, sine
 
 import skhff
@@ -73,3 +73,11 @@ def test_one_tiny_error_bar_hides_nothing(rng):
     errors = np.where(np.arange(200) == 77, 1e-6, 0.3)
     result = run(sine(rng, 200, 8) + 0.3 * white(rng, 200), y_err=errors)
     assert (result.pvalue, result.period) == (0.005, pytest.approx(25, rel=0.02))
+
+
+@pytest.mark.parametrize(("case", "every"), [("coarse rounding", 160), ("random walk", 384)])
+def test_rounding_and_drift_make_no_lines_at_uneven_times(rng, case, every):
+    t = np.sort(rng.permutation(every)[:96])
+    X = [CASES[case](rng, every)[t] for _ in range(150)]
+    p = skhff.HFFeatureTest(time=t, n_simulations=399, random_state=0).fit(X).pvalue_
+    assert (p <= 0.05).sum() <= 11 and (p <= 0.01).sum() <= 4

@@ -1,5 +1,7 @@
 """The best line at uneven times, under a background that is fitted to the samples."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from skhff._base import Floats
@@ -7,7 +9,9 @@ from skhff.evidence.fast import periodogram
 from skhff.evidence.fast.aliases import choose
 from skhff.evidence.fast.peak import FastEvidence, outline
 from skhff.evidence.scope import Scope
+from skhff.evidence.slow.weigh import HIGHEST
 from skhff.noise.markov import Markov, fit_markov, whitener
+from skhff.signal.record import SPARSE
 from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _WORTH_NAMING = -1.0  # evidence; under it, no peak is significant, so none needs its exact period
@@ -19,12 +23,21 @@ _LINE_MARGIN = 0.3  # taken from a line's evidence, since the simulations know t
 
 
 def weigh_uneven(
-    scope: Scope, weights: Floats, left: Floats, whole: Floats, spared: Floats | None, floor: float
+    scope: Scope,
+    weights: Floats,
+    y: Floats,
+    left: Floats,
+    spared: Floats | None,
+    floor: float,
+    sawtooth: Callable[[Floats], Floats],
 ) -> FastEvidence:
-    """Lines are weighed in what the trend has `left`, and their aliases are tried on `whole`.
+    """Lines are weighed in what the trend has `left` of `y`.
 
-    A line counts only as far as the user's trend has `spared` it. `floor` is the least variance.
+    A line counts only as far as the user's trend has `spared` it, and beyond the amplitude of
+    rounding's `sawtooth` at its cycles. `floor` is the least variance.
     """
+    # Among sparse samples a trend would take from one alias and not another.
+    whole = y if scope.span[1] > SPARSE * y.size else left
     clock, variance = np.frombuffer(scope.clock), 1 / weights
 
     def under_background_of(y: Floats) -> periodogram.Periodogram:
@@ -33,8 +46,19 @@ def weigh_uneven(
         return periodogram.make_periodogram(clock, whitener(noise, clock, variance), *scope.lines)
 
     found = under_background_of(left)
-    caps = None if spared is None else found.explained(found.white(spared))
-    each = periodogram.weigh_lines(found, left, floor, caps) - _LINE_MARGIN
+    sums = fourier_sums(clock, left, found.cycles[0], periodogram.STEP, found.cycles.size)
+    kept = np.maximum(1 - sawtooth(found.cycles) / (2 * np.abs(sums) / y.size + 1e-300), 0)
+    caps = kept**2 * found.explained(found.white(left))
+    if spared is not None:
+        caps = np.minimum(caps, found.explained(found.white(spared)))
+    each = periodogram.weigh_lines(found, left, floor, caps)
+    # Next to the trend's reach, what it leaves of a drift is a peak. The network looks there too.
+    if (near := found.cycles <= min(HIGHEST, y.size / 2)).any() and each[
+        near
+    ].max() > _WORTH_NAMING:
+        undetrended = periodogram.weigh_lines(under_background_of(y), y, floor, None)
+        each = np.where(near, np.minimum(each, undetrended), each)
+    each -= _LINE_MARGIN
     evidence, cycles, rival = float(each.max()), float(found.cycles[each.argmax()]), None
     curve = outline(found.cycles, each)
     if evidence > _WORTH_NAMING and scope.span[0] < scope.span[1]:
