@@ -131,8 +131,11 @@ class Separation:
         if found.sharp.any():  # unless far taller, they may be the rhythm's own odd cycles
             bare = replace(found, sharp=no_sharp(clock.size))._followed(wave)
             tall = np.ptp(found.flat - found.cleaned) > _TALLER * np.ptp(bare.oscillation)
-            tall = tall or found._dwarfs(followed.oscillation)
-            followed = bare if bare.course and not tall else followed
+            followed = (
+                bare
+                if bare.course and not (tall or found._dwarfs(followed.oscillation))
+                else followed
+            )
         if followed.course is None:
             return followed
         found = found.with_sharp(followed.oscillation)
