@@ -32,7 +32,7 @@ results = skhff.HFFeatureTest(time=wells.time, random_state=0).fit(wells.values)
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 3.4), layout="constrained")
 skhff.PlateDisplay.from_results(results, wells.names, ax=left, time_unit="h")
 skhff.PhaseMapDisplay.from_results(results, ax=right, names=wells.names, time_unit="h")
-figure.savefig(folder / "plate.png")
+figure.savefig(folder / "plate.png", dpi=80)
 
 data = skhff.datasets.make_lennard_jones(random_state=0)
 skhff.find_bursts(data.y, fs=data.fs, random_state=0).plot(time_unit="h").savefig(

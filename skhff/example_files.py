@@ -93,7 +93,7 @@ def example_bytes(name: str) -> bytes:
     import pandas as pd
 
     table = pd.DataFrame(EXAMPLES[name](np.random.default_rng(0)))
-    text: str = table.round(4).to_csv(index=False, lineterminator="\n")
+    text: str = table.to_csv(index=False, float_format="%.7g", lineterminator="\n")
     return text.encode()
 
 

@@ -62,6 +62,8 @@ class EvidenceDisplay:
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on new axes."""
+        from matplotlib.ticker import LogLocator
+
         ax = style.axes_or_new(ax)
         self.ax_, self.figure_ = ax, ax.figure
         marker = "o" if self.periods.size < 3 else ""
@@ -76,6 +78,8 @@ class EvidenceDisplay:
         if max(heights) > 3 * _LINEAR:
             ax.set_yscale("symlog", linthresh=_LINEAR, linscale=2)
         ax.set_ylim(min(heights) - _SHOWN_BELOW, max(heights) + 1 + 0.1 * abs(max(heights)))
+        if np.ptp(np.log10(self.periods)) > 0.4:  # else the labels of all tenths have room
+            ax.xaxis.set_minor_locator(LogLocator(subs=(2, 3, 5)))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter("{x:g}")
         ax.tick_params(axis="x", which="minor", labelbottom=np.ptp(np.log10(self.periods)) < 0.8)

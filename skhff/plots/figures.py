@@ -58,7 +58,9 @@ def plot_result(
         SpectrumDisplay.from_result(result, ax=figure.add_subplot(below[-2]), **units)
         NullDisplay.from_result(result, ax=figure.add_subplot(below[-1]), alpha=alpha, **units)
         if folds:
-            FoldDisplay.from_result(result, ax=figure.add_subplot(row[1]), **units)
+            FoldDisplay.from_result(
+                result, ax=figure.add_subplot(row[1] if daily else row[:, 1]), **units
+            )
         if rows > 1:
             ax = figure.add_subplot(row[2], sharex=top)
             TrackDisplay.from_result(result, ax=ax, start=start, **units)

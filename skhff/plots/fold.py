@@ -7,6 +7,7 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.inference.results import HFFResult
+from skhff.inference.rhythm import angles_at, is_measured_in_time
 from skhff.plots import style
 
 _MOST_POINTS = 5000
@@ -20,7 +21,8 @@ class FoldDisplay:
     Parameters
     ----------
     phase : ndarray
-        The time of each sample within its cycle; cycles begin at the first sample.
+        The time of each sample within its cycle; cycles begin at the first sample, or at the
+        troughs of a rhythm that changes.
     residual, oscillation : ndarray
         The signal less its trend, and the fitted waveform, at those samples.
     period : float
@@ -47,7 +49,11 @@ class FoldDisplay:
     ) -> Self:
         """Draw a result."""
         used = np.flatnonzero(~np.isnan(result.signal))
-        time = result.times[used] - result.times[used].min()
+        time, rhythm = result.times[used] - result.times[used].min(), result.rhythm
+        if rhythm and rhythm.steadiness < 1 and is_measured_in_time(rhythm):  # by its own phase
+            turns = angles_at(rhythm, result.times[used]) / (2 * np.pi)
+            there = ~np.isnan(turns)
+            used, time = used[there], (turns[there] + 0.5) * result.period
         kept = np.arange(used.size) if used.size <= _MOST_POINTS else _scattered(used.size)
         wave = np.zeros(result.signal.size) if result.oscillation is None else result.oscillation
         curves = (result.signal - result.trend)[used[kept]], wave[used[kept]]
