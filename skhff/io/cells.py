@@ -33,7 +33,7 @@ MISSING_MARKS = frozenset(
     ]
     + ["na", "n/a", "n.a.", "<na>", "nan", "-nan", "nat", "nd", "n.d.", "null", "none", "missing"]
     + ["overflow", "ovrflw", "over", "#sat"]
-    + ["#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"]
+    + ["kz", "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"]
 )
 _SUMMARIES = frozenset(["total", "totals", "grand total", "sum", "mean", "average"])
 GROUPING = " '\u00a0\u202f\u2009"

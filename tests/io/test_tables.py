@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -10,6 +11,7 @@ import pytest
 from astropy.table import Table
 from scipy.io import savemat
 
+import skhff
 from skhff import read_signals
 
 Y = np.round(np.random.default_rng(3).uniform(10, 99, (3, 40)), 1)
@@ -41,6 +43,16 @@ def test_an_awd_record(read):
     np.testing.assert_array_equal(signals.values, [Y[0].round(), Y[1]])
     with pytest.raises(ValueError, match="not a known code.*fs"):
         read(awd(7, str))
+    assert read(awd(4, lambda i: f"{Y[0, i]:.0f}").replace("10:20", "09:38:00 PM ")).step == 60
+
+
+def test_json_and_other_archives_are_named_and_refused(read, tmp_path):
+    with pytest.raises(ValueError, match="It is JSON.*CSV"):
+        read('{\n  "rate": 100,\n  "gain": 2.5\n}')
+    with zipfile.ZipFile(tmp_path / "sheet.ods", "w") as archive:
+        archive.writestr("content.xml", "<a/>")
+    with pytest.raises(ValueError, match="OpenDocument.*Save the sheet"):
+        skhff.read_signals(tmp_path / "sheet.ods")
 
 
 @pytest.mark.parametrize(("usual", "other"), [("EGV", "Calibration"), (0, 1)])
@@ -179,3 +191,11 @@ def test_dates_in_a_big_file(read):
     rows[20_000] = ["2020-13-01 00:00:00", 1]
     with pytest.raises(ValueError, match="line 20001.*not a date"):
         read(rows)
+
+
+def test_a_short_table_of_statistics_above_a_long_record_is_passed_over(read):
+    above = ["Interval,Number,Mean,Most", *(f"REST,{k},{k % 7}.5,{k % 5}" for k in range(20))]
+    lines = [f"{30 * i},{i * i % 97},{'ACTIVE' if i % 9 else 'REST'}" for i in range(1500)]
+    text = "\n".join([*above, "", "Epoch by epoch", "time (s),activity,state", *lines])
+    for signals in read(text), read(text, table=2):
+        assert (signals.names, signals.values.shape, signals.step) == (["activity"], (1, 1500), 30)

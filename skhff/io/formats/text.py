@@ -27,6 +27,8 @@ _SAMPLE_CHARACTERS = 150_000
 
 def load_text(data: bytes, request: Request) -> Grid:
     text, encoding = decode(data, request.encoding)
+    if re.match(r'[\s\ufeff\[]*\{\s*"[^"]*"\s*:', text[:1000]):
+        raise ValueError("It is JSON, and no table. Export the samples as CSV or xlsx.")
     lines = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     sep = request.sep or _find_separator(_sample(lines, len(text)))
     if len(sep) != 1 or sep in '"\r\n':

@@ -24,6 +24,11 @@ def load_xlsx(stream: IO[bytes], request: Request) -> Grid:
 
     with parsing("xlsx workbook"):
         archive = zipfile.ZipFile(stream)
+    if not any(name.startswith("xl/") for name in archive.namelist()):
+        raise ValueError(
+            "It is an OpenDocument file or another zip archive, and no xlsx workbook. Save the "
+            "sheet as xlsx or CSV, or unpack the archive."
+        )
     check_size(sum(item.file_size for item in archive.infolist()), "Unpacked, the workbook")
     with parsing("xlsx workbook"):
         extents = _extents(archive)

@@ -7,6 +7,7 @@ from skhff.io.table import Column, Grid, Request, Table
 
 _HEADER = 7
 _STEPS = {"1": 15, "2": 30, "4": 60, "8": 120, "20": 300, "81": 2, "C1": 5, "C2": 10}  # seconds
+_CLOCK = r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?"
 _NAMES = ("activity", "light")
 
 
@@ -14,7 +15,7 @@ def read(grid: Grid, request: Request) -> Table | None:
     head = [" ".join(row).strip() for row in grid.rows[:_HEADER]]
     if len(grid.rows) <= _HEADER or not re.fullmatch(DATE, head[1], re.IGNORECASE):
         return None
-    if not re.fullmatch(r"\d\d?:\d\d(:\d\d)?", head[2]) or not re.fullmatch(r"[\dC]\d?", head[3]):
+    if not re.fullmatch(_CLOCK, head[2]) or not re.fullmatch(r"[\dC]\d?", head[3]):
         return None
     if head[3] not in _STEPS and not request.fs:
         raise ValueError(

@@ -12,6 +12,8 @@ from skhff.signal.checks import MIN_LENGTH
 
 _REACH = 9  # lines above the data, in which its header may stand
 
+_SUMMARY = 0.02  # of the samples' lines; a labelled table so short holds their daily statistics
+
 
 def read(grid: Grid, request: Request) -> Table:
     rows, sep, choice = grid.rows, grid.sep, request.table
@@ -109,14 +111,21 @@ def _choose(runs: list[list[int]], signatures: list[str], choice: int | None) ->
         if run is main or is_rival(run, *found)
     ]
     spans = ", ".join(f"{k}: lines {r[0] + 1}-{r[-1] + 1}" for k, r in enumerate(tables[:6], 1))
-    if choice is None and len(tables) > 1:
+    summaries = [
+        run
+        for run, (layout, _) in zip(runs, layouts, strict=True)
+        if layout != usual and TEXT in layout and len(run) < _SUMMARY * len(main)
+    ]
+    if choice is None and all(run is main or run in summaries for run in tables):
+        return main
+    if choice is None:
         raise ValueError(
             f"Text splits its data into {len(tables)} tables ({spans}). "
             "Choose one with the table option, or remove the text between them."
         )
     if choice is not None and choice > len(tables):
         raise ValueError(f"It has no table {choice}; it has {spans}.")
-    return tables[(choice or 1) - 1]
+    return tables[choice - 1]
 
 
 def _is_numeric_header(
