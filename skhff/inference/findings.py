@@ -1,6 +1,7 @@
 """All that the default test learns from one signal alone, before any simulation is drawn."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,20 +13,23 @@ from skhff.evidence.scope import Cloud, Scope, bars
 from skhff.evidence.slow.table import weights_version
 from skhff.inference.assumptions import Caveats, assumptions, beyond_note, peak_notes, range_notes
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
+from skhff.inference.naming import named_wave
 from skhff.inference.options import Options
-from skhff.inference.parts import WeighedParts, split
+from skhff.inference.parts import WeighedParts, split, untestable
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import measure, with_pvalue
-from skhff.inference.weighing import Weighed, scope_of, weigh
-from skhff.measure.choice import settle, taller
+from skhff.inference.weighing import scope_of, weigh
+from skhff.measure.choice import slower_beneath
 from skhff.measure.fit import Wave
+from skhff.measure.outside import is_beyond, lines_outside
+from skhff.noise.variance import sample_weights
 from skhff.null.runner import NullSample
+from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.waves import fourier_sums
 
-_PROPOSALS = 3  # of the network's, that are fitted
-_TIPS = 0.005  # of the samples; narrow spikes take more, and outliers less
+_IN_TUNE = 0.3  # cycles; a clear rhythm's frequency is known better than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,19 @@ class Finding:
     trend: Floats | None = None
     noise: Floats | None = None
     error: Floats | None = None
+
+    def _reaches(self, bar: str) -> bool:
+        if (scope := self.scope) is None:
+            return False
+        return bool(self.fields["statistic"] >= getattr(bars(scope.n, *scope.span), bar))
+
+    @property
+    def is_clear(self) -> bool:
+        return self._reaches("clear")
+
+    @property
+    def is_certain(self) -> bool:
+        return self._reaches("certain")
 
     def judged(self, table: Floats, null: NullSample, options: Options) -> HFFResult:
         if self.trend is None or self.noise is None:
@@ -58,19 +75,56 @@ class Finding:
 def examine(options: Options, record: Record) -> Finding:
     """The one way from a record, at any sampling, to its evidence and its rhythm."""
     record = record.on_grid()
+    if not (options.band or options.period) or untestable(record, MIN_LENGTH):
+        return _examine(options, record)
+    # A rhythm outside the user's range would hide one inside it, or fake one, so it is taken out.
+    span, lines = options.span(record), _lines_outside(options, record)
+    outside = [(line.cycles, line.at(record.clock)) for line in lines]
+    found = _examine(options, record, outside)
+    if lines and (_is_overtone(lines[0], found, record) or not found.is_clear):
+        whole = _examine(options, record)
+        if whole.is_certain and _is_overtone(lines[0], whole, record):
+            return whole
+    if found.is_clear and is_beyond(cycles := record.duration / found.fields["period"], span):
+        outside.append((cycles, record.from_given(found.fields["oscillation"])))
+        return _examine(options, record, outside)
+    return found
+
+
+def _lines_outside(options: Options, record: Record) -> list[Wave]:
+    """In the units of the record."""
+    clock, y = record.clock[record.present], record.y[record.present]
+    scale = float(np.ptp(y))
+    lines = lines_outside(clock, sample_weights(record), (y - y[0]) / scale, options.span(record))
+    return [replace(line, weights=line.weights * scale) for line in lines]
+
+
+def _is_overtone(line: Wave, finding: Finding, record: Record) -> bool:
+    cycles = record.duration / finding.fields["period"]
+    order = np.rint(line.cycles / cycles)
+    return bool(order > 1 and abs(line.cycles / order - cycles) < _IN_TUNE)
+
+
+def _examine(
+    options: Options, whole: Record, outside: Sequence[tuple[float, Floats]] = ()
+) -> Finding:
+    """Less what is `outside`, as cycles and values. What is slower than the range is trend."""
+    record = replace(whole, y=whole.y - sum(values for _, values in outside)) if outside else whole
     parts = split(record, options)
     if not isinstance(parts, WeighedParts):
-        return Finding(untested_peak_fields(record, parts, options))
+        return Finding(untested_peak_fields(whole, parts, options))
     scope, model = scope_of(record, options), parts.model()
     weighed = weigh(parts, scope, model, options)
     clear = weighed.evidence >= bars(scope.n, *scope.span).clear
     caveats, sigma = assumptions(model, weighed.evidence if clear else None), model.sigma
     noise = model.colour * model.residual.amplitude_unit
     del model  # it is large
-    wave, is_fast = _settle(parts, weighed, scope, options)
+    wave, is_fast = named_wave(parts, weighed, scope, options)
     if clear and wave is not parts.separation.wave:
         parts = parts.separated(parts.separation.with_rhythm(wave), options)
-        wave = parts.separation.wave or wave
+    if clear and (slower := slower_beneath(parts.separation)):
+        parts = parts.separated(parts.separation.with_rhythm(parts.separation.fit(slower)), options)
+    wave = (clear and parts.separation.wave) or wave
     found, clock = parts.separation, record.clock
     oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
     if record.moments is not None:  # the order of the samples says little of their spectrum
@@ -83,9 +137,11 @@ def examine(options: Options, record: Record) -> Finding:
     notes = peak_notes(fast, rhythm, record)
     notes += range_notes(wave.cycles, scope.span, record, bool(options.band))
     always = (*options.notes, *caveats.always, *_beyond(parts, scope, options))
-    spectrum, trend, features = _features(record, parts.trend, noise.size, centre, m)
+    if options.own_trend and (trends := [values for at, values in outside if at < scope.span[0]]):
+        parts = replace(parts, trend=parts.trend + sum(trends))
+    spectrum, trend, features = _features(whole, parts.trend, noise.size, centre, m)
     fields = {
-        **shared_fields(record, parts, options, scope.span),
+        **shared_fields(whole, parts, options, scope.span),
         **peak_fields(features, record.duration / rhythm.period, m, record, options),
         "period": rhythm.period,
         "statistic": weighed.evidence,
@@ -109,57 +165,6 @@ def _beyond(parts: WeighedParts, scope: Scope, options: Options) -> tuple[str, .
         return ()
     left = (parts.filled - parts.trend) / parts.separation.scale
     return beyond_note(line_beyond(record.clock, parts.weights, left, scope.span[1]), record)
-
-
-def _settle(
-    parts: WeighedParts, weighed: Weighed, scope: Scope, options: Options
-) -> tuple[Wave, bool]:
-    """The wave to report, and whether it is the fast range's.
-
-    The evidence proposes frequencies: the best, and any others that are beyond doubt. Fits on the
-    samples choose among them.
-    """
-    found, fast, limits = parts.separation, weighed.fast, bars(scope.n, *scope.span)
-    if weighed.evidence < limits.clear:
-        is_fast = weighed.evidence > parts.slow.evidence
-        cycles = fast.cycles if fast and is_fast else parts.slow.peaks[0][1]
-        return found.fit(cycles, rough=True), is_fast
-    least, waves = min(weighed.evidence, limits.certain), []
-    if parts.slow.evidence >= least:
-        (_, best), *others = parts.slow.peaks[:_PROPOSALS]
-        waves.append(found.wave or found.fit(best))
-        waves += [found.fit(cycles) for evidence, cycles in others if evidence >= limits.certain]
-    count = len(waves)
-    fast = fast if fast and fast.evidence >= least else None
-    if fast and all(abs(wave.cycles - fast.cycles) > 1 for wave in waves):
-        waves.append(found.fit(fast.cycles))
-    index, wave = settle(found, waves)
-    faster = _overshadowed(parts, weighed, wave, scope, options)
-    if faster and (other := taller(found, wave, faster)) is not wave:
-        return other, False
-    leads = fast and fast.evidence == weighed.evidence and abs(wave.cycles - fast.centre) <= fast.m
-    return wave, index >= count or bool(leads)
-
-
-def _overshadowed(
-    parts: WeighedParts, weighed: Weighed, wave: Wave, scope: Scope, options: Options
-) -> float | None:
-    """The cycles of a faster rhythm that may be taller, though it has less power in any one line.
-
-    So it is with a heartbeat on a swell of breathing.
-    """
-    certain, found = bars(scope.n, *scope.span).certain, parts.separation
-    if not (weighed.fast and scope.windows):
-        return None
-    at, evidence = weighed.fast.curve
-    if not (evidence[at > 2 * wave.cycles] > certain).any():
-        return None
-    waveform = wave.at(found.record.clock) * found.scale
-    left = np.quantile(parts.filled - parts.trend - waveform, [_TIPS, 1 - _TIPS])
-    if np.ptp(left) < np.ptp(waveform):
-        return None
-    fast = weigh(parts, scope, parts.model(waveform), options).fast
-    return fast.cycles if fast and fast.evidence > certain and fast.cycles > wave.cycles else None
 
 
 def _as_left(waveform: Floats, parts: WeighedParts) -> Floats:

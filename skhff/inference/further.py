@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from skhff.evidence.scope import bars
 from skhff.inference.findings import examine
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import Rhythm, harmonics_of, is_line, periods_when_present, with_pvalue
@@ -34,11 +33,9 @@ def all_rhythms(result: HFFResult) -> tuple[Rhythm, ...]:
     for _ in range(_ROUNDS * (options.period is None)):
         axis: dict[str, Any] = {"fs": result.fs, "time": result.time, "error": error}
         finding = examine(options, make_record(left, "y", missing="interpolate", **axis))
-        fields, scope = finding.fields, finding.scope
+        fields = finding.fields
         pvalue = max(pvalue, result.null.pvalue(fields["statistic"]))
-        if not scope or pvalue > options.alpha:
-            break
-        if fields["statistic"] < bars(scope.n, *scope.span).certain:
+        if pvalue > options.alpha or not finding.is_certain:
             break
         if not _is_related(rhythm := fields["rhythm"], found, result):
             found.append(with_pvalue(rhythm, pvalue))

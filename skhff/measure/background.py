@@ -3,12 +3,14 @@
 import numpy as np
 
 from skhff._base import Floats
-from skhff.measure.basis import Basis
+from skhff.measure.basis import COSINES, Basis
 from skhff.measure.metric import Metric
 from skhff.signal.waves import as_pair
 
 # Of a drift's slowest cosine over the white noise. Double precision can whiten no more.
 _HEIGHTS = np.append(0, np.geomspace(2, 1e11, 24))
+_MEDIAN_SQUARE = 0.455  # of a standard normal number
+_CHANCE = 2.5  # times the rest; the fastest cosines of white noise seem louder in 1 of 50 records
 _DRIFT_PRICE = 3.0  # on the deviance; white noise then seldom gets a drift, which does no harm
 
 
@@ -24,6 +26,9 @@ def fit_background(basis: Basis, y: Floats, cycles: float | None, damping: float
 
     (slow, rest), (axes, variances, beyond) = basis.split(columns), basis.drifts
     turned, size = axes @ slow, slow.shape[1]
+    slowly = cycles is not None and 2 * cycles < COSINES
+    unseen = _unseen(turned[0, :, 0], rest[0, 0], y.size - len(slow)) if slowly else 0.0
+    rest[0, 0] += unseen
     gains = 1 / (1 + _HEIGHTS[:, None] * variances[:, None])  # drifts, heights, axes
     outside = 1 / (1 + _HEIGHTS * beyond[:, None])
     products = (turned[..., None] * turned[..., None, :]).reshape(len(axes), -1, size**2)
@@ -36,7 +41,17 @@ def fit_background(basis: Basis, y: Floats, cycles: float | None, damping: float
     misfit = (y.size - 2 - size) * np.log(np.abs(gram[..., 0, 0]) + 1e-300) - log_volume
     drift, height = divmod(int(np.argmin(misfit + _DRIFT_PRICE * (_HEIGHTS > 0))), _HEIGHTS.size)
     whiten = np.sqrt(gains[drift, height])[:, None] * axes[drift]
-    return Metric(basis, whiten, float(outside[drift, height]))
+    return Metric(basis, whiten, float(outside[drift, height]), unseen)
+
+
+def _unseen(slow: Floats, rest: float, count: int) -> float:
+    """The squares that `count` fast coordinates lack, to be as loud as the fastest `slow` ones.
+
+    Noise may go on falling far beyond the cosines, as bouts of activity do. A slow wave reaches
+    only just beyond them, so its fit must not trust the quiet of the rest.
+    """
+    level = np.median(slow[: slow.size // 3 + 1] ** 2) / _MEDIAN_SQUARE
+    return max(float(level * count - _CHANCE * rest), 0.0) * (count >= slow.size)
 
 
 def smooth_part(basis: Basis, y: Floats) -> Floats:

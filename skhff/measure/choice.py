@@ -16,6 +16,9 @@ _POINTS = 128  # of a cycle, eight to its highest harmonic
 # most, before the eye sees the longer period. Every other peak may be a little lower and count; a
 # week must stand out nearly as much as its days.
 _OWN_HEIGHT, _MOST_OWN_HEIGHT = 0.3, 0.85
+_FEW, _ALIKE = 3.5, 0.5  # harmonics, and a correlation; a heartbeat's lesser waves give under 0.4
+_LOCKED = 0.6  # a correlation from cycle to cycle; a few slips leave more
+_SURE = 2.6  # of its standard errors; cycles of random height get there in under 1 of 200
 
 
 def settle(found: Separation, waves: list[Wave]) -> tuple[int, Wave]:
@@ -32,6 +35,45 @@ def taller(found: Separation, wave: Wave, cycles: float) -> Wave:
     return waves[_most_visible(found, waves)]
 
 
+def slower_beneath(found: Separation) -> float | None:
+    """The cycles of the rhythm whose second or third harmonic the followed course is, if any.
+
+    A wandering pace blurs the spectrum's comb, but not that in the course's own phase. So it is
+    with a pulse wave, whose lesser peak lies halfway between two beats.
+    """
+    if (course := found.course) is None:
+        return None
+    clock, left = found.basis.clock, (found.cleaned - found.oscillation)[found.record.present]
+    height = np.interp(clock, course.at, course.height * course.present)
+    turns = np.maximum.accumulate(np.interp(clock, course.at, course.turns))
+    for order in (2, 3):
+        cycles = float(course.summary[0] / order)
+        own = _by_cycle(left, height, turns / order)
+        if cycles < found.span[0] or own.size < _SURE**2:
+            break
+        squares = np.abs(own) ** 2 + 1e-300
+        # From one cycle to the next, and up to a slip of the course by one of its own.
+        kept = (own[1:] @ own[:-1].conj()).real / squares.sum()
+        locked = abs((squares * np.exp(1j * order * np.angle(own))).sum()) / squares.sum()
+        tall = 2 * np.median(np.abs(own)) > _OWN_HEIGHT * (order - 1) * _height(course.shape)
+        if tall and min(kept, locked) > max(_LOCKED, _SURE / own.size**0.5):
+            return cycles
+    return None
+
+
+def _by_cycle(y: Floats, height: Floats, turns: Floats) -> Array:
+    """In each whole cycle, the weight of a sinusoid with these `turns`, over the usual `height`."""
+    _, cycle, counts = np.unique(np.floor(turns), return_inverse=True, return_counts=True)
+
+    def means(values: Floats) -> Floats:
+        return np.bincount(cycle, values) / counts
+
+    y = y - np.interp(turns, means(turns), means(y))
+    own = means(y * np.cos(2 * np.pi * turns)) + 1j * means(y * np.sin(2 * np.pi * turns))
+    seen = (heights := means(height))[1:-1] > 0
+    return 2 * own[1:-1][seen] / np.median(heights[heights > 0])
+
+
 def _at_own_period(found: Separation, wave: Wave) -> Wave:
     """It may be a harmonic of something slower, or all but repeat within its period."""
     if found.record.moments is None:
@@ -45,7 +87,8 @@ def _at_own_period(found: Separation, wave: Wave) -> Wave:
             other = found.fit(min(max(cycles, found.span[0]), found.span[1]))
             if cycles < 0.75 * wave.cycles:  # its background has taken in the peak itself
                 other = found.fit(other.cycles, beside=other)
-            if _height(other.weights) > _height(wave.weights) and _repeats_within(other) == 1:
+            own = _repeats_within(other) == 1 and not _wanders(other, wave.cycles / cycles)
+            if own and _height(other.weights) > _height(wave.weights):
                 return other
     cycles = _repeats_within(wave) * wave.cycles
     return found.fit(cycles) if wave.cycles < cycles <= found.span[1] else wave
@@ -60,6 +103,16 @@ def _repeats_within(wave: Wave) -> int:
         if _height(wave.weights - repeating) < least:
             return order
     return 1
+
+
+def _wanders(wave: Wave, order: float) -> bool:
+    """Whether its harmonics up to a high `order` are the sidebands of a faster, wandering rhythm.
+
+    Its waveform then resembles itself well within its own period.
+    """
+    likeness = np.fft.irfft(np.append(0, np.abs(wave.weights) ** 2), _POINTS)
+    within = likeness[int(_POINTS / max(order, 2)) : _POINTS // 2 + 1]
+    return bool(order > _FEW and within.max() > _ALIKE * likeness[0])
 
 
 def _most_visible(found: Separation, waves: list[Wave]) -> int:

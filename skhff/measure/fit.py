@@ -16,7 +16,8 @@ from skhff.signal.waves import sinusoids
 
 Pair = tuple[float, float]
 _MOST_HARMONICS = 16  # a narrower spike is blunted
-HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
+_HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
+_MOST_GAIN = 16.0  # an empty harmonic falls short of the bar by 4, on average
 _STEPS = 12
 _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about linear that far
 _SETTLED = 1e-2  # of a variance: a step that gains less ends the search
@@ -102,6 +103,15 @@ def most_harmonics(cycles: float, top: float, samples: int) -> int:
     return max(1, min(int(min((top - _ALTERNATING) / cycles, _MOST_HARMONICS)), samples // 6))
 
 
+def overtones_earned(gains: Floats) -> int:
+    """How many to keep, from the squares that each explains over the noise's variance.
+
+    One cannot pay for more than two empty ones before it. A lone high line is another rhythm, and
+    would pull the period to a multiple of its own.
+    """
+    return int(np.argmax(np.append(0, (np.minimum(gains, _MOST_GAIN) - _HARMONIC_BAR).cumsum())))
+
+
 def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, Array]:
     """How many harmonics earn their place, and their weights."""
     most = most_harmonics(at[0], top, samples := metric.clock.size)
@@ -110,8 +120,7 @@ def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, 
     variance = max(left / max(samples - 2 * most - 3, 1), 1e-12 * gram[0, 0], 1e-300)
     count = 1
     if most > 1:
-        gains = explained_by_each(given(gram, 2)) / variance - HARMONIC_BAR
-        count += int(np.argmax(np.append(0, gains.cumsum())))
+        count += overtones_earned(explained_by_each(given(gram, 2)) / variance)
     size = 2 * count + 1
     return count, _weights(solve(gram[1:size, 1:size], gram[0, 1:size]))
 

@@ -14,11 +14,15 @@ _COLLINEAR = 1e-9  # the share of a column that must be new
 
 @dataclass(frozen=True, eq=False)
 class Metric:
-    """`whiten` acts on the slow coordinates, and `outside` weighs all that they leave out."""
+    """`whiten` acts on the slow coordinates, and `outside` weighs all that they leave out.
+
+    The noise there is taken to have `unseen` squares more than it shows.
+    """
 
     basis: Basis
     whiten: Floats
     outside: float
+    unseen: float = 0.0
 
     @property
     def clock(self) -> Floats:
@@ -29,6 +33,7 @@ class Metric:
         slow, rest = self.basis.split(
             lambda part: np.column_stack([y[part], as_pair(waves(self.clock[part]))])
         )
+        rest[0, 0] += self.unseen
         whitened = self.whiten @ slow
         return whitened.T @ whitened + self.outside * rest
 

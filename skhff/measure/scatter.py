@@ -7,6 +7,9 @@ from skhff._base import Floats, Ints
 from skhff.signal.waves import fourier_sums
 
 _FLANK = 3  # times the band that the curves can follow; the noise is taken from so far around it
+_FEWEST_CYCLES = 6  # in fewer, harmonics lie too close to show the noise between them
+_QUARTILES = 1.349  # how far apart they lie in a standard normal law
+_LEAST_CORE = 0.01  # counts that are mostly zero have no core at all
 _FEWEST_BINS = 32  # to either side; the level is then good to a fifth
 # Where a drift's power, which falls as 1 / f**2, equals the white noise's; over the rhythm's f.
 _KNEES = np.array([0, 0.7, 1.4, 2.5, 5, 50])
@@ -44,6 +47,22 @@ def level_at(
         for part in (near, near | True)
         if part.any()
     )
+
+
+def around_overtone(
+    clock: Floats, weights: Floats, left: Floats, cycles: float, top: float
+) -> tuple[float, float]:
+    """The power halfway to the second harmonic, and on it; 0 where too few cycles show them."""
+    if cycles < _FEWEST_CYCLES or 2.2 * cycles > top:
+        return 0.0, 0.0
+    power = power_at(clock, weights, left, 1.35 * cycles, 0.5, int(1.7 * cycles))
+    return float(power[: int(0.6 * cycles)].mean()), float(power[-int(0.8 * cycles) :].mean())
+
+
+def core_share(left: Floats) -> float:
+    """The variance that the middle half of the values suggests, over that of all."""
+    spread = np.ptp(np.quantile(left, [0.25, 0.75])) / _QUARTILES
+    return max(float(spread**2 / (left.var() + 1e-300)), _LEAST_CORE)
 
 
 def _fitted_level(power: Floats, at: Floats) -> float:

@@ -18,7 +18,6 @@ from skhff.trend.sharp import Sharp, find_sharp, no_sharp
 
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
 _TURNS = 2
-_DWARFING = 9.0  # times a rhythm that is fitted without them, and so too low if they are its own
 _SUSPECT = 0.2  # damping a cycle; a transient that causes less does little harm
 _TRANSIENTS, _FADE = (0.8, 2.2), 0.2  # cycles: a start-up or a cliff soon after it, and its edge
 _MUFFLED = 1e-6  # the weight that it keeps
@@ -65,7 +64,10 @@ class Separation:
         metric = fit_background(self.basis, left, cycles, damping)
         reach = 0.5 + _REACH * cycles
         near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
-        return fit_wave(metric, y, (cycles, damping), near, self._top, rough)
+        wave = fit_wave(metric, y, (cycles, damping), near, self._top, rough)
+        if rough and wave.amplitude > np.ptp(y):  # a tall drift leaves it all but undetermined
+            return replace(wave, weights=wave.weights * np.ptp(y) / wave.amplitude)
+        return wave
 
     def fit_proposed(self, cycles: float) -> Wave:
         """Near a frequency that is known only roughly."""
@@ -83,10 +85,6 @@ class Separation:
             sudden = np.diff(sharp.jumps, prepend=0.0) * (steps <= _LONG_STEP * np.median(steps))
             sharp = replace(sharp, jumps=sudden.cumsum(), cliffs=nothing(steps.size))
         return replace(self, sharp=sharp)
-
-    def _dwarfs(self, waveform: Floats) -> bool:
-        """Whether the sharp parts are far too tall to be its own cycles."""
-        return bool(np.ptp(self.flat - self.cleaned) > _DWARFING * np.ptp(waveform))
 
     def _settled(self, wave: Wave) -> tuple["Separation", Wave]:
         """Many records start with a transient, which a heavily damped wave would fit.
@@ -114,32 +112,36 @@ class Separation:
         return replace(self, basis=Basis(clock, weights))
 
     def with_rhythm(self, wave: Wave) -> "Separation":
-        """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
-        clock = self.record.clock
+        """With its steady fit, its course if it changes, and the sharp parts that those leave."""
         found, wave = self._settled(wave)
-        wave = found.fit(wave.cycles, beside=wave)
-        steady = wave.at(clock)
+        first = found.fit(wave.cycles, beside=wave)
+        found, wave = found._beside_sharp(first)
+        found = found._followed(wave)
+        if found.sharp.any() and (bare := found._without_sharp(first)):
+            found, wave = bare, first
+        if found.course is None:
+            return found
+        had_sharp, found = found.sharp.any(), found.with_sharp(found.oscillation)
+        return found._followed(wave) if had_sharp or found.sharp.any() else found
+
+    def _beside_sharp(self, wave: Wave) -> tuple["Separation", Wave]:
+        """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
+        found, steady = self, wave.at(self.record.clock)
         for _ in range(_TURNS):
-            last, found = found.sharp, found.with_sharp(steady)
-            if last.any() or found.sharp.any():
+            had_sharp, found = found.sharp.any(), found.with_sharp(steady)
+            if had_sharp or found.sharp.any():
                 wave = found.fit(wave.cycles, beside=wave)
-            moved, steady = steady, wave.at(clock)
-            if np.abs(steady - moved).max() < np.median(np.abs(np.diff(self.flat - steady))):
-                break  # it has moved by less than the noise
-        found = replace(found, wave=wave, oscillation=steady, course=None)
-        followed = found._followed(wave)
-        if found.sharp.any():  # unless far taller, they may be the rhythm's own odd cycles
-            bare = replace(found, sharp=no_sharp(clock.size))._followed(wave)
-            tall = np.ptp(found.flat - found.cleaned) > _TALLER * np.ptp(bare.oscillation)
-            followed = (
-                bare
-                if bare.course and not (tall or found._dwarfs(followed.oscillation))
-                else followed
-            )
-        if followed.course is None:
-            return followed
-        found = found.with_sharp(followed.oscillation)
-        return found._followed(wave) if found.sharp.any() or followed.sharp.any() else followed
+            moved, steady = steady, wave.at(self.record.clock)
+            moved = np.abs(steady - moved).max()
+            if moved < np.median(np.abs(np.diff(self.flat - steady))):  # the noise
+                break
+        return replace(found, wave=wave, oscillation=steady, course=None), wave
+
+    def _without_sharp(self, wave: Wave) -> "Separation | None":
+        """Unless they are far taller than its course, they may be a rhythm's own odd cycles."""
+        bare = replace(self, sharp=no_sharp(self.flat.size), wave=wave, course=None)._followed(wave)
+        own = bare.course and np.ptp(self.flat - self.cleaned) < _TALLER * np.ptp(bare.oscillation)
+        return bare if own else None
 
     def _followed(self, wave: Wave) -> "Separation":
         y, cliffs = self.cleaned[self.record.present], self.sharp.cliffs[self.record.present]

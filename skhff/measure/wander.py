@@ -11,9 +11,16 @@ import numpy as np
 
 from skhff._base import Array, Floats
 from skhff.measure.course import Course, changing_course, waveform
-from skhff.measure.fit import HARMONIC_BAR, Wave, most_harmonics
+from skhff.measure.fit import Wave, most_harmonics, overtones_earned
 from skhff.measure.metric import solve
-from skhff.measure.scatter import level_at, loudness, power_at, trend_doubt
+from skhff.measure.scatter import (
+    around_overtone,
+    core_share,
+    level_at,
+    loudness,
+    power_at,
+    trend_doubt,
+)
 from skhff.measure.splines import STIFF, VALUE, Curves, Equations, centres, spline
 from skhff.signal.waves import as_pair
 
@@ -29,9 +36,12 @@ _LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
 _LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
 _RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
+_TAILS = 1.5  # variance over that of the core; Gaussian noise seldom has more
+_OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
 _ROUNDS, _SETTLED = 8, 0.3
 _LONGEST_TURN = 1.0  # radians a step; the fit is about linear that far
 _CHUNK = 16_384
+_MANY, _SAMPLES_A_CYCLE = 65_536, 128  # pooled to eight samples for the highest harmonic's cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +74,16 @@ class _Samples:
         least = (_LEAST_ERROR * self.wave.amplitude) ** 2 * self.weights.sum() / (2 * self.cells)
         near = level_at(self.clock, self.weights, left, self.wave.cycles, self.cells, self.top)
         return max(near, least, 1e-300)
+
+    def first_level(self, left: Floats) -> float:
+        """A steady fit leaves overtones that wander, and spikes that are early or late.
+
+        Neither is noise, so the search starts from less. Its outcome is judged by `level`.
+        """
+        between, on = around_overtone(self.clock, self.weights, left, self.wave.cycles, self.top)
+        lows = [between] * (on > _OVERTONE * between)
+        lows += [float(self.weights @ left**2) / left.size] * bool(_TAILS * core_share(left) < 1)
+        return min([self.level(left), *lows])
 
     def reweighted(self, noise: Floats) -> "_Samples":
         squares = self.given * noise**2 + 1e-300
@@ -109,6 +129,9 @@ def follow(
     cells = int(min(wave.cycles, 2 * (top - wave.cycles), y.size / _SAMPLES_A_CELL, _MOST_CELLS))
     if cells < _FEWEST_CELLS or y.size < 2 * wave.cycles or not wave.amplitude > 0:
         return None
+    if y.size > _MANY and (size := int(y.size / (_SAMPLES_A_CYCLE * wave.cycles))) > 1:
+        weights, clock, y, cliffs = _pooled(size, weights, clock, y, cliffs)
+        top = min(top, y.size / 2)
     steady = wave.at(clock)
     samples = _Samples(clock, weights, weights, y, wave, cells, top)
     try:
@@ -120,9 +143,16 @@ def follow(
         return None
 
 
+def _pooled(size: int, weights: Floats, *columns: Floats) -> list[Floats]:
+    """The weights and the means of so many samples at a time. The two ends stay where they are."""
+    starts = np.r_[0, 1 : weights.size - 1 : size, weights.size - 1]
+    sums = np.add.reduceat(weights, starts)
+    return [sums, *(np.add.reduceat(weights * x, starts) / sums for x in columns)]
+
+
 def _follow(samples: _Samples, left: Floats) -> Course | None:
     samples = samples.reweighted(samples.beyond_sidebands(left))
-    trend, level, sides = samples.trend_reach, samples.level(left), samples.sidebands(left)
+    trend, level, sides = samples.trend_reach, samples.first_level(left), samples.sidebands(left)
     loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
     if loose.evidence(level) - sides.solve((trend, STIFF, STIFF)).evidence(level) < _WORTH_TRYING:
         return None
@@ -231,6 +261,6 @@ def _shape(samples: _Samples, y: Floats, heights: Floats, angle: Floats, level: 
         gram += columns.T @ columns
         dots += (root * y[part]) @ columns
     gains = (solve(gram, dots) ** 2 * gram.diagonal()).reshape(-1, 2).sum(axis=1)
-    size = 2 + 2 * int(np.argmax(np.append(0, (gains[1:] / level - HARMONIC_BAR).cumsum())))
+    size = 2 + 2 * overtones_earned(gains[1:] / level)
     pairs = solve(gram[:size, :size], dots[:size])
     return np.append(1, (pairs[::2] - 1j * pairs[1::2])[1:])

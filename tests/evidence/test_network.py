@@ -90,8 +90,8 @@ def test_the_table_holds_on_fresh_curves_of_hard_families(rng, n):
 
 def test_tabulating_takes_the_worst_families(rng):
     """Five groups have factors that are e**3 times the others'."""
-    lengths, groups = np.divmod(np.arange(6 * 20 * 60) % 120, 20)
-    logs = rng.standard_normal(groups.size) + 3 * (groups < tabulating.WORST)
+    lengths, groups = np.divmod(np.arange(6 * 20 * 300) % 120, 20)
+    logs = rng.standard_normal(groups.size) + 3 * (groups < max(tabulating.WORST))
     factors = np.repeat(logs[:, None], network.CYCLES.size, axis=1)
     nulls = {"length": lengths, "group": groups, "top": 0 * logs + 64, "factors": factors}
     table = tabulating.tabulate(nulls)

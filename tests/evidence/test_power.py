@@ -64,8 +64,41 @@ def test_a_rhythm_outside_the_band_is_no_evidence_inside_it(rng):
     for band in [(22, 30), (8, 18), (40, 90)]:
         test = skhff.HFFeatureTest(fs=400, band=band, n_simulations=199, random_state=0).fit(X)
         assert (test.pvalue_ <= 0.05).sum() <= 2
-    weak = run(X[0] + sine(rng, 400, 9), fs=400, band=(5, 15))
-    assert weak.pvalue <= 0.05 and weak.frequency == pytest.approx(9, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("strong", "weak", "asked"),
+    [
+        (20, 9, {"band": (5, 15)}),
+        (12, 17, {"band": (15, 20)}),
+        (70, 90, {"band": (80, 100)}),
+        (70.5, 50, {"band": (40, 65)}),
+        (28, 4, {"period": 1 / 4}),
+    ],
+)
+def test_a_strong_line_outside_neither_hides_a_rhythm_nor_fakes_one(rng, strong, weak, asked):
+    X = np.array([8 * sine(rng, 400, strong) + white(rng, 400) for _ in range(10)])
+    test = skhff.HFFeatureTest(fs=400, n_simulations=199, random_state=0, **asked)
+    assert (test.fit(X).pvalue_ <= 0.05).sum() <= 2
+    X += sine(rng, 400, weak)
+    for y, result in zip(X, test.fit(X).results_, strict=True):
+        assert result.pvalue <= 0.02 and result.frequency == pytest.approx(weak, abs=0.3)
+        assert result.rhythm.amplitude == pytest.approx(1, abs=0.3)
+        np.testing.assert_array_equal(result.signal, y)
+
+
+def test_the_flank_of_a_broad_peak_above_the_band_is_no_peak(rng):
+    turns = 120 * np.arange(400) / 400 + rng.normal(0, 0.05, (20, 400)).cumsum(axis=1)
+    X = 5 * np.sin(2 * np.pi * turns) + rng.standard_normal(turns.shape)
+    for asked, least, most in [({"period": 1 / 100}, 0, 2), ({"band": (115, 125)}, 20, 20)]:
+        test = skhff.HFFeatureTest(fs=400, n_simulations=199, random_state=0, **asked)
+        assert least <= (test.fit(X).pvalue_ <= 0.05).sum() <= most
+
+
+def test_overtones_outside_the_band_stay_in_the_waveform(rng):
+    wave = 5 * (np.arange(600) / 50 % 1 - 0.5)
+    result = run(wave + 0.2 * white(rng, 600), period_range=(40, 70))
+    assert np.std(result.oscillation - wave) < 0.3 * np.std(wave)
 
 
 def test_what_the_users_trend_holds_is_not_reported(rng):

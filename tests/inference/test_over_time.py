@@ -146,3 +146,13 @@ def test_the_features_feed_a_pipeline(rng):
     table = features.transform(X)
     assert list(table) == ["period", "amplitude", "peak_time", "damping"]
     np.testing.assert_allclose(table["period"], periods, rtol=0.03)
+
+
+def test_a_long_record_is_followed_as_well_when_its_samples_are_pooled(rng):
+    t = np.arange(80_000) / 80_000
+    height = 1 + 0.5 * np.sin(2 * np.pi * t)
+    y = height * np.sin(2 * np.pi * 40 * (t + 0.1 * t**2)) + 2 * white(rng, t.size)
+    track = skhff.hff_test(y, fs=t.size, n_simulations=19, random_state=0).rhythm.track
+    np.testing.assert_allclose(track.period, 1 / (40 + 8 * t), rtol=0.02)
+    assert np.mean((track.amplitude_low <= height) & (height <= track.amplitude_high)) > 0.7
+    assert np.median(track.amplitude_high - track.amplitude_low) < 0.15

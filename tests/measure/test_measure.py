@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from cases import white
 from rhythms import sine
+from scipy.signal import lfilter
 
 import skhff
 from skhff.measure.background import fit_background, smooth_part
 from skhff.measure.basis import Basis
+from skhff.measure.fit import fit_wave
 from skhff.signal.record import even_clock
 
 
@@ -91,3 +93,44 @@ def test_the_period_is_the_one_that_a_person_would_name(rng, make, period):
     for _ in range(3):
         result = skhff.hff_test(make(rng), n_simulations=39, random_state=0)
         assert (result.pvalue <= 0.05, result.period) == (True, pytest.approx(period, rel=0.05))
+
+
+def test_a_wandering_pulse_wave_is_followed_at_its_own_period(rng):
+    """Its second harmonic is the stronger, and the pace varies by 8% within a few beats."""
+    named = []
+    for _ in range(10):
+        pace = 1 + 0.08 * np.interp(np.arange(1200), np.linspace(0, 1200, 8), white(rng, 8))
+        angle = 2 * np.pi * (pace / pace.mean() / 60).cumsum()
+        wave = np.cos(angle) + 1.6 * np.cos(2 * angle) + 0.3 * np.cos(3 * angle)
+        result = skhff.hff_test(wave + 0.1 * white(rng, 1200), n_simulations=39, random_state=0)
+        close = np.std(result.oscillation - wave) < 0.25 * np.std(wave)
+        named.append(close and abs(result.period / 60 - 1) < 0.03)
+    assert sum(named) >= 9
+
+
+def test_spikes_that_come_early_or_late_stay_in_the_rhythm(rng):
+    """Each rises at once and decays over 6 samples; their steps vary by 12%."""
+    t, shares = np.arange(600)[:, None], []
+    for _ in range(8):
+        since = t - (rng.lognormal(np.log(50), 0.12, 14).cumsum() - 30)
+        y = ((since > 0) * np.exp(-np.abs(since) / 6)).sum(axis=1) + 0.03 * white(rng, 600)
+        rhythm = skhff.hff_test(y, n_simulations=39, random_state=0).rhythm
+        shares.append(rhythm.amplitude / (2 * 6 / 50 / np.hypot(1, 2 * np.pi * 6 / 50)))
+    assert np.median(shares) == pytest.approx(1, abs=0.15) and min(shares) > 0.6
+
+
+def test_noise_that_falls_far_beyond_the_cosines_does_not_swallow_a_slow_wave(rng):
+    clock = (np.arange(5760) + 0.5) / 5760
+    for _ in range(10):
+        bouts = lfilter([0.2], [1, -0.98], white(rng, 5760))
+        y = np.sin(8 * np.pi * clock) + bouts
+        metric = fit_background(Basis(clock, np.ones(5760)), y, 4.0)
+        wave = fit_wave(metric, y, (4.0, 0.0), (3.5, 4.5), 2880)
+        assert wave.amplitude == pytest.approx(1, abs=0.5)
+
+
+def test_a_fast_line_does_not_pull_the_period_to_a_multiple_of_its_own(rng):
+    for _ in range(4):
+        y = two_sines(rng, 100, 7.3, 0.6) + 0.3 * white(rng, 1008)
+        rhythms = skhff.hff_test(y, n_simulations=39, random_state=0).rhythms
+        assert [rhythm.period for rhythm in rhythms] == pytest.approx([100, 7.3], rel=0.005)

@@ -71,7 +71,7 @@ def test_dask_gives_the_serial_results_even_if_a_worker_is_lost(tmp_path):
     batches = {
         "time": (X[:, :200], {"time": times, "noise": FatalNoise(str(tmp_path / "time"))}),
     }
-    screen = np.random.default_rng(0).standard_normal((100, 24))
+    screen = np.random.default_rng(0).standard_normal((300, 24))
     experiment, plan = FatalExperiment(str(tmp_path / "block")), Plan(1999, 0, False)
 
     def run(n_jobs, wait):

@@ -23,15 +23,16 @@ from skhff.signal.gaps import filling_gain
 # White noise then raises about as many alarms in one range as in the other.
 OFFSET = 4.1
 _UNEVEN_MARGIN = 1.0  # times the share of the noise turned down; simulations have even noise
+_FLANK_SHARE = 0.6  # of the power above a window; in white noise that seldom tops the power below
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
 
 def weigh_windows(model: NullModel, windows: Windows, span: tuple[float, float]) -> FastEvidence:
     """The winning peak; of several beyond doubt, the tallest."""
     table, known = windows.table, span[0] if span[0] == span[1] else None
-    evidence, sums = _weigh_view(model, _aimed(model.plain, model.n, known), windows)
+    evidence, sums = _weigh_view(model, _aimed(model.plain, model.n, known), windows, span[1])
     if model.quiet is not model.plain:
-        quiet = _weigh_view(model, _aimed(model.quiet, model.n, known), windows)[0]
+        quiet = _weigh_view(model, _aimed(model.quiet, model.n, known), windows, span[1])[0]
         evidence = np.minimum(evidence, quiet) - _UNEVEN_MARGIN * model.envelope.turned_down
     m, top = int(table[np.argmax(evidence), M]), float(evidence.max())
     strong = evidence >= min(top, _CERTAIN)
@@ -57,7 +58,9 @@ def _aimed(view: View, n: int, known: float | None) -> View:
     return replace(view, tested=tested)
 
 
-def _weigh_view(model: NullModel, view: View, windows: Windows) -> tuple[Floats, Floats]:
+def _weigh_view(
+    model: NullModel, view: View, windows: Windows, end: float
+) -> tuple[Floats, Floats]:
     table = windows.table
     weight = (
         np.ones(len(table)) if model.white else 1 / model.envelope.redundancy(2 * table[:, M] + 1)
@@ -65,8 +68,17 @@ def _weigh_view(model: NullModel, view: View, windows: Windows) -> tuple[Floats,
     sawtooth = model.rounding.sawtooth(table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
     sums = _highest_sums(tail_sums(view.tested[None]), table)[0]
     clean, white = np.maximum(np.sqrt(sums) - sawtooth, 0) ** 2, model.white
-    gains = _gains(clean, tail_sums(view.reference), windows, white * filling_gain(model.gaps))
+    reference = tail_sums(view.reference)
+    least = _upper_flanks(reference, table) if end < model.n // 2 else 0.0
+    gains = _gains(clean, reference, windows, white * filling_gain(model.gaps), least)
     return weight * gains - windows.penalty, sums
+
+
+def _upper_flanks(reference: Floats, table: Ints) -> Floats:
+    """A range that the user ends early may hold the rise to a peak beyond it, and no peak."""
+    start = np.minimum(table[:, STOP] + table[:, M] + 1, reference.size - 2)
+    stop = np.minimum(start + np.maximum(start // 10, 10), reference.size - 1)
+    return _FLANK_SHARE * band_means(reference, start, stop) * (stop - start > 1)
 
 
 def _refine(residual: Floats, centre: int, m: int) -> float:
@@ -94,12 +106,14 @@ def scan_white(powers: Floats, windows: Windows, declared: bool) -> Floats:
     return np.column_stack([evidence.max(axis=1) - OFFSET, centre, groups[:, M], top, low])
 
 
-def _gains(sums: Floats, reference: Floats, windows: Windows, white: float) -> Floats:
+def _gains(
+    sums: Floats, reference: Floats, windows: Windows, white: float, least: Floats | float = 0.0
+) -> Floats:
     """The log likelihood ratio of each group's highest sum, against tail sums of the reference."""
     table, factors = windows.table, windows.factors
     start, stop, other_start, other_stop = table[:, REF_START:].T
     width, bins = 2 * table[:, M] + 1.0, stop - start
-    level = factors[:, 0] * band_means(reference, start, stop)
+    level = np.maximum(factors[:, 0] * band_means(reference, start, stop), least)
     level = np.maximum(level, factors[:, 1] * band_means(reference, other_start, other_stop))
     if white:
         level = np.maximum(white, WHITE_GUARD * level)

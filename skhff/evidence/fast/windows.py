@@ -18,6 +18,7 @@ M, FIRST, STOP, REF_START = range(4)
 FIRST_BIN = 32
 _MANY = 4096  # windows an octave; more pay in full, or their alarms would drown the slow range's
 _WIDEST_LINE = 2
+_OVERHANG = 0.04  # of a frequency; a living rhythm at the range's end spreads so far beyond it
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +37,19 @@ def smoothing_ladder(n: int) -> tuple[int, ...]:
 
 @lru_cache(maxsize=64)
 def make_windows(n: int, ladder: tuple[int, ...], low: int, high: int) -> Windows:
-    """The windows centred on bins `low` to `high`, for each m of the ladder."""
+    """The windows centred on bins `low` to `high`, for each m of the ladder.
+
+    All but the narrowest keep to that range, or they would take in a rhythm next to it.
+    """
     last = n // 2
     groups = [(np.empty((0, 7), np.int64), np.empty((0, 2)))]
     for m in ladder:
-        first, stop = max(low, FIRST_BIN, 2 * m + 2), min(high, last - m) + 1
+        inner = [max(m - int(_OVERHANG * end), 0) * (m > ladder[0]) for end in (low, high)]
+        lowest, highest = low + inner[0], high - inner[1]
+        first, stop = max(lowest, FIRST_BIN, 2 * m + 2), min(highest, last - m) + 1
         if first < stop:
             groups.append(_rises(m, first, stop))
-        first, stop = max(low, 64, 32 * (2 * m + 1)), min(high, int(last / 1.15)) + 1
+        first, stop = max(lowest, 64, 32 * (2 * m + 1)), min(highest, int(last / 1.15)) + 1
         if m <= _WIDEST_LINE and first < stop:
             groups.append(_lines(m, first, stop, last))
     table, factors = (np.concatenate(part) for part in zip(*groups, strict=True))
