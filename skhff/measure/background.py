@@ -11,6 +11,9 @@ from skhff.signal.waves import as_pair
 _HEIGHTS = np.append(0, np.geomspace(2, 1e11, 24))
 _MEDIAN_SQUARE = 0.455  # of a standard normal number
 _CHANCE = 2.5  # times the rest; the fastest cosines of white noise seem louder in 1 of 50 records
+# A quantile of the bends that quiet nights do not lower, and how many times the rest it must be.
+# White noise has 3 times.
+_AWAKE, _BENT = 0.75, 5.0
 _DRIFT_PRICE = 3.0  # on the deviance; white noise then seldom gets a drift, which does no harm
 
 
@@ -27,7 +30,7 @@ def fit_background(basis: Basis, y: Floats, cycles: float | None, damping: float
     (slow, rest), (axes, variances, beyond) = basis.split(columns), basis.drifts
     turned, size = axes @ slow, slow.shape[1]
     slowly = cycles is not None and 2 * cycles < COSINES
-    unseen = _unseen(turned[0, :, 0], rest[0, 0], y.size - len(slow)) if slowly else 0.0
+    unseen = _unseen(basis, y, turned[0, :, 0], rest[0, 0]) if slowly else 0.0
     rest[0, 0] += unseen
     gains = 1 / (1 + _HEIGHTS[:, None] * variances[:, None])  # drifts, heights, axes
     outside = 1 / (1 + _HEIGHTS * beyond[:, None])
@@ -44,14 +47,23 @@ def fit_background(basis: Basis, y: Floats, cycles: float | None, damping: float
     return Metric(basis, whiten, float(outside[drift, height]), unseen)
 
 
-def _unseen(slow: Floats, rest: float, count: int) -> float:
-    """The squares that `count` fast coordinates lack, to be as loud as the fastest `slow` ones.
+def _unseen(basis: Basis, y: Floats, slow: Floats, rest: float) -> float:
+    """The squares that the `rest` lacks, to be as loud as the noise at the fastest cosines.
 
-    Noise may go on falling far beyond the cosines, as bouts of activity do. A slow wave reaches
-    only just beyond them, so its fit must not trust the quiet of the rest.
+    Noise may go on falling far beyond them, as bouts of activity do. A slow wave reaches only just
+    beyond them, so its fit must not trust the quiet of the rest. One tall event is as loud in the
+    `slow` coordinates, but does not raise the usual bend between stretches of time.
     """
-    level = np.median(slow[: slow.size // 3 + 1] ** 2) / _MEDIAN_SQUARE
-    return max(float(level * count - _CHANCE * rest), 0.0) * (count >= slow.size)
+    scale = (y.size - slow.size) / _MEDIAN_SQUARE
+    lacking = scale * np.median(slow[: slow.size // 3 + 1] ** 2) - _CHANCE * rest
+    if y.size < 4 * COSINES or lacking <= 0:
+        return 0.0
+    _, starts = np.unique(np.floor(2 * COSINES * basis.clock), return_index=True)
+    if starts.size < COSINES:  # a few clusters
+        return 0.0
+    weights, sums = (np.add.reduceat(basis.root**2 * x, starts) for x in (1, y))
+    bends = np.diff(sums / weights, 2) ** 2 / np.convolve(1 / weights, [1, 4, 1], "valid")
+    return float(lacking) if scale * np.quantile(bends, _AWAKE) > _BENT * rest else 0.0
 
 
 def smooth_part(basis: Basis, y: Floats) -> Floats:

@@ -9,7 +9,7 @@ from skhff.signal.waves import fourier_sums
 _FLANK = 3  # times the band that the curves can follow; the noise is taken from so far around it
 _FEWEST_CYCLES = 6  # in fewer, harmonics lie too close to show the noise between them
 _QUARTILES = 1.349  # how far apart they lie in a standard normal law
-_LEAST_CORE = 0.01  # counts that are mostly zero have no core at all
+_TAILS = 1.3  # a ratio of variances, which Gaussian noise seldom reaches
 _FEWEST_BINS = 32  # to either side; the level is then good to a fifth
 # Where a drift's power, which falls as 1 / f**2, equals the white noise's; over the rhythm's f.
 _KNEES = np.array([0, 0.7, 1.4, 2.5, 5, 50])
@@ -59,10 +59,11 @@ def around_overtone(
     return float(power[: int(0.6 * cycles)].mean()), float(power[-int(0.8 * cycles) :].mean())
 
 
-def core_share(left: Floats) -> float:
-    """The variance that the middle half of the values suggests, over that of all."""
-    spread = np.ptp(np.quantile(left, [0.25, 0.75])) / _QUARTILES
-    return max(float(spread**2 / (left.var() + 1e-300)), _LEAST_CORE)
+def has_spikes(clock: Floats, left: Floats, cells: int) -> bool:
+    """Whether most cells hold more variance than the middle half of all values suggests."""
+    cell = _cell_of(clock, cells)
+    usual = np.median(np.bincount(cell, left**2) / np.maximum(np.bincount(cell), 1))
+    return bool(usual > _TAILS * (np.ptp(np.quantile(left, [0.25, 0.75])) / _QUARTILES) ** 2)
 
 
 def _fitted_level(power: Floats, at: Floats) -> float:

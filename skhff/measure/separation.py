@@ -23,6 +23,7 @@ _TRANSIENTS, _FADE = (0.8, 2.2), 0.2  # cycles: a start-up or a cliff soon after
 _MUFFLED = 1e-6  # the weight that it keeps
 _CLEARLY = 3.0  # standard errors
 _TALLER = 3.0  # times the rhythm; its own cycles, taken for jumps or peaks, add up to less
+_USUAL = 0.75  # a quantile of a course's height, which one event taken for a cycle does not reach
 _REACH = 0.12  # of the proposed frequency, and half a cycle more: how far a fit may move from it
 
 
@@ -140,8 +141,11 @@ class Separation:
     def _without_sharp(self, wave: Wave) -> "Separation | None":
         """Unless they are far taller than its course, they may be a rhythm's own odd cycles."""
         bare = replace(self, sharp=no_sharp(self.flat.size), wave=wave, course=None)._followed(wave)
-        own = bare.course and np.ptp(self.flat - self.cleaned) < _TALLER * np.ptp(bare.oscillation)
-        return bare if own else None
+        if bare.course is None:
+            return None
+        usual = np.quantile(bare.course.height, _USUAL) / bare.course.height.max()
+        tall = np.ptp(self.flat - self.cleaned) > _TALLER * usual * np.ptp(bare.oscillation)
+        return None if tall else bare
 
     def _followed(self, wave: Wave) -> "Separation":
         y, cliffs = self.cleaned[self.record.present], self.sharp.cliffs[self.record.present]

@@ -15,7 +15,7 @@ from skhff.measure.fit import Wave, most_harmonics, overtones_earned
 from skhff.measure.metric import solve
 from skhff.measure.scatter import (
     around_overtone,
-    core_share,
+    has_spikes,
     level_at,
     loudness,
     power_at,
@@ -36,7 +36,6 @@ _LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
 _LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
 _RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
-_TAILS = 1.5  # variance over that of the core; Gaussian noise seldom has more
 _OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
 _ROUNDS, _SETTLED = 8, 0.3
 _LONGEST_TURN = 1.0  # radians a step; the fit is about linear that far
@@ -82,7 +81,9 @@ class _Samples:
         """
         between, on = around_overtone(self.clock, self.weights, left, self.wave.cycles, self.top)
         lows = [between] * (on > _OVERTONE * between)
-        lows += [float(self.weights @ left**2) / left.size] * bool(_TAILS * core_share(left) < 1)
+        lows += [float(self.weights @ left**2) / left.size] * has_spikes(
+            self.clock, left, self.cells
+        )
         return min([self.level(left), *lows])
 
     def reweighted(self, noise: Floats) -> "_Samples":

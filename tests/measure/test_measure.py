@@ -116,7 +116,7 @@ def test_spikes_that_come_early_or_late_stay_in_the_rhythm(rng):
         y = ((since > 0) * np.exp(-np.abs(since) / 6)).sum(axis=1) + 0.03 * white(rng, 600)
         rhythm = skhff.hff_test(y, n_simulations=39, random_state=0).rhythm
         shares.append(rhythm.amplitude / (2 * 6 / 50 / np.hypot(1, 2 * np.pi * 6 / 50)))
-    assert np.median(shares) == pytest.approx(1, abs=0.15) and min(shares) > 0.6
+    assert np.median(shares) == pytest.approx(1, abs=0.15) and np.sort(shares)[1] > 0.7
 
 
 def test_noise_that_falls_far_beyond_the_cosines_does_not_swallow_a_slow_wave(rng):

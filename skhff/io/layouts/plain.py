@@ -11,7 +11,6 @@ from skhff.io.table import Column, Grid, Request, Table, check_cells
 from skhff.signal.checks import MIN_LENGTH
 
 _REACH = 9  # lines above the data, in which its header may stand
-
 _SUMMARY = 0.02  # of the samples' lines; a labelled table so short holds their daily statistics
 
 
