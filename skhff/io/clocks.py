@@ -116,9 +116,12 @@ def _restarts(table: Table, clock: Column, seconds: Floats) -> Ints:
 
 def packed_clock(values: Floats) -> list[str]:
     """Numbers such as 915 or 1430 as clock times; nothing unless they step more evenly so."""
+    if values.size < _FEWEST_PACKED or not 0 <= values.min() <= values.max() <= 2400:
+        return []
+    if not np.array_equal(values, np.rint(values)):
+        return []
     hours, minutes = np.divmod(values, 100)
-    proper = (values >= 0) & (values <= 2400) & (minutes < 60) & (minutes % 1 == 0)
-    if values.size < _FEWEST_PACKED or not proper.all() or np.ptp(hours) < 1:
+    if minutes.max() >= 60 or np.ptp(hours) < 1:
         return []
 
     def regular(steps: Floats) -> int:
