@@ -8,7 +8,8 @@ from typing import Any
 
 from skhff.evidence.scope import Replicates, Scope
 from skhff.inference.common import Attempt
-from skhff.inference.findings import Finding, examine
+from skhff.inference.findings import Finding
+from skhff.inference.narrowing import examine_within
 from skhff.inference.options import Options
 from skhff.inference.parts import untestable
 from skhff.inference.published import test_as_published
@@ -27,7 +28,7 @@ def run_hff(
         return runner.simulate_rows(
             partial(attempt, test_as_published, options), rows, plan, rows[0].y.size
         )
-    work, ready = partial(attempt, examine, options), {}
+    work, ready = partial(attempt, examine_within, options), {}
     alone = len(rows) == 1 and runner.workers > 1 and not plan.sequential
     if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
         outcome, ready[scope] = runner.beside(partial(work, rows[0]), _replicates(scope, 0), plan)

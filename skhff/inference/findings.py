@@ -15,21 +15,15 @@ from skhff.inference.assumptions import Caveats, assumptions, beyond_note, peak_
 from skhff.inference.common import peak_fields, shared_fields, untested_peak_fields
 from skhff.inference.naming import named_wave
 from skhff.inference.options import Options
-from skhff.inference.parts import WeighedParts, split, untestable
+from skhff.inference.parts import WeighedParts, split
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import measure, with_pvalue
 from skhff.inference.weighing import scope_of, weigh
 from skhff.measure.choice import slower_beneath
-from skhff.measure.fit import Wave
-from skhff.measure.outside import is_beyond, lines_outside
-from skhff.noise.variance import sample_weights
 from skhff.null.runner import NullSample
-from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.waves import fourier_sums
-
-_IN_TUNE = 0.3  # cycles; a clear rhythm's frequency is known better than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,43 +66,13 @@ class Finding:
         )
 
 
-def examine(options: Options, record: Record) -> Finding:
-    """The one way from a record, at any sampling, to its evidence and its rhythm."""
-    record = record.on_grid()
-    if not (options.band or options.period) or untestable(record, MIN_LENGTH):
-        return _examine(options, record)
-    # A rhythm outside the user's range would hide one inside it, or fake one, so it is taken out.
-    span, lines = options.span(record), _lines_outside(options, record)
-    outside = [(line.cycles, line.at(record.clock)) for line in lines]
-    found = _examine(options, record, outside)
-    if lines and (_is_overtone(lines[0], found, record) or not found.is_clear):
-        whole = _examine(options, record)
-        if whole.is_certain and _is_overtone(lines[0], whole, record):
-            return whole
-    if found.is_clear and is_beyond(cycles := record.duration / found.fields["period"], span):
-        outside.append((cycles, record.from_given(found.fields["oscillation"])))
-        return _examine(options, record, outside)
-    return found
-
-
-def _lines_outside(options: Options, record: Record) -> list[Wave]:
-    """In the units of the record."""
-    clock, y = record.clock[record.present], record.y[record.present]
-    scale = float(np.ptp(y))
-    lines = lines_outside(clock, sample_weights(record), (y - y[0]) / scale, options.span(record))
-    return [replace(line, weights=line.weights * scale) for line in lines]
-
-
-def _is_overtone(line: Wave, finding: Finding, record: Record) -> bool:
-    cycles = record.duration / finding.fields["period"]
-    order = np.rint(line.cycles / cycles)
-    return bool(order > 1 and abs(line.cycles / order - cycles) < _IN_TUNE)
-
-
-def _examine(
+def examine(
     options: Options, whole: Record, outside: Sequence[tuple[float, Floats]] = ()
 ) -> Finding:
-    """Less what is `outside`, as cycles and values. What is slower than the range is trend."""
+    """The one way from a record `on_grid`, at any sampling, to its evidence and its rhythm.
+
+    What is `outside`, as cycles and values, is left out. If slower than the range, it is trend.
+    """
     record = replace(whole, y=whole.y - sum(values for _, values in outside)) if outside else whole
     parts = split(record, options)
     if not isinstance(parts, WeighedParts):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skhff.inference.findings import examine
+from skhff.inference.narrowing import examine_within
 from skhff.inference.results import HFFResult
 from skhff.inference.rhythm import Rhythm, harmonics_of, is_line, periods_when_present, with_pvalue
 from skhff.signal.record import make_record
@@ -32,7 +32,7 @@ def all_rhythms(result: HFFResult) -> tuple[Rhythm, ...]:
     found, left, pvalue = [result.rhythm], result.signal - result.oscillation, result.pvalue
     for _ in range(_ROUNDS * (options.period is None)):
         axis: dict[str, Any] = {"fs": result.fs, "time": result.time, "error": error}
-        finding = examine(options, make_record(left, "y", missing="interpolate", **axis))
+        finding = examine_within(options, make_record(left, "y", missing="interpolate", **axis))
         fields = finding.fields
         pvalue = max(pvalue, result.null.pvalue(fields["statistic"]))
         if pvalue > options.alpha or not finding.is_certain:

@@ -16,7 +16,7 @@ _FEWEST_CYCLES = 6  # a slower line has no lower flank to stand out from, and th
 _LOBE, _FLANK = 2, 8  # cycles: the half width of a line under the taper, and the flank beyond it
 _FLANKS = slice(2 * _FLANK), slice(-2 * _FLANK, None)  # in steps of half a cycle
 _STRONG = 30.0  # times the higher flank's median; noise gets there in 1 bin of 100,000
-_FAINTEST = 1e-3  # of the first line's amplitude; what its fit has missed is as tall
+FAINTEST = 1e-3  # of the first line's amplitude; what its fit has missed is as tall
 _RESOLVED, _DETUNED = 1.0, 0.02  # cycles, and of the frequency: a line so near counts as inside
 
 
@@ -35,7 +35,7 @@ def lines_outside(
         metric = fit_background(basis_of(clock, weights), y, cycles)
         near = cycles - 0.5, min(cycles + 0.5, top)
         line = fit_wave(metric, y, (cycles, 0.0), near, min(1.5 * cycles, top))  # no overtones
-        if lines and line.amplitude < _FAINTEST * lines[0].amplitude:
+        if lines and line.amplitude < FAINTEST * lines[0].amplitude:
             break
         lines.append(line)
         y = y - line.at(clock)

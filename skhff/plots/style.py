@@ -99,7 +99,7 @@ def say(ax: Any, text: str) -> None:
 
 def legend_above(ax: Any, handles: Any = None) -> None:
     """Where it hides no data."""
-    spacing = {"borderaxespad": 0, "columnspacing": 0.8, "handletextpad": 0.4, "handlelength": 1.3}
+    spacing = {"borderaxespad": 0, "columnspacing": 0.6, "handletextpad": 0.4, "handlelength": 1.0}
     ax.legend(
         handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, **spacing
     )

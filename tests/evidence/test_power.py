@@ -87,6 +87,12 @@ def test_a_strong_line_outside_neither_hides_a_rhythm_nor_fakes_one(rng, strong,
         np.testing.assert_array_equal(result.signal, y)
 
 
+@pytest.mark.parametrize("digits", [1, 3, 15])
+def test_a_line_without_noise_leaves_no_rhythm_in_the_band(digits):
+    y = np.round(np.cos(2 * np.pi * 35 * np.arange(200) / 200 + 0.4), digits)
+    assert all(run(y, fs=200, band=band).pvalue > 0.05 for band in [(8, 20), (50, 65), (72, 95)])
+
+
 def test_the_flank_of_a_broad_peak_above_the_band_is_no_peak(rng):
     turns = 120 * np.arange(400) / 400 + rng.normal(0, 0.05, (20, 400)).cumsum(axis=1)
     X = 5 * np.sin(2 * np.pi * turns) + rng.standard_normal(turns.shape)
