@@ -18,9 +18,9 @@ import tabulating
 import skhff.evidence.slow
 from skhff.curves import prior
 
-CURVES, STEPS, NULLS = 1_000_000, 45_000, 240_000
+CURVES, STEPS, NULLS = 1_000_000, 52_000, 240_000
 # Rhythms near the border, of which the broad prior draws too few: so many for each of the curves.
-EXTRA = (prior.irregular, 0.06), (prior.textbook, 0.09)
+EXTRA = (prior.irregular, 0.08), (prior.textbook, 0.09)
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ def _moments(rng: Generator, count: float) -> Floats:
     return inside if inside.size > 1 else np.sort(rng.random(2))
 
 
-def _outline(rng: Generator, x: Floats) -> Floats:
+def outline(rng: Generator, x: Floats) -> Floats:
     """One event, at x widths from its time."""
     after, bell = np.maximum(x, 0), np.exp(-0.5 * np.minimum(x**2, 100))
     forms = (
@@ -43,8 +43,8 @@ def _events(rng: Generator, t: Floats, count: float, width: float) -> Floats:
     heights = rng.lognormal(0, pick(rng, (0, 0.15, 0.4, 1)), moments.size)
     heights *= np.sign(rng.random(moments.size) - 0.5 * chance(rng, 0.12))
     hits = np.bincount((moments * _FINE).astype(np.int64), heights, 2 * _FINE)
-    outline = _outline(rng, np.fft.fftfreq(2 * _FINE, 0.5) / width)
-    y = np.fft.irfft(np.fft.rfft(hits) * np.fft.rfft(outline))
+    event = outline(rng, np.fft.fftfreq(2 * _FINE, 0.5) / width)
+    y = np.fft.irfft(np.fft.rfft(hits) * np.fft.rfft(event))
     return np.interp(t * _FINE, np.arange(2 * _FINE), y)
 
 
@@ -64,7 +64,7 @@ def lines(rng: Generator, t: Floats) -> Floats:
     moments = _moments(rng, count := log_uniform(rng, 3, 25))
     widths = log_uniform(rng, 0.03, 0.3) / count * rng.lognormal(0, 0.35, moments.size)
     at = np.linspace(0, 1, _FINE // 2)
-    y = _outline(rng, (at[:, None] - moments) / widths) @ rng.lognormal(0, 0.6, moments.size)
+    y = outline(rng, (at[:, None] - moments) / widths) @ rng.lognormal(0, 0.6, moments.size)
     return np.interp(t, at, y)
 
 

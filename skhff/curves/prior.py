@@ -21,7 +21,10 @@ FAMILIES = (
 )  # fmt: skip
 _KINDS = [(kind, fewest) for kind, share, fewest in rhythms.KINDS for _ in range(share)]
 _SINUSOIDS = rhythms.tone, rhythms.damped, rhythms.resonance
-_IRREGULAR = (*(rhythms.pulse_train,) * 4, rhythms.stimulated, rhythms.relay, rhythms.living)
+_IRREGULAR = (
+    *(rhythms.pulse_train,) * 4, *(rhythms.spike_train,) * 2, rhythms.stimulated, rhythms.relay,
+    rhythms.living,
+)  # fmt: skip
 _T = TypeVar("_T")
 _U = TypeVar("_U")
 
@@ -65,7 +68,8 @@ def irregular(rng: Generator) -> Curve:
     They lie nearest to random events, and `rhythmic` alone draws too few to learn the border.
     """
     kind, cycles = pick(rng, _IRREGULAR), log_uniform(rng, 5, 18)
-    t = even_clock(n := int(cycles * log_uniform(rng, 4.5, pick(rng, (12, 12, 150)))))
+    most = 150 if kind is rhythms.spike_train else pick(rng, (12, 12, 150))  # samples a cycle
+    t = even_clock(n := int(cycles * log_uniform(rng, 4.5, most)))
     wave = zero_to_one(kind(rng, t, cycles))
     course = rng.normal(0, 0.3) * pick(rng, trends.USUAL)(rng, t)
     noise = noises.white(rng, n) * (1 + rng.uniform(0, 3) * chance(rng, 0.5) * wave)

@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from skhff._base import Floats
 from skhff.curves.draws import chance, log_uniform, pick, remembered, unit, wander, zero_to_one
+from skhff.curves.events import outline
 
 Kind = Callable[[Generator, Floats, float], Floats]  # from the times and the cycles a record
 _FEWEST_SEEN = 3.5  # cycles, of a rhythm that starts or stops within the record
@@ -133,6 +134,22 @@ def pulse_train(rng: Generator, t: Floats, cycles: float) -> Floats:
     return (pulses + rng.uniform(0, 0.35) * chance(rng, 0.6) * pedestal) @ heights
 
 
+def spike_train(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """Events as in `events`, but each about a period after the last, as of calcium in a cell.
+
+    They may begin late, and some of a punctual train may fail.
+    """
+    spread = rng.uniform(0.02, min(0.035 * cycles, 0.25))
+    first = rng.uniform(0, 1 + (cycles - _FEWEST_SEEN - 1) / 3 * chance(rng, 0.4))
+    steps = rng.lognormal(0, spread, int(cycles - first))
+    moments = first + np.append(0, steps.cumsum() / steps.mean())
+    heights = rng.lognormal(0, rng.uniform(0, 0.45), moments.size)
+    if cycles > 7 and spread < 0.08:
+        heights[1:] *= rng.random(steps.size) > rng.uniform(0, 0.2)
+    width = max(log_uniform(rng, 0.015, 0.2), 0.4 * cycles / t.size)
+    return 2 * outline(rng, (t[:, None] * cycles - moments) / width) @ heights
+
+
 def stimulated(rng: Generator, t: Floats, cycles: float) -> Floats:
     """A stimulus sets off one tall pulse, and smaller ones follow."""
     start = rng.uniform(0, max(1 - (1 + _FEWEST_SEEN) / cycles, 0) / 2)
@@ -185,6 +202,7 @@ KINDS: tuple[tuple[Kind, int, float], ...] = (
     (episode, 4, 4.5),
     (resonance, 2, 8),
     (stimulated, 1, 4.5),
+    (spike_train, 2, 5),
     (relay, 1, 4),
     (activity, 2, 2.8),
 )

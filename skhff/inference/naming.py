@@ -30,7 +30,9 @@ def named_wave(
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]
         waves.append(found.wave or found.fit(best))
-        waves += [found.fit(cycles) for evidence, cycles in others if evidence >= limits.certain]
+        # Else the background would take the first for a drift, so tall that no height is known.
+        certain = [cycles for evidence, cycles in others if evidence >= limits.certain]
+        waves += [found.fit(cycles, beside=waves[0]) for cycles in certain]
     count = len(waves)
     fast = fast if fast and fast.evidence >= least else None
     if fast and all(abs(wave.cycles - fast.cycles) > 1 for wave in waves):

@@ -84,8 +84,9 @@ def _at_own_period(found: Separation, wave: Wave) -> Wave:
             part = left[: int(y.size * _COHERENT / wave.cycles)]
             cycles /= round(_COHERENT / fundamental(part - part.mean(), _COHERENT, _COHERENT / 8))
         if cycles != wave.cycles:
-            other = found.fit(min(max(cycles, found.span[0]), found.span[1]))
-            if cycles < 0.75 * wave.cycles:  # its background has taken in the peak itself
+            other = found.fit(min(max(cycles, found.span[0]), found.span[1]), beside=wave)
+            # If it holds the peak as an overtone, its background has taken in the other overtones.
+            if 1.5 < wave.cycles / cycles < other.weights.size + 0.5:
                 other = found.fit(other.cycles, beside=other)
             own = _repeats_within(other) == 1 and not _wanders(other, wave.cycles / cycles)
             if own and _height(other.weights) > _height(wave.weights):

@@ -98,7 +98,7 @@ class Separation:
         for length in (length for length in _TRANSIENTS if length < wave.cycles / 2.5):
             later = (found := self._muffled(wave, length)).fit(wave.cycles)
             errors = _CLEARLY * steady_summary(later, 0)[1]
-            milder = np.sign(wave.damping) * (wave.damping - later.damping) > errors[3]
+            milder = abs(wave.damping) - abs(later.damping) > errors[3]
             lone = abs(wave.damping) > max(wave.cycles, 2 * abs(later.damping))  # it was one event
             taller = later.amplitude > errors[1] and best[1].amplitude > _TALLER * later.amplitude
             if (later.amplitude > errors[1] and milder) or lone or taller:

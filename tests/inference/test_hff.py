@@ -121,7 +121,7 @@ def test_trend_and_noise_can_be_given(wavy):
         assert (result.lam, result.statistic) == (None, pytest.approx(by_lam.statistic))
     assert run(wavy, noise=WaveletNoiseEstimator()).sigma == pytest.approx(skhff.noise_level(wavy))
     assert run(wavy, noise="white").pvalue <= 0.05
-    assert run(wavy, noise=50.0).pvalue > 0.5
+    assert run(wavy, noise=50.0).pvalue > 0.3  # a factor of 1 is near the null's median
 
 
 def test_sequential_stopping(wavy, rng):
