@@ -19,7 +19,10 @@ RAREST = 1e-12  # to here the tail is continued as an exponential, with the mean
 GROUPS = 2 * len(prior.FAMILIES)  # each family plain, and mixed with others
 # Groups that are pooled, at each width. The single worst of so many would mostly be an unlucky one,
 # but in a narrow range a few are truly worse than the rest.
-WORST = (2, 3, 5, 5, 5)
+WORST = (1, 2, 5, 5, 5)
+# The share of each chance that is spent. A group is a mix too: at one frequency, plain walks raise
+# 1.4 times the alarms of the worst group.
+SPENT = (0.75, 0.9, 1, 1, 1)
 FEWEST = 50  # curves that a group needs in a range
 
 
@@ -32,13 +35,17 @@ def weighed_null(weights: Arrays, rng: Generator, index: int) -> dict[str, objec
     return {"top": curve["top"], "length": length, "group": group, "factors": factors.astype("f4")}
 
 
-def _worst_quantiles(evidence: np.ndarray, groups: list[np.ndarray], count: int) -> np.ndarray:
+def _worst_quantiles(evidence: np.ndarray, groups: list[np.ndarray], width: int) -> np.ndarray:
     """A group is judged by how far it goes beyond the others' 90% point, on average."""
     excess = np.clip(evidence - np.quantile(evidence, 0.9), 0, 3)
     worst = sorted((g for g in groups if g.sum() >= FEWEST), key=lambda g: excess[g].mean())
-    pooled = evidence[np.any(worst[-count:], axis=0)] if worst else evidence
-    quantiles = np.quantile(pooled, 1 - MEASURED)
-    tail = np.mean(pooled[pooled >= quantiles[-2]] - quantiles[-2])
+    pooled, more = (
+        evidence[np.any(worst[-count:], axis=0)] if worst else evidence
+        for count in (WORST[width], max(WORST))  # one group has too few curves to show a tail
+    )
+    quantiles = np.quantile(pooled, 1 - MEASURED * np.where(MEASURED < 0.5, SPENT[width], 1))
+    start = np.quantile(more, 1 - MEASURED[-2])
+    tail = np.mean(more[more >= start] - start)
     return np.append(quantiles, quantiles[-1] + tail * np.log(MEASURED[-1] / RAREST))
 
 
@@ -55,9 +62,7 @@ def tabulate(nulls: Arrays) -> Arrays:
                 table[i, j] = table[i - 1, j]
                 continue
             groups = [rows["group"][able] == group for group in range(GROUPS)]
-            table[i, j] = _worst_quantiles(
-                np.log(factors[able] @ within / mass[able]), groups, WORST[j]
-            )
+            table[i, j] = _worst_quantiles(np.log(factors[able] @ within / mass[able]), groups, j)
     return {
         "lengths": np.sqrt(EDGES[1:] * EDGES[:-1]),
         "lows": LOWS,

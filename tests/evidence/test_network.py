@@ -7,7 +7,7 @@ import naive
 import numpy as np
 import pytest
 import tabulating
-from scipy.stats import binom
+from scipy.stats import binom, norm
 
 from skhff.curves import events, noises, prior, trends
 from skhff.evidence.slow import network, views
@@ -90,10 +90,11 @@ def test_the_table_holds_on_fresh_curves_of_hard_families(rng, n):
 
 def test_tabulating_takes_the_worst_families(rng):
     """Five groups have factors that are e**3 times the others'."""
-    lengths, groups = np.divmod(np.arange(6 * 20 * 300) % 120, 20)
+    lengths, groups = np.divmod(np.arange(6 * 20 * 900) % 120, 20)
     logs = rng.standard_normal(groups.size) + 3 * (groups < max(tabulating.WORST))
     factors = np.repeat(logs[:, None], network.CYCLES.size, axis=1)
     nulls = {"length": lengths, "group": groups, "top": 0 * logs + 64, "factors": factors}
     table = tabulating.tabulate(nulls)
-    at_five_percent = table["quantiles"][..., table["chances"] == 0.05]
-    np.testing.assert_allclose(at_five_percent, 3 + 1.645, atol=0.4)
+    at_five_percent = table["quantiles"][..., table["chances"] == 0.05][..., 0]
+    expected = 3 + norm.isf(0.05 * np.array(tabulating.SPENT))
+    np.testing.assert_allclose(at_five_percent - expected, 0, atol=0.4)
