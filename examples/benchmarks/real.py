@@ -2,7 +2,7 @@
 
     SKHFF_DATA=FOLDER python examples/benchmarks/real.py [STUDY ...]
 
-Every third series of a collection, in order of name, was set aside and is only ever reported on.
+Every third series of a collection, in order of name, is set aside and reported apart.
 """
 
 import argparse

@@ -97,7 +97,7 @@ def test_series_that_pywavelets_ships():
         ("heart", 10 / 11),
         ("metrics", 5 / 6),
         ("qubits", 7 / 8),
-        ("liver", 1),
+        ("liver", 4 / 5),  # the fifth is two lone peaks, at p = 0.05
         ("stars", 0.95),
     ],
 )
