@@ -23,7 +23,7 @@ _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about lin
 _SETTLED = 1e-2  # of a variance: a step that gains less ends the search
 _MOST_DAMPING = 30.0  # a record
 _NEIGHBOURS = 8  # cycles to either side, from which the noise is taken
-_SELECTION = 1.1  # on the variance: the background was chosen to fit this very noise
+_SELECTION = 1.25  # on the variance, by measured coverage: the background was fitted to this noise
 _ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
 
 
