@@ -23,7 +23,7 @@ def release(request):
 
 
 def test_a_release_is_recorded():
-    assert {"a649f1a", "c9f6701"} <= {folder.name for folder in RELEASES}
+    assert {"a649f1a", "c9f6701", "c3b1d75"} <= {folder.name for folder in RELEASES}
 
 
 def test_every_call_still_binds(release):
@@ -52,7 +52,7 @@ def test_flags_and_output_fields_remain(release):
         assert set(old) <= set(flags[command])
     for name, old in release["outputs"].items():
         assert set(old) <= set(outputs[name])
-        if name.endswith("csv"):
+        if not name.endswith("json"):
             assert outputs[name][: len(old)] == old
 
 

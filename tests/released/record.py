@@ -1,8 +1,9 @@
 """What a release offers its users, in a form that a later release can be held to.
 
-To record a new release, run this file with that release installed:
+To record a new release, run these in `tests/` with that release installed:
 
-    python tests/released/record.py tests/released/<commit>
+    python -m released.record released/<commit>
+    python -m released.objects released/<commit>
 
 A folder that is recorded is never recorded again.
 """
@@ -18,10 +19,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
+from released import objects
 from sklearn.pipeline import make_pipeline
 
 import skhff
-from skhff.cli.arguments import make_parser
 from skhff.cli.main import main
 
 QUICK = {"n_simulations": 19, "random_state": 4}
@@ -29,6 +31,7 @@ TIME = np.arange(64)
 NOISE = np.random.RandomState(7).normal(size=(3, 64))
 ROWS = 0.3 * NOISE[:2] + np.outer([1, 0], np.cos(1.3 * TIME)) + np.sqrt(TIME)
 UNSEEN = NOISE[2:]
+COMMANDS = ("test", "bursts", "demo", "inspect", "compare", "screen", "examples", "app")
 
 
 def signatures():
@@ -57,26 +60,32 @@ def _parameters(thing):
 
 def flags():
     found = {}
-    for command in ("test", "bursts", "demo"):
+    for command in COMMANDS:
         with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-            make_parser().parse_args([command, "--help"])
+            main([command, "--help"])
         words = text.getvalue().replace(",", " ").split()
         found[command] = sorted({w for w in words if w.startswith("--") and w[-1].isalpha()})
     return found
 
 
 def outputs():
-    """The CSV's columns, and the path of each key of the JSON, for both commands."""
+    """The columns of the CSV and of the workbook, and the path of each key of the JSON."""
     found = {}
-    with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "in.csv"), Path(folder, "out")
-        np.savetxt(source, np.c_[TIME, ROWS.T], delimiter=",", header="time,a,b", comments="")
-        for command in ("test", "bursts"):
-            line = [command, str(source), "--n-simulations", "99", "-o", str(target), "--format"]
-            main([*line, "csv"])
-            found[f"{command} csv"] = target.read_text().splitlines()[0].split(",")
-            main([*line, "json"])
-            found[f"{command} json"] = sorted(set(_keys(json.loads(target.read_text()))))
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        objects.write_files()
+        np.savetxt("in.csv", np.c_[TIME, ROWS.T], delimiter=",", header="time,a,b", comments="")
+        few = ["--n-simulations", "99"]
+        for command, *line in [
+            ["test", "in.csv", *few],
+            ["bursts", "in.csv", *few],
+            ["compare", "wells.csv", "--groups", "layout.csv", *few],
+            ["screen", "genes.csv", "--period", "24h"],
+        ]:
+            for ending in ("csv", "json", "xlsx"):
+                main([command, *line, "-o", f"out.{ending}"])
+            found[f"{command} csv"] = Path("out.csv").read_text().splitlines()[0].split(",")
+            found[f"{command} json"] = sorted(set(_keys(json.loads(Path("out.json").read_text()))))
+            found[f"{command} xlsx"] = list(next(openpyxl.load_workbook("out.xlsx").active.values))
     return found
 
 
