@@ -11,7 +11,7 @@ from PIL import Image
 
 import skhff
 from skhff.cli.main import main
-from skhff.curves import prior
+from skhff.simulate import prior
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 and sys.argv[1] != "--quick" else ".").resolve()
 with tempfile.TemporaryDirectory() as files, contextlib.chdir(files):

@@ -7,5 +7,7 @@ They are listed in ``__init__.pyi``.
 import lazy_loader
 
 from skhff._version import __version__ as __version__
+from skhff.legacy import finder as _finder
 
+_finder.install()
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

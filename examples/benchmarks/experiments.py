@@ -22,7 +22,7 @@ from scipy.signal import lfilter
 from studies import header, main, rate, row
 
 import skhff
-from skhff.inference.groups.compare import compare_tested
+from skhff.design.groups.compare import compare_tested
 from skhff.signal.record import make_record
 
 HOURS = np.arange(0, 120, 1.0)

@@ -7,9 +7,9 @@ import numpy as np
 from joblib import Parallel, delayed
 from numpy.random import Generator
 
-from skhff.curves import prior
-from skhff.evidence.slow.views import views
+from skhff.detect.slow.views import views
 from skhff.signal.record import top_cycles
+from skhff.simulate import prior
 
 PART = 10_000  # curves
 MIXED = 0.4  # the share of featureless curves that have parts of several families

@@ -13,7 +13,7 @@ from model import Model
 from torch import Tensor
 from torch.nn.functional import softplus
 
-from skhff.evidence.slow import network, views
+from skhff.detect.slow import network, views
 
 BATCH, ROUND = 96, 250  # curves a step, and steps between checkpoints
 MATRIX_RATE, OTHER_RATE, DECAY, WARM_UP = 0.012, 0.003, 0.02, 0.01

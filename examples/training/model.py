@@ -1,12 +1,12 @@
-"""The network of `skhff.evidence.slow.network`, in PyTorch, so that it can be trained."""
+"""The network of `skhff.detect.slow.network`, in PyTorch, so that it can be trained."""
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import conv2d, relu
 
-from skhff.evidence.slow import network
-from skhff.evidence.slow.views import CELLS, FACTS, ROWS
+from skhff.detect.slow import network
+from skhff.detect.slow.views import CELLS, FACTS, ROWS
 
 TIME_WIDTH, WAVES, FREQUENCY_WIDTH = 32, 6, 24
 

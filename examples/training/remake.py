@@ -15,8 +15,8 @@ import corpus
 import numpy as np
 import tabulating
 
-import skhff.evidence.slow
-from skhff.curves import prior
+import skhff.detect.slow
+from skhff.simulate import prior
 
 CURVES, STEPS, NULLS = 1_000_000, 52_000, 240_000
 # Rhythms near the border, of which the broad prior draws too few: so many for each of the curves.
@@ -26,7 +26,7 @@ EXTRA = (prior.irregular, 0.08), (prior.textbook, 0.09)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for 4 GB of curves, and checkpoints")
-    parser.add_argument("--output", type=Path, default=Path(skhff.evidence.slow.__path__[0]))
+    parser.add_argument("--output", type=Path, default=Path(skhff.detect.slow.__path__[0]))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2, help="for simulating; training uses one")
     parser.add_argument("--curves", type=int, default=CURVES)

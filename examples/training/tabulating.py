@@ -6,10 +6,10 @@ import numpy as np
 from corpus import Arrays, describe
 from numpy.random import Generator
 
-from skhff.curves import prior
-from skhff.curves.draws import log_uniform
-from skhff.evidence.slow.network import CYCLES, STEP, log_factors
-from skhff.evidence.slow.weigh import prior_within
+from skhff.detect.slow.bayes_factor import prior_within
+from skhff.detect.slow.network import CYCLES, STEP, log_factors
+from skhff.simulate import prior
+from skhff.simulate.draws import log_uniform
 
 EDGES = np.array([prior.SHORTEST, 20, 40, 90, 250, 1000, prior.LONGEST])  # of the lengths
 LOWS = np.array([1.75, 2.25, 2.75, 3.75, 6, 10, 18, 32, 60])  # cycles

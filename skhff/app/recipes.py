@@ -6,7 +6,7 @@ import io
 import shlex
 from typing import Any
 
-from skhff.cli import sources
+from skhff.commands import sources
 from skhff.io.signals import Signals
 from skhff.units import in_unit
 

@@ -10,8 +10,8 @@ from typing import Any
 from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
 
-from skhff.cli.arguments import in_words
-from skhff.cli.sheets import finite
+from skhff.commands.arguments import in_words
+from skhff.report.sheets import finite
 
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "

@@ -9,16 +9,17 @@ from pathlib import Path
 from typing import IO, Any
 
 from skhff.app import recipes, views
-from skhff.cli import sheets, sources
-from skhff.cli.arguments import in_words, make_parser
-from skhff.cli.commands import work
-from skhff.cli.outputs import Outputs
-from skhff.cli.screen import read as read_table
+from skhff.commands import sources
+from skhff.commands.arguments import in_words, make_parser
+from skhff.commands.screen import read as read_table
+from skhff.commands.work import work
 from skhff.example_files import EXAMPLES, example_bytes
 from skhff.io.groups import read_layout
 from skhff.io.sheet import is_mostly_words
 from skhff.io.signals import Signals
 from skhff.io.table import check_size
+from skhff.report import sheets
+from skhff.report.outputs import Outputs
 
 Json = dict[str, Any]
 _GROUPS = "groups.csv"

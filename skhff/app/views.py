@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
-from skhff.cli import screen, sources, tables, wording
-from skhff.cli.analysis import Analysis
-from skhff.cli.experiment import Experiment
-from skhff.cli.outputs import Outputs
-from skhff.inference.rescaling import rescaled
+from skhff.commands import screen, sources
 from skhff.io.signals import Signals
 from skhff.plots.screen import wells_of
 from skhff.plots.style import thin
+from skhff.report import tables, wording
+from skhff.report.experiment import Experiment
+from skhff.report.findings import Analysis
+from skhff.report.outputs import Outputs
+from skhff.results.rescaling import rescaled
 
 Json = dict[str, Any]
 _POINTS = 40_000  # of all curves together; a browser draws so many at once

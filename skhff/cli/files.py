@@ -1,10 +1,15 @@
 """Find the inputs, and write outputs whole or not at all, and never over an input."""
 
+import argparse
 import glob
 import os
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
+
+from skhff.report.outputs import FIGURES, Outputs
+
+_FORMATS = ("csv", "json", "xlsx")
 
 
 def expand(names: Sequence[str]) -> list[str]:
@@ -51,3 +56,30 @@ def write_atomically(target: str, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _ending(name: str | None) -> str:
+    return Path(name or "").suffix.lower().lstrip(".")
+
+
+def plan_files(args: argparse.Namespace, inputs: list[str]) -> tuple[str, list[tuple[str, str]]]:
+    """The table's format, and each file to write with its kind; checked before any work."""
+    if args.plot and _ending(args.plot) not in FIGURES:
+        raise ValueError(f"--plot needs a name ending in .png, .pdf or .svg; got {args.plot!r}.")
+    tracks, ending = getattr(args, "tracks", None), _ending(args.output)
+    if tracks and (_ending(tracks) != "csv" or args.method == "paper"):
+        raise ValueError("--tracks needs a name ending in .csv, and the default --method.")
+    form = args.format or (ending if ending in _FORMATS else "table")
+    asked = (args.plot, _ending(args.plot)), (args.report, "html"), (tracks, "tracks")
+    files = [(name, kind) for name, kind in (*asked, (args.output, form)) if name]
+    check_targets([name for name, _ in files], inputs)
+    if (form == "xlsx") != (ending == "xlsx") or ending in ("xls", "ods"):
+        raise ValueError(
+            "A workbook is written as xlsx. Give --output NAME.xlsx, and no other --format."
+        )
+    return form, files
+
+
+def write_files(outputs: Outputs, files: list[tuple[str, str]]) -> None:
+    for name, kind in files:
+        write_atomically(name, outputs.content(kind))

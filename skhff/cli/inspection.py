@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from skhff.cli.sheets import aligned, printable
-from skhff.cli.sources import Source
+from skhff.commands.sources import Source
 from skhff.io.signals import Signals
+from skhff.report.sheets import aligned, printable
 
 _MOST_SIGNALS = 400  # a large plate
 _FIRST = 5

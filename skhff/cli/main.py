@@ -6,10 +6,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from skhff.cli.arguments import in_words, make_parser, with_flags
-from skhff.cli.files import expand
-from skhff.cli.outputs import plan_files, write_files
-from skhff.cli.sheets import printable
+from skhff.cli.files import expand, plan_files, write_files
+from skhff.commands.arguments import in_words, make_parser, with_flags
+from skhff.report.sheets import printable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -41,7 +40,8 @@ def _show(text: str) -> None:
 
 
 def _inspect(args: argparse.Namespace) -> int:
-    from skhff.cli import inspection, sources
+    from skhff.cli import inspection
+    from skhff.commands import sources
 
     failures = 0
     for file in args.files:
@@ -69,7 +69,7 @@ def _run(args: argparse.Namespace) -> int:
     side_files = [vars(args).get(name) for name in ("groups", "samples")]
     form, files = plan_files(args, [*args.files, *filter(None, side_files)])
 
-    from skhff.cli.commands import work
+    from skhff.commands.work import work
 
     found, outputs = work(args)
     for message in outputs.errors:

@@ -9,17 +9,19 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from skhff._base import EPS, Array, Floats, Ints
+from skhff.detect.options import Options, check_options
 from skhff.estimators.base import SignalEstimator
 from skhff.estimators.score import HFFScore
-from skhff.inference.assumptions import emit
-from skhff.inference.multiple import adjust_pvalues, floor_note
-from skhff.inference.options import Options, check_options
-from skhff.inference.results import BurstResult, HFFResult
-from skhff.inference.tabulate import IN_TIME, rhythm_cells
-from skhff.null.runner import Runner
+from skhff.procedures.assumptions import emit
+from skhff.procedures.search import floor_note
+from skhff.results.bursts import BurstResult
+from skhff.results.hff import HFFResult
+from skhff.results.tabulate import IN_TIME, rhythm_cells
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 from skhff.signal.time import warn_if_ignored
+from skhff.significance.correction import adjust_pvalues
+from skhff.significance.runner import Runner
 
 
 class RowTest(SignalEstimator):

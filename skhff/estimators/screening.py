@@ -5,9 +5,9 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Array, Floats, Ints
+from skhff.design.screening.design import FEWEST_SAMPLES, TooShortError, make_design
+from skhff.design.screening.screen import Null, check_rows, learn_null
 from skhff.estimators.base import SignalEstimator
-from skhff.inference.screening.design import FEWEST_SAMPLES, TooShortError, make_design
-from skhff.inference.screening.screen import Null, check_rows, learn_null
 from skhff.signal.checks import check_alpha, warn_assumption
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
 
+from skhff.detect.options import Options
 from skhff.estimators.rows import RowTest, gather
 from skhff.estimators.testing import HFFeatureTest
-from skhff.inference.multiple import Searched, run_search, with_search
-from skhff.inference.options import Options
+from skhff.procedures.search import Searched, run_search, with_search
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from skhff.detect.options import Options
 from skhff.estimators.rows import RowTest
-from skhff.inference.batch import run_hff
-from skhff.inference.bursts import run_bursts
-from skhff.inference.options import Options
-from skhff.inference.results import BurstResult, HFFResult
-from skhff.inference.rhythm import QUANTITIES
+from skhff.procedures.batch import run_hff
+from skhff.procedures.bursts import run_bursts
+from skhff.results.bursts import BurstResult
+from skhff.results.hff import HFFResult
+from skhff.results.rhythm import QUANTITIES
 from skhff.signal.record import Record
 
 

@@ -7,10 +7,10 @@ from sklearn.base import OneToOneFeatureMixin
 
 from skhff._base import Array, Floats
 from skhff.estimators.base import SignalEstimator
-from skhff.evidence.features import check_m, peak_features, smoothed_spectrum
-from skhff.noise.wavelet import check_wavelet, noise_level, visushrink
+from skhff.paper.features import check_m, peak_features, smoothed_spectrum
+from skhff.paper.trend import MAX_ITER, TOL, fit_trend, resolve_lam
+from skhff.paper.wavelet import check_wavelet, noise_level, visushrink
 from skhff.signal.checks import MIN_LENGTH, check_choice, check_integer, warn_assumption
-from skhff.trend.l1 import MAX_ITER, TOL, fit_trend, resolve_lam
 
 
 class L1TrendFilter(OneToOneFeatureMixin, SignalEstimator):

@@ -11,7 +11,7 @@ from scipy.special import gammainc
 
 from skhff._base import Floats
 from skhff.noise.spectrum import detrending_reach, power_of, remove_end_leak, transform, typical
-from skhff.trend.l1 import remove_line
+from skhff.paper.trend import remove_line
 
 
 @dataclass(frozen=True)

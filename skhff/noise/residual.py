@@ -6,7 +6,7 @@ import numpy as np
 
 from skhff._base import Array, Floats
 from skhff.noise.spectrum import fast_level, fit_background, power_of, remove_end_leak, transform
-from skhff.trend.l1 import join_ends, remove_line
+from skhff.paper.trend import join_ends, remove_line
 
 _KNOTTY_SHARE = 0.1  # of the fast noise; a smooth trend holds next to none of it
 

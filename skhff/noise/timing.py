@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from skhff.noise.spectrum import fit_background, power_of, transform
+from skhff.paper.trend import join_ends
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
-from skhff.trend.l1 import join_ends
 
 _NEGLIGIBLE = 1e-6  # of a step
 _SLOPE_WIDTH = 2.0  # samples; the slope is then smooth beside the noise

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.multiple import adjust_pvalues
-from skhff.inference.results import Result
 from skhff.plots import style
+from skhff.results.base import Result
+from skhff.significance.correction import adjust_pvalues
 
 _MOST_NAMES = 48
 

@@ -6,8 +6,8 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.results import HFFResult
 from skhff.plots import style
+from skhff.results.hff import HFFResult
 
 _LINEAR = 10.0  # evidence up to which the axis is linear; a clean line can have thousands
 _SHOWN_BELOW = 8.0  # how far under the threshold, or under the best, the axis reaches

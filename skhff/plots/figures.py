@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from skhff.inference.results import BurstResult, HFFResult
-from skhff.inference.rhythm import is_measured_in_time
 from skhff.plots import style
 from skhff.plots.evidence import EvidenceDisplay
 from skhff.plots.fold import FoldDisplay
 from skhff.plots.frequency import NullDisplay, SpectrumDisplay
 from skhff.plots.time import SignalDisplay, TimeFrequencyDisplay
 from skhff.plots.track import ActogramDisplay, TrackDisplay, day_length
+from skhff.results.bursts import BurstResult
+from skhff.results.hff import HFFResult
+from skhff.results.rhythm import is_measured_in_time
 
 SIZE = (10.0, 6.2)
 _TRACK_HEIGHT = 2.0
@@ -32,8 +33,14 @@ def size_of(result: Any, alpha: float, time_unit: str | None) -> tuple[float, fl
     return SIZE[0], SIZE[1] + _TRACK_HEIGHT * any(_extras(result, alpha, time_unit))
 
 
-def plot_result(
-    result: HFFResult | BurstResult,
+def _new_figure(size: tuple[float, float]) -> Any:
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=size, layout="constrained")
+
+
+def plot_test(
+    result: HFFResult,
     *,
     alpha: float,
     figure: Any = None,
@@ -42,40 +49,51 @@ def plot_result(
     time_unit: str | None = None,
     start: float = 0.0,
 ) -> Any:
-    if figure is None:
-        import matplotlib.pyplot as plt
-
-        figure = plt.figure(figsize=size_of(result, alpha, time_unit), layout="constrained")
+    figure = figure or _new_figure(size_of(result, alpha, time_unit))
     units: dict[str, Any] = {"unit": unit, "time_unit": time_unit}
-    if isinstance(result, HFFResult):
-        found, (tracked, daily) = result.pvalue <= alpha, _extras(result, alpha, time_unit)
-        rows = 1 + (tracked or daily)
-        upper, lower = figure.add_gridspec(2, 1, height_ratios=[rows, 1])
-        folds = found and result.rhythm is not None
-        row = upper.subgridspec(rows, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
-        top, scanned = figure.add_subplot(row[0]), result.scan is not None
-        below = lower.subgridspec(1, 2 + scanned)
-        SpectrumDisplay.from_result(result, ax=figure.add_subplot(below[-2]), **units)
-        NullDisplay.from_result(result, ax=figure.add_subplot(below[-1]), alpha=alpha, **units)
-        if folds:
-            FoldDisplay.from_result(
-                result, ax=figure.add_subplot(row[1] if daily else row[:, 1]), **units
-            )
-        if rows > 1:
-            ax = figure.add_subplot(row[2], sharex=top)
-            TrackDisplay.from_result(result, ax=ax, start=start, **units)
-            if daily:
-                ActogramDisplay.from_result(result, ax=figure.add_subplot(row[3]), **units)
-        if scanned:
-            ax = figure.add_subplot(below[0])
-            EvidenceDisplay.from_result(result, ax=ax, alpha=alpha, time_unit=time_unit)
-        title = f"{'proxy' if result.method == 'paper' else 'p'} = {result.pvalue:.3g}"
-        if found:
-            title += f", period {result.period:.4g} {style.unit_of(result, time_unit)}"
-    else:
-        top, bottom = figure.subplots(2, sharex=True)
-        TimeFrequencyDisplay.from_result(result, ax=bottom, time_unit=time_unit, start=start)
-        title = f"p = {result.pvalue:.3g}, {len(result.bursts)} burst(s)"
+    found, (tracked, daily) = result.pvalue <= alpha, _extras(result, alpha, time_unit)
+    rows = 1 + (tracked or daily)
+    upper, lower = figure.add_gridspec(2, 1, height_ratios=[rows, 1])
+    folds = found and result.rhythm is not None
+    row = upper.subgridspec(rows, 1 + folds, width_ratios=[2.4, 1][: 1 + folds])
+    top, scanned = figure.add_subplot(row[0]), result.scan is not None
+    below = lower.subgridspec(1, 2 + scanned)
+    SpectrumDisplay.from_result(result, ax=figure.add_subplot(below[-2]), **units)
+    NullDisplay.from_result(result, ax=figure.add_subplot(below[-1]), alpha=alpha, **units)
+    if folds:
+        FoldDisplay.from_result(
+            result, ax=figure.add_subplot(row[1] if daily else row[:, 1]), **units
+        )
+    if rows > 1:
+        ax = figure.add_subplot(row[2], sharex=top)
+        TrackDisplay.from_result(result, ax=ax, start=start, **units)
+        if daily:
+            ActogramDisplay.from_result(result, ax=figure.add_subplot(row[3]), **units)
+    if scanned:
+        ax = figure.add_subplot(below[0])
+        EvidenceDisplay.from_result(result, ax=ax, alpha=alpha, time_unit=time_unit)
+    title = f"{'proxy' if result.method == 'paper' else 'p'} = {result.pvalue:.3g}"
+    if found:
+        title += f", period {result.period:.4g} {style.unit_of(result, time_unit)}"
     SignalDisplay.from_result(result, ax=top, name=name, start=start, alpha=alpha, **units)
     top.set_title(style.literal(title), loc="left", size=11)
+    return figure
+
+
+def plot_bursts(
+    result: BurstResult,
+    *,
+    alpha: float,
+    figure: Any = None,
+    name: str = "signal",
+    unit: str = "",
+    time_unit: str | None = None,
+    start: float = 0.0,
+) -> Any:
+    figure = figure or _new_figure(SIZE)
+    top, bottom = figure.subplots(2, sharex=True)
+    axis: dict[str, Any] = {"time_unit": time_unit, "start": start}
+    TimeFrequencyDisplay.from_result(result, ax=bottom, **axis)
+    SignalDisplay.from_result(result, ax=top, name=name, unit=unit, alpha=alpha, **axis)
+    top.set_title(f"p = {result.pvalue:.3g}, {len(result.bursts)} burst(s)", loc="left", size=11)
     return figure

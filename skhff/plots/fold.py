@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.results import HFFResult
-from skhff.inference.rhythm import angles_at, is_measured_in_time
 from skhff.plots import style
+from skhff.results.hff import HFFResult
+from skhff.results.rhythm import angles_at, is_measured_in_time
 
 _MOST_POINTS = 5000
 _HARMONICS = 12

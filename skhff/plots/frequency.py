@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Floats
-from skhff.evidence.features import HFFeatures
-from skhff.inference.results import HFFResult, Thresholds
+from skhff.paper.features import HFFeatures
 from skhff.plots import style
+from skhff.results.hff import HFFResult, Thresholds
 
 _MOST_POINTS = 20_000
 

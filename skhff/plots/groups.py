@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.groups.result import QUANTITIES, Comparison, unit_of
-from skhff.inference.groups.signals import unwrapped_peaks
-from skhff.inference.results import HFFResult
-from skhff.inference.rhythm import angles_at
 from skhff.plots import style
+from skhff.results.comparison import QUANTITIES, Comparison, unit_of
+from skhff.results.hff import HFFResult
+from skhff.results.measures import unwrapped_peaks
+from skhff.results.rhythm import angles_at
 
 SIZE = (12.0, 9.5)
 _POINTS = 400

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats, Ints
-from skhff.inference.screening.result import ScreenResult
 from skhff.plots import style
 from skhff.plots.screen import PhaseMapDisplay
+from skhff.results.screen import ScreenResult
 
 SIZE = (12.0, 7.5)
 _CLEAREST = 6

@@ -9,9 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Floats, Mask
-from skhff.inference.multiple import adjust_pvalues
-from skhff.inference.results import HFFResult, Result
 from skhff.plots import style
+from skhff.results.base import Result
+from skhff.results.hff import HFFResult
+from skhff.significance.correction import adjust_pvalues
 
 _MOST_NAMES = 40
 _COLUMNS = 400

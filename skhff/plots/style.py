@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Array, Floats, shared_start
-from skhff.inference.results import Result
+from skhff.results.base import Result
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#8A8A8A"

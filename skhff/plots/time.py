@@ -7,13 +7,15 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Array, Floats
-from skhff.evidence.bursts.scan import frame_starts, short_time_spectra, sine_window
-from skhff.inference.gridding import on_grid
-from skhff.inference.results import Burst, BurstResult, HFFResult, Result
-from skhff.inference.rhythm import is_measured_in_time
+from skhff.noise.short_time import frame_starts, short_time_spectra, sine_window
 from skhff.noise.spectrum import fit_background, power_of, transform
 from skhff.plots import style
+from skhff.results.base import Result
+from skhff.results.bursts import Burst, BurstResult
+from skhff.results.hff import HFFResult
+from skhff.results.rhythm import is_measured_in_time
 from skhff.signal.gaps import fill_gaps
+from skhff.signal.grid import on_grid
 from skhff.signal.record import Record
 
 _FEW = 60  # samples, up to which each gets a marker

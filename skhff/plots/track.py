@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Floats
-from skhff.inference.results import HFFResult
-from skhff.inference.rhythm import Track
 from skhff.plots import style
+from skhff.results.hff import HFFResult
+from skhff.results.rhythm import Track
 from skhff.units import SECONDS, unit_named
 
 _MOST_POINTS = 2000  # a track is smooth

@@ -13,7 +13,7 @@ from sklearn.utils import estimator_checks
 import skhff
 from skhff import BurstTest, HFFeatureSearch, HFFeatureTest, L1TrendFilter
 from skhff.datasets import make_batch
-from skhff.null.runner import Runner
+from skhff.significance.runner import Runner
 
 X, LABELS = make_batch(24, 256, amplitude=0.15, random_state=0)
 QUICK = {"n_simulations": 39, "random_state": 0}

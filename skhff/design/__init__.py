@@ -1,0 +1,1 @@
+"""Whole experiments: comparisons of groups, and screens of tables."""

@@ -1,0 +1,69 @@
+"""One number a signal for each quantity, measured so that a lost rhythm counts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.stats import binom
+
+from skhff._base import Floats, Ints, Mask
+from skhff.model.separation import unseparated
+from skhff.noise.variance import sample_weights
+from skhff.paper.wavelet import noise_level
+from skhff.results.hff import HFFResult
+from skhff.results.measures import ALPHA, Measures
+from skhff.signal.record import Record
+
+_BY_CHANCE = 0.01  # a group has a rhythm if false alarms alone would give as many so seldom
+_MEASURED = "period", "amplitude", "peak_time", "damping", "cycles"
+_SAME_RHYTHM = 1.5  # a ratio of periods; further from its group's, it is another rhythm
+
+
+def measure_signals(
+    records: Sequence[Record],
+    results: Sequence[HFFResult],
+    group: Ints,
+    reference: int,
+    known: float | None,
+) -> Measures:
+    """A signal without its group's rhythm, or else the reference's, is measured at that period."""
+    rhythmic = np.array([result.pvalue <= ALPHA for result in results])
+    own = np.array([result.period for result in results])
+    periods = np.array(
+        [_period_of(own[group == k], rhythmic[group == k]) for k in range(group.max() + 1)]
+    )
+    others = np.append(periods[reference], periods)
+    fallback = known or next(iter(others[others > 0]), np.nan)
+    aims = np.where(periods > 0, periods, fallback)[group]
+    near = rhythmic & (np.abs(np.log(own / aims)) < np.log(_SAME_RHYTHM))
+    columns = np.full((5, len(results)), np.nan)
+    for index, (record, result) in enumerate(zip(records, results, strict=True)):
+        if near[index]:
+            columns[:, index] = [getattr(result.rhythm, name) for name in _MEASURED]
+        elif aims[index] > 0:
+            columns[1, index] = _amplitude_at(record, aims[index])
+    columns[np.ix_([0, 2, 3, 4], np.isnan(periods[group]))] = np.nan
+    period, amplitude, peak_time, damping, cycles = columns
+    return Measures(rhythmic, period, amplitude, peak_time, damping, cycles, periods)
+
+
+def _period_of(periods: Floats, rhythmic: Mask) -> float:
+    """The median of the most signals that agree, if they are more than chance would give."""
+    logs = np.log(periods[rhythmic])
+    agree = np.abs(logs[:, None] - logs) < np.log(_SAME_RHYTHM)
+    most = logs[agree[agree.sum(axis=1).argmax()]] if logs.size else logs
+    sure = binom.sf(most.size - 1, periods.size, ALPHA) < _BY_CHANCE or most.size == periods.size
+    return float(np.exp(np.median(most))) if sure and most.size else np.nan
+
+
+def _amplitude_at(record: Record, period: float) -> float:
+    """Less what white noise adds to its square, as far as that leaves any."""
+    record = record.on_grid()
+    cycles = record.duration / period
+    if np.nanstd(record.y) == 0:
+        return 0.0
+    if cycles < 1 or (record.moments is None and cycles > record.top):
+        return np.nan
+    found = unseparated(record, sample_weights(record), (cycles, cycles)).with_sharp()
+    y = record.y[record.present]
+    squares = (found.fit(cycles, rough=True).amplitude * found.scale) ** 2
+    return float(max(squares - 4 * noise_level(y) ** 2 / y.size, 0) ** 0.5)

@@ -1,0 +1,97 @@
+"""Weigh one record: the Bayes factors at each frequency, summed over the range that is searched."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.detect.slow.network import CYCLES, PRIOR, STEP, log_factors
+from skhff.detect.slow.views import views
+
+LOWEST, HIGHEST = CYCLES[0] - STEP / 2, CYCLES[-1]
+_SAME_PEAK = 0.15  # of a frequency; a living rhythm's evidence is spread about this far
+_SPREAD = 0.35  # of a frequency; training leaves the factors open that far from a rhythm
+_RESOLVED = 1.0  # cycles; rhythms nearer than this, and 2% more, cannot be told apart
+
+
+@dataclass(frozen=True, eq=False)
+class SlowEvidence:
+    """The log of the Bayes factor times the prior: in all, and around each of `cycles`.
+
+    `peaks` are the separate frequencies that stand out, with the evidence of each, best first.
+    """
+
+    evidence: float
+    cycles: Floats
+    around: Floats
+    peaks: list[tuple[float, float]]
+
+
+NO_EVIDENCE = SlowEvidence(-math.inf, np.empty(0), np.empty(0), [])
+
+
+def slow_span(n: int, low: float, high: float) -> tuple[float, float] | None:
+    """The part of a range that the network was trained on, for n samples."""
+    reach = min(HIGHEST, n / 2)
+    return (low, min(high, reach)) if low <= reach else None
+
+
+@lru_cache(maxsize=64)
+def prior_within(low: float, high: float) -> Floats:
+    """The prior of each of `CYCLES`, as far as it lies in a range. One frequency is a step wide."""
+    middle, reach = (low + min(high, HIGHEST)) / 2, max(min(high, HIGHEST) - low, STEP) / 2
+    middle = min(max(middle, LOWEST + STEP / 2), HIGHEST)
+    overlap = np.minimum(CYCLES + STEP / 2, middle + reach)
+    overlap -= np.maximum(CYCLES - STEP / 2, middle - reach)
+    return PRIOR * np.maximum(overlap / STEP, 0)
+
+
+def weigh_slow(
+    clock: Floats,
+    y: Floats,
+    weights: Floats,
+    span: tuple[float, float] | None,
+    detrended: Floats | None = None,
+    most: Floats | None = None,
+) -> SlowEvidence:
+    """Of the samples that exist, in a `slow_span` of cycles a record.
+
+    A rhythm counts only as far as it also shows in `detrended`, the signal less the user's trend.
+    `most` is a limit on the factor at each of `CYCLES`.
+    """
+    if span is None:
+        return NO_EVIDENCE
+    # The network expects half a mean step before the first sample, and after the last.
+    stretch = round(float(clock[-1] - clock[0]) / (1 - 1 / y.size), 9)
+    own = (clock - clock[0]) / stretch + 0.5 / y.size
+    factors = log_factors(*views(own, y, weights))
+    if detrended is not None:
+        factors = np.minimum(factors, log_factors(*views(own, detrended, weights)))
+    if most is not None:
+        factors = np.minimum(factors, np.interp(CYCLES / stretch, CYCLES, most))
+    low, high = span[0] * stretch, span[1] * stretch
+    # Evidence spreads from a strong rhythm just outside the range, which is then the null too.
+    outside = np.abs(CYCLES - CYCLES.clip(low, high)) > _RESOLVED * (1 + 0.02 * CYCLES)
+    if (outside := outside & (y.size / 2 >= CYCLES)).any():
+        factors = factors - np.log1p(
+            (_neighbours(_SPREAD) > 0) @ (outside * PRIOR * np.exp(factors))
+        )
+    prior = prior_within(low, high)
+    inside, top = np.flatnonzero(prior), float(factors[prior > 0].max())
+    mass = prior * np.exp(np.minimum(factors - top, 0)) * (prior_within(*span).sum() / prior.sum())
+    near = _neighbours(_SAME_PEAK)[inside]
+    around = near @ mass + 1e-300
+    centres = np.clip(near @ (mass**2 * CYCLES) / (near @ mass**2 + 1e-300) / stretch, *span)
+    around, tallest = np.log(around) + top, ((near > 0) * mass).max(axis=1) == mass[inside]
+    peaks = sorted(zip(around[tallest].tolist(), centres[tallest].tolist(), strict=True))
+    cycles = np.clip(CYCLES[inside] / stretch, *span)
+    return SlowEvidence(math.log(mass.sum()) + top, cycles, around, peaks[::-1])
+
+
+@cache
+def _neighbours(share: float) -> Floats:
+    """Weights that fall from 1 at each frequency, to 0 at this share of it and two steps more."""
+    distance = np.abs(CYCLES - CYCLES[:, None]) / (2 * STEP + share * CYCLES[:, None])
+    return np.maximum(1 - distance**2, 0) ** 2

@@ -1,0 +1,104 @@
+"""The network's forward pass. It does an integral: the simulator's Bayes factor at each frequency.
+
+Convolutions in time make a few new series from the views. Their spectra and autocorrelations pass
+through convolutions in frequency. `examples/training/model.py` has the same steps in PyTorch.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from scipy import fft
+
+from skhff._base import Array, Floats
+from skhff.detect.slow.views import CELLS, NEGATED, REVERSED
+from skhff.signal.record import even_clock
+
+STEP = 0.5  # cycles a record
+CYCLES = np.arange(2, CELLS / 2 + STEP, STEP)
+PRIOR = 1 / CYCLES / (1 / CYCLES).sum()  # even in the log of the frequency
+FEWEST_CYCLES = 2.25  # by default; a curve that rises and falls only twice is a trend
+TIME_REACHES, FREQUENCY_REACHES = (1, 3, 9, 20), (1, 3, 9)
+SHOWN = [3, 5, 8, 9]  # the views whose own spectra are taken too
+TAPER = (np.sin(np.pi * even_clock(CELLS)) ** 0.6 / CELLS**0.5).astype(np.float32)
+QUIET = 0.01  # added to a power before its log is taken
+
+
+@cache
+def readings() -> Array:
+    """Takes a periodogram, at every half cycle from 0, to five powers and two products a frequency.
+
+    The powers are at that frequency, at its double and its half, and in the bands just below and
+    above it. The products are the autocovariances at one period and at half of one.
+    """
+    bins, cycles = np.arange(CELLS + 1)[:, None] * STEP, CYCLES
+
+    def around(centre: Floats, reach: Floats | float) -> Floats:
+        tent = np.maximum(1 - np.abs(bins - np.minimum(centre, CELLS / 2)) / reach, 0)
+        return np.asarray(tent / tent.sum(axis=0))
+
+    band = 0.25 * cycles + STEP
+    powers = [around(cycles * factor, max(factor, 1) * STEP) for factor in (1, 2, 0.5)]
+    powers += [around(cycles - band - STEP, band), around(cycles + band + STEP, band)]
+    products = [np.cos(turn * bins / cycles) / CELLS for turn in (2 * np.pi, np.pi)]
+    return np.hstack(powers + products).astype(np.float32)
+
+
+@cache
+def stored(name: str) -> dict[str, Array]:
+    """The arrays of a file that training wrote."""
+    with files(__package__).joinpath(f"{name}.npz").open("rb") as file, np.load(file) as arrays:
+        return dict(arrays)
+
+
+def log_factors(grid: Array, facts: Array, weights: Mapping[str, Array] | None = None) -> Floats:
+    """The log Bayes factor at each of `CYCLES`, for the views and facts of one curve.
+
+    It is the mean over the curve's sign and its direction in time, which so change nothing.
+    """
+    backward = grid[::-1] * REVERSED
+    grids = np.stack([grid, grid * NEGATED, backward, backward * NEGATED])
+    return forward(weights or stored("weights"), grids, facts).sum(axis=0, dtype=np.float64) / 4
+
+
+def forward(weights: Mapping[str, Array], grids: Array, facts: Array) -> Array:
+    """A row of log Bayes factors for each of `grids`, which are cells by views."""
+
+    def dense(name: str, x: Array) -> Array:
+        y = x.reshape(-1, x.shape[-1]) @ weights[f"{name}.weight"]
+        y += weights[f"{name}.bias"]
+        return y.reshape(*x.shape[:-1], -1)
+
+    def convolve(name: str, x: Array, reach: int) -> Array:
+        """Of each place with those `reach` before and after it; beyond the ends are zeros."""
+        taps = np.zeros((*x.shape[:2], 3, x.shape[2]), np.float32)
+        taps[:, reach:, 0], taps[:, :, 1], taps[:, :-reach, 2] = x[:, :-reach], x, x[:, reach:]
+        return dense(name, taps.reshape(*x.shape[:2], -1))
+
+    def relu(x: Array) -> Array:
+        return np.maximum(x, 0, out=x)
+
+    h = relu(convolve("first", grids, 1) + dense("facts", facts))
+    for index, reach in enumerate(TIME_REACHES):
+        h += relu(convolve(f"time.{index}", h, reach))
+    pooled = np.hstack([h.sum(axis=1) / CELLS, h.max(axis=1), np.tile(facts, (len(h), 1))])
+    waves = np.concatenate([dense("waves", h), grids[..., SHOWN]], axis=2).transpose(0, 2, 1)
+    g = dense("mix", _spectra(waves)) + weights["place"]
+    g = relu(g + dense("summary", relu(dense("pooled", pooled)))[:, None])
+    for index, reach in enumerate(FREQUENCY_REACHES):
+        y = convolve(f"frequency.{index}", g, reach)
+        g += relu(y + dense("context", g.max(axis=1))[:, None] if index else y)
+    return dense("last", g)[..., 0]
+
+
+def _spectra(waves: Array) -> Array:
+    """From series by cells, to frequencies by the `readings` of each series."""
+    count = len(waves)
+    waves = (waves - waves.sum(axis=2, keepdims=True) / CELLS) * TAPER
+    spectrum = fft.rfft(waves.reshape(-1, CELLS), 2 * CELLS)
+    power = spectrum.real**2 + spectrum.imag**2
+    read, split = power @ readings(), 5 * CYCLES.size
+    read[:, :split] = np.log(read[:, :split] + QUIET) / 2
+    read[:, split:] *= 2 / (power.sum(axis=1, keepdims=True) / CELLS + QUIET)
+    return read.reshape(count, -1, CYCLES.size).transpose(0, 2, 1)

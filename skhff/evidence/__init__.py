@@ -1,1 +1,0 @@
-"""Each way to weigh a record for a rhythm."""

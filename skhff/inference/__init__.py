@@ -1,1 +1,0 @@
-"""The tests: options in, results out."""

@@ -1,0 +1,1 @@
+"""All that pickles of earlier releases need, and that nothing else does."""

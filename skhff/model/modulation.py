@@ -1,0 +1,267 @@
+"""Follow a rhythm whose height or pace changes: ``trend(t) + height(t) * shape(phase(t))``.
+
+The three curves are splines, and the marginal likelihood chooses how smooth the last two are. The
+steady fit is their stiff limit. It is where the search starts, and it stands unless clearly beaten.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from skhff._base import Array, Floats
+from skhff.model.envelope import Course, changing_course, waveform
+from skhff.model.fit import Wave, most_harmonics, overtones_earned
+from skhff.model.metric import solve
+from skhff.model.scatter import (
+    around_overtone,
+    has_spikes,
+    level_at,
+    loudness,
+    power_at,
+    trend_doubt,
+)
+from skhff.model.splines import STIFF, VALUE, Curves, Equations, centres, spline
+from skhff.signal.waves import as_pair
+
+_FEWEST_CELLS = 4  # in fewer cycles, a change of the rhythm cannot be told from the trend
+_MOST_CELLS = 1024  # a stiff curve's penalty grows as the fourth power, and outruns the digits
+_SAMPLES_A_CELL = 5  # for its three coefficients
+_TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
+_END_REACH = 1.2  # cycles more; a penalty straightens the ends, and a decay would leak from there
+_LADDER = 1.6  # between the reaches that are tried
+_WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
+_BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
+_LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
+_LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
+_CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
+_RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
+_OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
+_ROUNDS, _SETTLED = 8, 0.3
+_LONGEST_TURN = 1.0  # radians a step; the fit is about linear that far
+_CHUNK = 16_384
+_MANY, _SAMPLES_A_CYCLE = 65_536, 128  # pooled to eight samples for the highest harmonic's cycle
+
+
+@dataclass(frozen=True, eq=False)
+class _Samples:
+    """Less a rough trend. `weights` are the `given` ones over the noise's changing variance.
+
+    `top` is the most cycles that the samples resolve.
+    """
+
+    clock: Floats
+    given: Floats
+    weights: Floats
+    y: Floats
+    wave: Wave
+    cells: int
+    top: float
+
+    @property
+    def trend_reach(self) -> float:
+        return _TREND_REACH * self.cells + _END_REACH
+
+    def equations(self, y: Floats, *columns: Floats) -> Equations:
+        return Equations.of(self.clock, self.weights, y, list(columns), self.cells)
+
+    def detrended(self, y: Floats) -> Floats:
+        trend = self.equations(y).solve((self.trend_reach,)).coefficients[0]
+        return y - spline(trend)(self.clock)
+
+    def level(self, left: Floats) -> float:
+        least = (_LEAST_ERROR * self.wave.amplitude) ** 2 * self.weights.sum() / (2 * self.cells)
+        near = level_at(self.clock, self.weights, left, self.wave.cycles, self.cells, self.top)
+        return max(near, least, 1e-300)
+
+    def first_level(self, left: Floats) -> float:
+        """A steady fit leaves overtones that wander, and spikes that are early or late.
+
+        Neither is noise, so the search starts from less. Its outcome is judged by `level`.
+        """
+        between, on = around_overtone(self.clock, self.weights, left, self.wave.cycles, self.top)
+        lows = [between] * (on > _OVERTONE * between)
+        lows += [float(self.weights @ left**2) / left.size] * has_spikes(
+            self.clock, left, self.cells
+        )
+        return min([self.level(left), *lows])
+
+    def reweighted(self, noise: Floats) -> "_Samples":
+        squares = self.given * noise**2 + 1e-300
+        return replace(self, weights=self.given / loudness(self.clock, squares, self.cells))
+
+    @property
+    def carrier(self) -> Floats:
+        return 2 * np.pi * self.wave.cycles * (self.clock - 0.5)
+
+    def sidebands(self, left: Floats) -> Equations:
+        """For what the steady fit has left, in step with it and a quarter of a cycle off."""
+        return self.equations(left, np.cos(self.carrier), -np.sin(self.carrier))
+
+    def beyond_sidebands(self, left: Floats) -> Floats:
+        reaches = (self.trend_reach,) * 3
+        trend, one, other = self.sidebands(left).solve(reaches).coefficients
+        left = left - spline(trend)(self.clock) - spline(one)(self.clock) * np.cos(self.carrier)
+        return left + spline(other)(self.clock) * np.sin(self.carrier)
+
+    def likeliest(
+        self, solved: Callable[[float], Curves], level: float, price: float = 0.0
+    ) -> Curves:
+        """Of one reach. The search is coarse first."""
+        found = {STIFF: solved(STIFF)}
+
+        def merit(reach: float) -> float:
+            if reach not in found:
+                found[reach] = solved(reach)
+            return found[reach].evidence(level) - price * (reach > STIFF)
+
+        most = self.cells / 2
+        best = max(most / _LADDER ** np.arange(1, np.log(3 * most) / np.log(_LADDER), 3), key=merit)
+        return found[max(STIFF, best, best * _LADDER, max(best / _LADDER, STIFF), key=merit)]
+
+
+def follow(
+    clock: Floats, weights: Floats, y: Floats, cliffs: Floats, wave: Wave, top: float
+) -> Course | None:
+    """The rhythm's course, if it clearly differs from that of the steady `wave`.
+
+    `cliffs` have been taken out of `y`, though never exactly.
+    """
+    cells = int(min(wave.cycles, 2 * (top - wave.cycles), y.size / _SAMPLES_A_CELL, _MOST_CELLS))
+    if cells < _FEWEST_CELLS or y.size < 2 * wave.cycles or not wave.amplitude > 0:
+        return None
+    if y.size > _MANY and (size := int(y.size / (_SAMPLES_A_CYCLE * wave.cycles))) > 1:
+        weights, clock, y, cliffs = _pooled(size, weights, clock, y, cliffs)
+        top = min(top, y.size / 2)
+    steady = wave.at(clock)
+    samples = _Samples(clock, weights, weights, y, wave, cells, top)
+    try:
+        left = samples.detrended(y - steady)
+        doubt = trend_doubt(clock, y - steady - left + cliffs, left + steady, cells)
+        weights = 1 / (1 / weights + doubt / samples.level(left))
+        return _follow(replace(samples, given=weights, weights=weights, y=left + steady), left)
+    except np.linalg.LinAlgError:  # the times leave too few phases in view
+        return None
+
+
+def _pooled(size: int, weights: Floats, *columns: Floats) -> list[Floats]:
+    """The weights and the means of so many samples at a time. The two ends stay where they are."""
+    starts = np.r_[0, 1 : weights.size - 1 : size, weights.size - 1]
+    sums = np.add.reduceat(weights, starts)
+    return [sums, *(np.add.reduceat(weights * x, starts) / sums for x in columns)]
+
+
+def _follow(samples: _Samples, left: Floats) -> Course | None:
+    samples = samples.reweighted(samples.beyond_sidebands(left))
+    trend, level, sides = samples.trend_reach, samples.first_level(left), samples.sidebands(left)
+    loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
+    if loose.evidence(level) - sides.solve((trend, STIFF, STIFF)).evidence(level) < _WORTH_TRYING:
+        return None
+    samples, level, shape, equations, curves = _refine(samples, loose, level)
+    freedom = curves.volume - equations.solve((trend, STIFF, STIFF)).volume
+    steady = samples.sidebands(left).solve((trend, STIFF, STIFF)).misfit
+    gain = ((steady - curves.misfit) / level - freedom) / 2
+    if gain < max(_WORTH_KEEPING, _second_line(samples, left, steady, level) - _LINE_PRICE):
+        return None
+    return changing_course(samples.wave, shape, curves, level, samples.clock)
+
+
+def _second_line(samples: _Samples, left: Floats, steady: float, level: float) -> float:
+    """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering.
+
+    `steady` is the misfit without it.
+    """
+    cycles, step = samples.wave.cycles, 1 / 8
+    at = np.arange(max(cycles - samples.cells, 1), cycles + samples.cells, step)
+    power = power_at(samples.clock, samples.weights, left, at[0], step, at.size)
+    best = at[np.argmax(power * (np.abs(at - cycles) > _RESOLVED))]
+    angles = samples.carrier, 2 * np.pi * best * samples.clock
+    both = samples.equations(left, *(f(angle) for angle in angles for f in (np.cos, np.sin)))
+    misfit = both.solve((samples.trend_reach, *[STIFF] * 4)).misfit
+    gain = max((steady - misfit) / level / 2, 1.0)
+    return gain - 2 * np.log(gain) - np.log(samples.cells)  # for four weights, and its place
+
+
+def _faint(curves: Curves, level: float, height: Floats) -> Floats:
+    """At each knot, the least height that has a phase."""
+    return np.minimum(_CLEAR_PHASE * level**0.5 * curves.errors(1, VALUE), height.max() / 2)
+
+
+def _start(samples: _Samples, loose: Curves, level: float) -> tuple[Floats, Floats]:
+    """Coefficients of height and phase, from the steady wave and its smoothed sidebands."""
+    wave, at = samples.wave, centres(samples.cells)[1:-1]
+    turning = wave.weights[0] * wave.envelope(at)
+    turning += spline(loose.coefficients[1])(at) + 1j * spline(loose.coefficients[2])(at)
+    clear = np.abs(turning) >= _faint(loose, level, np.abs(turning))
+    phase = np.interp(at, at[clear], np.unwrap(np.angle(turning[clear])))
+    return np.pad(np.abs(turning), 1, "edge"), np.pad(phase, 1, "edge")
+
+
+def _refine(
+    samples: _Samples, loose: Curves, level: float
+) -> tuple[_Samples, float, Array, Equations, Curves]:
+    """Gauss-Newton steps; between them the waveform, the noise and the smoothness are set anew."""
+    clock, trend = samples.clock, loose.reaches[0]
+    height, phase = _start(samples, loose, level)
+    base, pace, last = loose.coefficients[0], loose.reaches[2], -np.inf
+    faint = _faint(loose, level, height)
+    for turn in range(_ROUNDS):
+        heights, shift = spline(height)(clock), spline(phase)(clock)
+        angle = samples.carrier + shift
+        left = samples.y - spline(base)(clock)
+        shape = _shape(samples, left, heights, angle, level)
+        values = waveform(shape, angle)
+        # Where the height is only noise, the phase would lock on to that noise.
+        seen = np.abs(heights) >= np.interp(clock, centres(samples.cells)[1:-1], faint)
+        slope = seen * heights * waveform(1j * np.arange(1, shape.size + 1) * shape, angle)
+        left -= heights * values
+        samples = samples.reweighted(left) if turn else samples
+        level = samples.level(left)
+        # A line is free of the penalty, but not of its rounding errors, so lines are taken out.
+        lines = _lines(np.array([0 * base, height, phase]), height**2)
+        target = (
+            samples.y - values * spline(lines[1])(clock) + slope * (shift - spline(lines[2])(clock))
+        )
+        equations = samples.equations(target, values, slope)
+        curves = _smoothest(samples, equations, level, trend, pace)
+        curves = replace(curves, coefficients=curves.coefficients + lines)
+        (base, height, aim), pace = curves.coefficients, curves.reaches[2]
+        faint, moved = _faint(curves, level, height), spline(aim - phase)(clock)
+        phase = phase + (aim - phase).clip(-_LONGEST_TURN, _LONGEST_TURN)
+        phase = aim if pace == STIFF else phase
+        change = samples.weights @ (slope * moved) ** 2 / level
+        if turn and (change < _SETTLED * samples.cells or change > last > 0):
+            break
+        last = change if turn > 2 else -np.inf
+    return samples, level, shape, equations, curves
+
+
+def _lines(rows: Floats, weights: Floats) -> Floats:
+    design = np.vander(np.linspace(-1, 1, weights.size), 2)
+    return (design @ solve(design.T * weights @ design, design.T * weights @ rows.T)).T
+
+
+def _smoothest(
+    samples: _Samples, equations: Equations, level: float, trend: float, pace: float
+) -> Curves:
+    """The height's reach, and then the phase's. They hardly affect each other."""
+    first = samples.likeliest(lambda r: equations.solve((trend, r, pace)), level, _BEND_PRICE)
+    height = first.reaches[1]
+    return samples.likeliest(lambda r: equations.solve((trend, height, r)), level, _BEND_PRICE)
+
+
+def _shape(samples: _Samples, y: Floats, heights: Floats, angle: Floats, level: float) -> Array:
+    """The weights of the harmonics that earn their place, over that of the fundamental."""
+    most = most_harmonics(samples.wave.cycles, samples.top, y.size)
+    gram, dots = np.zeros((2 * most, 2 * most)), np.zeros(2 * most)
+    for start in range(0, y.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        root = np.sqrt(samples.weights[part])
+        turns = np.cumprod(np.repeat(np.exp(1j * angle[part, None]), most, axis=1), axis=1)
+        columns = as_pair(turns * (root * heights[part])[:, None])
+        gram += columns.T @ columns
+        dots += (root * y[part]) @ columns
+    gains = (solve(gram, dots) ** 2 * gram.diagonal()).reshape(-1, 2).sum(axis=1)
+    size = 2 + 2 * overtones_earned(gains[1:] / level)
+    pairs = solve(gram[:size, :size], dots[:size])
+    return np.append(1, (pairs[::2] - 1j * pairs[1::2])[1:])

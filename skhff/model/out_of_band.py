@@ -1,0 +1,60 @@
+"""Strong lines outside a range that the user chose. They would hide a rhythm in it, or fake one."""
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from skhff._base import Floats
+from skhff.model.background import fit_background
+from skhff.model.basis import basis_of
+from skhff.model.fit import Wave, fit_wave
+from skhff.signal.waves import fourier_sums
+
+_MOST_LINES = 4  # each costs a fit
+_FEWEST_CYCLES = 6  # a slower line has no lower flank to stand out from, and the trend takes it
+_LOBE, _FLANK = 2, 8  # cycles: the half width of a line under the taper, and the flank beyond it
+_FLANKS = slice(2 * _FLANK), slice(-2 * _FLANK, None)  # in steps of half a cycle
+_STRONG = 30.0  # times the higher flank's median; noise gets there in 1 bin of 100,000
+FAINTEST = 1e-3  # of the first line's amplitude; what its fit has missed is as tall
+_RESOLVED, _DETUNED = 1.0, 0.02  # cycles, and of the frequency: a line so near counts as inside
+
+
+def is_beyond(cycles: Any, span: tuple[float, float]) -> Any:
+    return np.abs(cycles - np.clip(cycles, *span)) > _RESOLVED + _DETUNED * cycles
+
+
+def lines_outside(
+    clock: Floats, weights: Floats, y: Floats, span: tuple[float, float]
+) -> list[Wave]:
+    """The strongest first. There are none where the range holds aliases of other frequencies."""
+    top, lines = y.size / 2, list[Wave]()
+    while span[1] <= top and len(lines) < _MOST_LINES:
+        if (cycles := _strongest(clock, weights, y, span)) is None:
+            break
+        metric = fit_background(basis_of(clock, weights), y, cycles)
+        near = cycles - 0.5, min(cycles + 0.5, top)
+        line = fit_wave(metric, y, (cycles, 0.0), near, min(1.5 * cycles, top))  # no overtones
+        if lines and line.amplitude < FAINTEST * lines[0].amplitude:
+            break
+        lines.append(line)
+        y = y - line.at(clock)
+    return lines
+
+
+def _strongest(
+    clock: Floats, weights: Floats, y: Floats, span: tuple[float, float]
+) -> float | None:
+    cycles = np.arange(y.size + 1) / 2
+    if not (beyond := is_beyond(cycles, span) & (cycles >= _FEWEST_CYCLES)).any():
+        return None
+    left = y - np.polyval(np.polyfit(clock - 0.5, y, 2), clock - 0.5)
+    tapered = weights * left * np.sin(np.pi * clock) ** 2
+    power = np.abs(fourier_sums(clock, tapered, 0, 0.5, cycles.size)) ** 2
+    around = sliding_window_view(
+        np.pad(power, 2 * (_LOBE + _FLANK), "reflect"), 4 * (_LOBE + _FLANK) + 1
+    )
+    tops = np.flatnonzero(beyond & (power == around[:, 2 * _FLANK : -2 * _FLANK].max(axis=1)))
+    flanks = [np.median(around[tops, part], axis=1) for part in _FLANKS]
+    tops = tops[power[tops] > _STRONG * np.maximum(*flanks)]
+    return float(cycles[tops[power[tops].argmax()]]) if tops.size else None

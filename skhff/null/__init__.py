@@ -1,1 +1,0 @@
-"""The null model and the runner that simulates it."""

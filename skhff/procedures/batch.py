@@ -1,0 +1,54 @@
+"""Run `hff_test` on checked rows: examine each, simulate what they share, and judge each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from operator import call
+from typing import Any
+
+from skhff.detect.evidence import scope_of
+from skhff.detect.options import Options
+from skhff.detect.parts import untestable
+from skhff.detect.scope import Replicates, Scope
+from skhff.procedures.fields import Attempt
+from skhff.procedures.findings import Finding
+from skhff.procedures.published import test_as_published
+from skhff.procedures.within_band import examine_within
+from skhff.signal.checks import MIN_LENGTH
+from skhff.signal.record import Record
+from skhff.significance.runner import Runner
+
+
+def run_hff(
+    options: Options, rows: Sequence[Record], runner: Runner, attempt: Attempt = call
+) -> list[Any]:
+    """An `HFFResult` a row, or what `attempt` makes of its error."""
+    plan, options = options.plan, replace(options, time=None, y_err=None)  # the rows have their own
+    if options.method == "paper":
+        return runner.simulate_rows(
+            partial(attempt, test_as_published, options), rows, plan, rows[0].y.size
+        )
+    work, ready = partial(attempt, examine_within, options), {}
+    alone = len(rows) == 1 and runner.workers > 1 and not plan.sequential
+    if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
+        outcome, ready[scope] = runner.beside(partial(work, rows[0]), _replicates(scope, 0), plan)
+        outcomes = [outcome]
+    else:
+        outcomes = runner.map_rows(work, rows, plan)
+    found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
+    scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
+    nulls = iter(runner.share(_replicates, scopes, evidence, plan, ready))
+    kept = options.portable()
+    return [o.judged(*next(nulls), kept) if isinstance(o, Finding) else o for o in outcomes]
+
+
+def _replicates(scope: Scope, observed: float) -> Replicates:
+    return Replicates((scope,), observed)
+
+
+def _foreseen(options: Options, record: Record) -> Scope | None:
+    """The scope that `examine` will find. An error is left for that to raise."""
+    try:
+        return None if untestable(record, MIN_LENGTH) else scope_of(record.on_grid(), options)
+    except ValueError:
+        return None

@@ -1,0 +1,100 @@
+"""Try several settings, and pay for that in the p-value."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.detect.evidence import scope_of, weigh
+from skhff.detect.null_model import NullModel
+from skhff.detect.options import Options
+from skhff.detect.parts import WeighedParts, split
+from skhff.detect.scope import Replicates, Scope
+from skhff.results.hff import HFFResult
+from skhff.results.rhythm import with_pvalue
+from skhff.signal.record import Record
+from skhff.significance.correction import adjust_pvalues
+from skhff.significance.runner import Runner
+from skhff.significance.sample import NullSample
+
+_DECIDING = attrgetter("lam", "noise", "min_frequency", "band", "period")
+
+
+@dataclass(frozen=True, eq=False)
+class Searched:
+    """For one signal, an entry a candidate: evidence, and p-value alone and after the search."""
+
+    statistic: Floats
+    alone: Floats
+    corrected: Floats
+    null: NullSample
+
+
+def run_search(
+    candidates: Sequence[Options], rows: Sequence[Record], runner: Runner
+) -> list[Searched]:
+    """Compare each candidate's evidence with the best that any candidate finds in a simulation."""
+    plan = candidates[0].plan
+    weighed = runner.map_rows(partial(_weigh_candidates, candidates), rows, plan)
+    searches = [tuple(scope for _, scope in row if scope) for row in weighed]
+    tops = [max((value for value, scope in row if scope), default=0.0) for row in weighed]
+    nulls = runner.share(
+        lambda scopes, top: Replicates(scopes, top, search=True), searches, tops, plan
+    )
+    return [_judge(row, *null) for row, null in zip(weighed, nulls, strict=True)]
+
+
+def _weigh_candidates(
+    candidates: Sequence[Options], record: Record
+) -> list[tuple[float, Scope | None]]:
+    """The evidence and the scope of each; no scope where the signal cannot be tested."""
+    record = record.on_grid()
+    shared: dict[tuple[object, ...], tuple[WeighedParts, NullModel] | None] = {}
+
+    def weigh_one(options: Options) -> tuple[float, Scope | None]:
+        key = id(options.trend), *_DECIDING(options)
+        if key not in shared:  # m changes none of this
+            parts = split(record, options)
+            shared[key] = (parts, parts.model()) if isinstance(parts, WeighedParts) else None
+        if (fitted := shared[key]) is None:
+            return np.nan, None
+        scope = scope_of(record, options)
+        return weigh(fitted[0], scope, fitted[1], options).evidence, scope
+
+    return list(map(weigh_one, candidates))
+
+
+def _judge(weighed: list[tuple[float, Scope | None]], table: Floats, null: NullSample) -> Searched:
+    statistic = np.array([value for value, _ in weighed])
+    alone, corrected = np.ones((2, statistic.size))
+    for column, index in enumerate(np.flatnonzero(~np.isnan(statistic)), start=1):
+        alone[index] = NullSample(table[:, column], null.stopped).pvalue(statistic[index])
+        corrected[index] = null.pvalue(statistic[index])
+    return Searched(statistic, alone, corrected, null)
+
+
+def with_search(result: HFFResult, searched: Searched, index: int) -> HFFResult:
+    """The result of candidate `index`, judged against the null of the whole search."""
+    if not result.n_simulations:
+        return result
+    pvalue = float(searched.corrected[index])
+    rhythm = result.rhythm and with_pvalue(result.rhythm, pvalue)
+    return replace(result, pvalue=pvalue, null=searched.null, rhythm=rhythm)
+
+
+def floor_note(pvalues: Floats, options: Options) -> str:
+    """A warning if nothing survives the correction, and the floor may be why; else empty."""
+    count, floor, alpha = pvalues.size, 1 / (options.plan.n_simulations + 1), options.alpha
+    if options.method == "paper" or count * floor <= alpha * (1 + 1e-9):
+        return ""
+    if adjust_pvalues(pvalues).min() <= alpha:
+        return ""
+    return (
+        f"No p-value can fall below {floor:.2g}, so among {count:,} signal(s) a lone oscillation "
+        f"cannot reach alpha={alpha:g} after correction. Raise n_simulations to "
+        f"{math.ceil(count / alpha - 1e-9) - 1}."
+    )

@@ -1,0 +1,75 @@
+"""Examine a record within the user's range. A rhythm outside would hide one in it, or fake one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.detect.options import Options
+from skhff.detect.parts import untestable
+from skhff.model.fit import Wave
+from skhff.model.out_of_band import FAINTEST, is_beyond, lines_outside
+from skhff.noise.variance import sample_weights
+from skhff.procedures.findings import Finding, examine
+from skhff.signal.checks import MIN_LENGTH
+from skhff.signal.record import Record
+from skhff.signal.rounding import rounding_step
+
+_NONE = -20.0  # evidence; less than any simulation has
+_TALLEST = 4.0  # times its fundamental; the overtones of a heartbeat are lower
+_IN_TUNE = 0.3  # cycles; a clear rhythm's frequency is known better than this
+
+
+def examine_within(options: Options, record: Record) -> Finding:
+    record = record.on_grid()
+    if not (options.band or options.period) or untestable(record, MIN_LENGTH):
+        return examine(options, record)
+    span = options.span(record)
+    lines = _lines(record, span)
+    outside = [(line.cycles, line.at(record.clock)) for line in lines]
+    found = examine(options, record, outside)
+    if lines and found.scope and _is_leftover(lines[0], found, record):
+        scan = np.minimum(found.fields["scan"], [[np.inf], [_NONE]])
+        found = replace(found, fields=found.fields | {"statistic": _NONE, "scan": scan})
+    if lines and (not found.is_clear or _may_belong(lines[0], found, record)):
+        whole = examine(options, record)
+        if whole.is_certain and _is_overtone(lines[0], whole, record):
+            return whole if _holds(whole, outside[0][1], record) else found
+    if found.is_clear and is_beyond(cycles := record.duration / found.fields["period"], span):
+        outside.append((cycles, record.from_given(found.fields["oscillation"])))
+        return examine(options, record, outside)
+    return found
+
+
+def _lines(record: Record, span: tuple[float, float]) -> list[Wave]:
+    """In the units of the record."""
+    clock, y = record.clock[record.present], record.y[record.present]
+    scale = float(np.ptp(y))
+    lines = lines_outside(clock, sample_weights(record), (y - y[0]) / scale, span)
+    return [replace(line, weights=line.weights * scale) for line in lines]
+
+
+def _is_leftover(line: Wave, finding: Finding, record: Record) -> bool:
+    """Whether no more is left than the line's fit has missed, or than rounding it has made."""
+    step = rounding_step(record.y[record.present])
+    coarse = finding.fields["sigma"] < step / 2
+    return bool(
+        finding.fields["rhythm"].amplitude < max(FAINTEST * line.amplitude, coarse * step / 2)
+    )
+
+
+def _is_overtone(line: Wave, finding: Finding, record: Record) -> bool:
+    cycles = record.duration / finding.fields["period"]
+    order = np.rint(line.cycles / cycles)
+    return bool(order > 1 and abs(line.cycles / order - cycles) < _IN_TUNE)
+
+
+def _may_belong(line: Wave, finding: Finding, record: Record) -> bool:
+    modest = line.amplitude < _TALLEST * finding.fields["rhythm"].amplitude
+    return bool(modest) and _is_overtone(line, finding, record)
+
+
+def _holds(finding: Finding, line: Floats, record: Record) -> bool:
+    """Whether the fitted waveform has most of the line in it."""
+    unit = line / np.abs(line).max()
+    return bool(record.from_given(finding.fields["oscillation"]) @ unit > line @ unit / 2)

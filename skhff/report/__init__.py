@@ -1,0 +1,1 @@
+"""Findings as tables, sentences, workbooks and self-contained pages."""

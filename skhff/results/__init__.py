@@ -1,0 +1,1 @@
+"""What the library returns: plain values, with their tables and their sentences."""

@@ -1,0 +1,79 @@
+"""What both tests of one signal report."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import Floats
+from skhff.significance.sample import NullSample
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """What both tests report. See `HFFResult` for the fields."""
+
+    pvalue: float
+    statistic: float
+    lam: float | None
+    sigma: float
+    noise_model: str
+    slowest_period: float
+    fastest_period: float
+    pvalue_floor: float
+    fs: float
+    seed: int
+    warnings: tuple[str, ...]
+    signal: Floats
+    trend: Floats
+    null: NullSample
+    # Later fields have defaults, which a result stored without them falls back on.
+    time: Floats | None = None
+    time_unit: str = ""
+    duration: float | None = None
+    even: bool = True
+
+    @property
+    def times(self) -> Floats:
+        """The time of each sample: `time` if it was given, and else counted from 0 by `fs`."""
+        return np.arange(self.signal.size) / self.fs if self.time is None else self.time
+
+    @property
+    def bin_width(self) -> float:
+        """The frequency of one cycle a record."""
+        return 1 / self.duration if self.duration else self.fs / self.signal.size
+
+    @property
+    def n_simulations(self) -> int:
+        """The number of simulations that the p-value rests on."""
+        return self.null.statistic.size
+
+    @property
+    def n_missing(self) -> int:
+        """The number of samples that are missing."""
+        return int(np.isnan(self.signal).sum())
+
+    @property
+    def evidence(self) -> float:
+        """``-log10(pvalue)``, plus a term that orders results whose p-value is at its floor."""
+        beyond = 0.0
+        if self.n_simulations and self.pvalue <= self.pvalue_floor:
+            mean, deviation = self.null.moments
+            beyond = max(0.0, (self.statistic - mean) / (deviation or 1.0))
+        return math.log10((1 + beyond) / self.pvalue)
+
+    def _describe(self, lines: list[str]) -> str:
+        trend = "" if self.lam is None else f"trend: l1, lam={self.lam:.4g}; "
+        if self.n_simulations:
+            lines = [
+                *lines,
+                f"{trend}noise: {self.noise_model}, sigma={self.sigma:.4g}",
+                f"periods tested: {self.fastest_period:.4g} to {self.slowest_period:.4g}; "
+                f"{self.n_simulations} simulations, p-value floor {self.pvalue_floor:.2g}",
+            ]
+        if self.n_missing:
+            lines.append(
+                f"{self.n_missing} missing samples {'interpolated' if self.even else 'left out'}"
+            )
+        lines += [f"warning: {note}" for note in self.warnings]
+        return "\n  ".join([f"{type(self).__name__}(", *lines]) + "\n)"

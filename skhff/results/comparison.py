@@ -1,0 +1,188 @@
+"""What a comparison of groups returns."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from skhff._base import Ints
+from skhff._version import __version__
+from skhff.results import phrases
+from skhff.results.hff import HFFResult
+from skhff.results.measures import ALPHA, Measures
+from skhff.results.rescaling import rescaled
+
+QUANTITIES = ("rhythmic", "period", "amplitude", "peak_time", "damping", "cycles")
+_WORDS = {
+    "rhythmic": ("a smaller share of rhythmic signals", "a larger share of rhythmic signals"),
+    "period": ("a shorter period", "a longer period"),
+    "amplitude": ("a lower amplitude", "a higher amplitude"),
+    "peak_time": ("an earlier first peak", "a later first peak"),
+    "damping": ("less damping", "more damping"),
+    "cycles": ("fewer cycles", "more cycles"),
+}
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A group less the reference, with its 95% interval and a p-value adjusted over the table."""
+
+    group: Any
+    reference: Any
+    quantity: str
+    difference: float
+    low: float
+    high: float
+    pvalue: float
+
+    def in_words(self, unit: str, time_unit: str) -> tuple[str, str]:
+        """The difference with its unit, and its interval."""
+        value, interval = phrases.with_interval(self.difference, self.low, self.high)
+        return f"{value} {unit_of(self.quantity, unit, time_unit)}".strip(), interval
+
+
+def unit_of(quantity: str, unit: str, time_unit: str) -> str:
+    units = {"amplitude": unit, "period": time_unit, "peak_time": time_unit}
+    return (units | {"damping": time_unit and f"/{time_unit}"}).get(quantity, "")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison:
+    """The outcome of :func:`compare_groups`.
+
+    Attributes
+    ----------
+    differences : tuple
+        The rows of `to_frame`. What cannot be compared has no row, and a note instead.
+    groups : tuple
+        The labels, in order of appearance.
+    reference : label
+        The group that the others are compared with.
+    notes : tuple of str
+        What was left out or not compared, and why.
+    results : tuple of HFFResult
+        Of each signal that was tested; `names` has their rows, and `members` their groups' places.
+    origin : float
+        The first time of any signal. Peak times are compared in the cycle that begins there.
+    """
+
+    differences: tuple[Difference, ...]
+    groups: tuple[Any, ...]
+    reference: Any
+    notes: tuple[str, ...]
+    results: tuple[HFFResult, ...]
+    names: tuple[Any, ...]
+    members: Ints
+    measures: Measures
+    origin: float
+    blocked: bool
+    known_period: float | None
+    time_unit: str
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of group, reference, quantity, difference, low, high and pvalue."""
+        import pandas as pd
+
+        columns = [field.name for field in fields(Difference)]
+        return pd.DataFrame(map(asdict, self.differences), columns=columns)
+
+    def signals(self) -> Any:
+        """A pandas DataFrame of what was compared: a row a signal, NaN where it has no value."""
+        import pandas as pd
+
+        columns = {"group": [self.groups[k] for k in self.members]}
+        columns["pvalue"] = [result.pvalue for result in self.results]
+        columns |= {name: getattr(self.measures, name) for name in QUANTITIES}
+        return pd.DataFrame(columns, index=pd.Index(self.names, name="name", tupleize_cols=False))
+
+    def describe(self) -> Any:
+        """A pandas DataFrame with a row a group: how many have its rhythm, and their means."""
+        by_group = self.signals().groupby("group", sort=False)
+        table = by_group.agg(signals=("pvalue", "size"), rhythmic=("rhythmic", "sum"))
+        table["with_period"] = by_group["period"].count()
+        return table.join(by_group[["period", "amplitude", "damping", "cycles"]].mean())
+
+    def summary(self, *, alpha: float = 0.05, unit: str = "", time_unit: str | None = None) -> str:
+        """The findings at level `alpha`, as sentences for a paper."""
+        time_unit = self.time_unit if time_unit is None else time_unit
+        counts = [
+            f"{self.measures.rhythmic[own].sum()} of {own.sum()} in {label}"
+            for k, label in enumerate(self.groups)
+            for own in [self.members == k]
+        ]
+        sentences = [f"The signals with a significant rhythm were {', '.join(counts)}."]
+        for label in (label for label in self.groups if label != self.reference):
+            rows = [row for row in self.differences if row.group == label]
+            found = [
+                "{} (difference {}, 95% CI {}, adjusted p = {:.2g})".format(
+                    _WORDS[row.quantity][row.difference > 0],
+                    *row.in_words(unit, time_unit),
+                    row.pvalue,
+                )
+                for row in rows
+                if row.pvalue <= alpha
+            ]
+            if found:
+                sentences.append(
+                    f"Compared with {self.reference}, {label} had {' and '.join(found)}."
+                )
+            elif rows:
+                sentences.append(f"{label} did not differ significantly from {self.reference}.")
+            else:
+                sentences.append(f"{label} could not be compared with {self.reference}.")
+        return " ".join(sentences)
+
+    def methods(self) -> str:
+        """A paragraph for a paper."""
+        first = max(self.results, key=lambda result: result.n_simulations)
+        searched = f"at a period of {self.known_period:g}" if self.known_period else "for a rhythm"
+        counts = np.bincount(self.members, ~np.isnan(self.measures.period)).astype(int)
+        having = ", ".join(f"{k} in {label}" for k, label in zip(counts, self.groups, strict=True))
+        return (
+            f"Each signal was tested {searched} with skhff {__version__} (weights "
+            f"{first.weights_version}, {first.n_simulations:,} simulations, seed {first.seed}), "
+            f"and counted as rhythmic at p ≤ {ALPHA}. The signal was the unit of replication"
+            + (", within blocks; a block that held one group counted once" * self.blocked)
+            + ". Amplitude was measured in every signal, at the group's period where the signal "
+            "had no such rhythm of its own. Period, peak time, damping and cycles were compared "
+            f"among the signals that had one ({having}), peak times in the cycle from time "
+            f"{self.origin:.4g}. Shares were compared by Fisher's exact test and means by Welch's "
+            "test. P-values were adjusted over all groups and quantities by Holm's method; the "
+            "95% intervals were not."
+        )
+
+    def plot(self, *, figure: Any = None, unit: str = "", time_unit: str | None = None) -> Any:
+        """A figure of the groups' curves, their synchrony, their phases, and each difference."""
+        from skhff.plots.groups import plot_comparison
+
+        time_unit = self.time_unit if time_unit is None else time_unit
+        return plot_comparison(self, figure, unit, time_unit)
+
+    def in_other_time(self, factor: float, unit: str) -> "Comparison":
+        """For showing: with every time multiplied by `factor`, which puts it in `unit`."""
+        factors = {"period": factor, "peak_time": factor, "damping": 1 / factor}
+        differences = [
+            replace(row, difference=row.difference * by, low=row.low * by, high=row.high * by)
+            for row in self.differences
+            for by in [factors.get(row.quantity, 1.0)]
+        ]
+        scaled = {name: getattr(self.measures, name) * by for name, by in factors.items()}
+        return replace(
+            self,
+            differences=tuple(differences),
+            results=tuple(rescaled(result, factor, 0.0) for result in self.results),
+            measures=replace(self.measures, periods=self.measures.periods * factor, **scaled),
+            origin=self.origin * factor,
+            known_period=self.known_period and self.known_period * factor,
+            time_unit=unit,
+        )
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        table = self.to_frame().to_html(index=False, float_format="{:.3g}".format)
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return f"<p>{escape(self.summary())}</p>{table}<ul>{notes}</ul>"
+
+    def __repr__(self) -> str:
+        return "\n  ".join(["Comparison(", self.summary(), *self.notes]) + "\n)"

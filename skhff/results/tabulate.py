@@ -1,0 +1,32 @@
+"""A rhythm's measurements as the cells of one row of a table."""
+
+import math
+from typing import Any
+
+from skhff.results.rhythm import QUANTITIES, Rhythm, is_measured_in_time
+
+IN_TIME = ("start", "stop", "cycles", "peak_amplitude")
+_MOMENTS = ("peak_time", "start", "stop")
+
+
+def cells(rhythm: Rhythm | None, start: float = 0.0) -> dict[str, float]:
+    """Each quantity with its 95% interval; NaN where it was not measured. Times get `start`."""
+    found: dict[str, float] = {}
+    for name in QUANTITIES:
+        values = (
+            (getattr(rhythm, name), *rhythm.confidence_interval(name)) if rhythm else [math.nan] * 3
+        )
+        offset = start * (name in _MOMENTS)
+        found |= {
+            name + end: v + offset for end, v in zip(("", "_low", "_high"), values, strict=True)
+        }
+    found["steadiness"] = rhythm.steadiness if rhythm else math.nan
+    for name in IN_TIME:
+        value = getattr(rhythm, name) if is_measured_in_time(rhythm) else math.nan
+        found[name] = value + start * (name in _MOMENTS)
+    return found
+
+
+def rhythm_cells(result: Any, start: float = 0.0) -> dict[str, float]:
+    """Of an `HFFResult`, which may have a period without a rhythm."""
+    return cells(result.rhythm, start) | {"period": result.period}

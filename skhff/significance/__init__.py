@@ -1,0 +1,1 @@
+"""From simulations of a null to p-values, and from those to q-values."""

@@ -1,0 +1,191 @@
+"""Put the parts together into whole curves."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from skhff._base import Floats
+from skhff.signal.record import even_clock, top_cycles
+from skhff.simulate import instruments, noises, rhythms, sampling, trends
+from skhff.simulate.draws import Part, chance, either_sign, log_uniform, pick, wander, zero_to_one
+from skhff.simulate.events import EVENTS
+
+SHORTEST, LONGEST = 12, 8192  # samples
+CYCLES = 1.8, 64.0
+# A family of featureless curves is named after the part that marks it most.
+FAMILIES = (
+    *trends.COURSES, *EVENTS, *noises.FAST, *noises.DRIFTS, *instruments.INSTRUMENTS,
+    *sampling.UNEVEN,
+)  # fmt: skip
+_KINDS = [(kind, fewest) for kind, share, fewest in rhythms.KINDS for _ in range(share)]
+_SINUSOIDS = rhythms.tone, rhythms.damped, rhythms.resonance
+_IRREGULAR = (
+    *(rhythms.pulse_train,) * 4, *(rhythms.spike_train,) * 2, rhythms.stimulated, rhythms.relay,
+    rhythms.living,
+)  # fmt: skip
+_T = TypeVar("_T")
+_U = TypeVar("_U")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Values on a clock from 0 to 1, and what they were made of.
+
+    `weights` are by the error bars, if it has any. It is `mixed` if parts of other families were
+    added. `cycles` has an entry a rhythm, and `pure` says that they have no harmonics.
+    """
+
+    clock: Floats
+    y: Floats
+    weights: Floats
+    family: int
+    mixed: bool
+    cycles: tuple[float, ...]
+    pure: bool
+
+
+def draw_length(rng: Generator) -> int:
+    """Even in the log, but for fewer of the shortest, and of long records, which look alike."""
+    low, high = pick(rng, ((SHORTEST, 64), *((24, 400),) * 3, *((64, 1200),) * 2, (500, LONGEST)))
+    return round(log_uniform(rng, low, high))
+
+
+def featureless(rng: Generator, n: int, family: int, mixed: bool) -> Curve:
+    return _draw(rng, n, family, mixed, 0)
+
+
+def rhythmic(rng: Generator, n: int) -> Curve:
+    """One rhythm, or sometimes two, on a featureless curve that is most often a plain one."""
+    family = pick(rng, trends.USUAL) if chance(rng, 0.6) else pick(rng, FAMILIES)
+    return _draw(rng, n, FAMILIES.index(family), chance(rng, 0.35), 1 + chance(rng, 0.12))
+
+
+def irregular(rng: Generator) -> Curve:
+    """A few clear but unlike cycles on a plain course, as single cells and control loops give.
+
+    They lie nearest to random events, and `rhythmic` alone draws too few to learn the border.
+    """
+    kind, cycles = pick(rng, _IRREGULAR), log_uniform(rng, 5, 18)
+    most = 150 if kind is rhythms.spike_train else pick(rng, (12, 12, 150))  # samples a cycle
+    t = even_clock(n := int(cycles * log_uniform(rng, 4.5, most)))
+    wave = zero_to_one(kind(rng, t, cycles))
+    course = rng.normal(0, 0.3) * pick(rng, trends.USUAL)(rng, t)
+    noise = noises.white(rng, n) * (1 + rng.uniform(0, 3) * chance(rng, 0.5) * wave)
+    noise /= log_uniform(rng, 10, 200)
+    if chance(rng, 0.35):
+        noise += log_uniform(rng, 0.02, 0.2) * noises.autoregression(rng, n)
+    return Curve(t, wave + course + noise, np.ones(n), 0, True, (cycles,), False)
+
+
+def textbook(rng: Generator) -> Curve:
+    """A steady tone in white noise: faint on a line, or a few clear cycles on one tall course."""
+    t = even_clock(n := round(log_uniform(rng, 24, 1000)))
+    course: Part
+    if chance(rng, 0.4):
+        cycles = pick(rng, (2.0, *(log_uniform(rng, 2.5, min(n / 2, CYCLES[1])),) * 4))
+        course, size = trends.polynomial, rng.uniform(3, 6) * 2 / n**0.5
+        height = _height(rng) * chance(rng, 0.3)
+    else:
+        cycles, height = log_uniform(rng, 2.7, 7), log_uniform(rng, 8, 200)
+        course = pick(rng, (trends.growth, trends.growth, trends.growth, *trends.USUAL[6:]))
+        size = max(height * log_uniform(rng, 0.04, 0.5), 20 / n**0.5)
+    y = height * course(rng, t) + size * rhythms.tone(rng, t, cycles) + noises.white(rng, n)
+    return Curve(t, y, np.ones(n), 0, False, (cycles,), True)
+
+
+def _draw(rng: Generator, n: int, family: int, mixed: bool, count: int) -> Curve:
+    mark = FAMILIES[family]
+    while True:  # an instrument can leave nothing but a constant
+        spacing = pick(rng, sampling.UNEVEN) if mixed and chance(rng, 0.35) else sampling.even
+        times = _own(mark, sampling.UNEVEN, spacing)(rng, n)
+        t = (times - times[0]) / np.ptp(times) * (1 - 1 / n) + 0.5 / n
+        course, noise = _course(rng, t, mark, mixed), _noise(rng, t, mark, mixed)
+        errors = np.ones(n)
+        if mixed and chance(rng, 0.1):
+            spread = rng.standard_normal(n) if chance(rng, 0.7) else wander(rng, t, 5)
+            errors = np.exp(rng.uniform(0.05, 1) * spread)
+        other = pick(rng, instruments.INSTRUMENTS) if mixed and chance(rng, 0.35) else None
+        instrument = _own(mark, instruments.INSTRUMENTS, other) or instruments.faithful
+        waves = [_rhythm(rng, t, course, noise) for _ in range(count)]
+        y = instrument(rng, t, course + sum(wave for wave, _, _ in waves), noise * errors)
+        if np.ptp(np.diff(y)) > 0:
+            break
+    pure = all(pure for _, _, pure in waves) and instrument is instruments.faithful
+    cycles = tuple(cycles for _, cycles, _ in waves)
+    return Curve(t, y, errors**-2, family, mixed, cycles, pure)
+
+
+def _own(mark: object, parts: tuple[_T, ...], otherwise: _U) -> _T | _U:
+    """The family's mark, if it is one of these parts."""
+    return next((part for part in parts if part is mark), otherwise)
+
+
+def _height(rng: Generator) -> float:
+    """From lost in the noise, to free of it."""
+    low, high = pick(rng, ((1, 10), (4, 60), (4, 60), (4, 60), (10, 300), (10, 300), (100, 1e5)))
+    return log_uniform(rng, low, high)
+
+
+def _course(rng: Generator, t: Floats, mark: object, mixed: bool) -> Floats:
+    def drawn(part: Part) -> Floats:
+        return either_sign(rng) * part(rng, t if chance(rng, 0.5) else 1 - t)
+
+    height = _height(rng)
+    if (part := _own(mark, (*trends.COURSES, *EVENTS), None)) is None:
+        events = mixed and chance(rng, 0.12)
+        return height * drawn(pick(rng, EVENTS if events else trends.USUAL))
+    course = drawn(part)
+    if mark is not trends.flat and chance(rng, 0.7 if mixed else 0.25):
+        under = pick(rng, trends.USUAL if mixed else (trends.polynomial, trends.decay))
+        course = course + log_uniform(rng, 0.1, 3) * drawn(under)
+    if mixed and chance(rng, 0.15):  # a gain that fades
+        course = course * np.exp(-rng.uniform(0, 3) * t)
+    return height * course
+
+
+def _noise(rng: Generator, t: Floats, mark: object, mixed: bool) -> Floats:
+    n = t.size
+    fast: noises.Noise = noises.white
+    drift = None
+    if mixed:
+        fast = pick(rng, noises.FAST) if chance(rng, 0.3) else fast
+        drift = pick(rng, noises.DRIFTS) if chance(rng, 0.4) else drift
+    fast = _own(mark, noises.FAST, fast)
+    drift = _own(mark, noises.DRIFTS, drift)
+    if drift is None:
+        return fast(rng, n)
+    size = n if np.ptp(np.diff(t)) < 1e-9 else min(4 * n, LONGEST)
+    slow = drift(rng, size)[(t * size).astype(np.int64)]
+    if drift in (noises.lags, noises.smooth_walk):  # without noise, they leave nothing to scale by
+        return log_uniform(rng, 1, pick(rng, (30, 100, 1000))) * slow + fast(rng, n)
+    if chance(rng, 0.45):
+        return slow * log_uniform(rng, 1, 4)
+    return log_uniform(rng, 0.4, 30) * slow + fast(rng, n)
+
+
+def _rhythm(rng: Generator, t: Floats, course: Floats, noise: Floats) -> tuple[Floats, float, bool]:
+    """Its height runs from barely detectable in this noise, to taller than the whole course."""
+    n, top = t.size, min(max(top_cycles(t), 3), t.size / 2, CYCLES[1])
+    kind, fewest = pick(rng, _KINDS)
+    if fewest > top / 2:
+        kind, fewest = rhythms.tone, 0
+    strict = kind in (rhythms.tone, rhythms.damped, rhythms.clockwork)
+    cycles = log_uniform(rng, max(fewest, CYCLES[0]), top if strict else max(top / 1.2, fewest))
+    if strict and chance(rng, 0.08):  # designs with a known period hold whole cycles
+        cycles = pick(rng, (2.0, 2.0, 2.0, 3.0, min(round(cycles), top), top))
+    wave = kind(rng, t if chance(rng, 0.5) else 1 - t, cycles)
+    rough = noise if chance(rng, 0.75) else noise + course
+    if np.ptp(np.diff(t)) > 1e-9:
+        rough = np.interp(even_clock(n), t, rough)
+    power = np.abs(np.fft.rfft((rough - rough.mean()) * np.sin(np.pi * even_clock(n)))) ** 2
+    error = 2 / n * np.sqrt(2 * power[max(1, int(0.6 * cycles)) : int(1.5 * cycles) + 3].mean())
+    faintest = 3.0 if kind is rhythms.tone else 4.0 if strict else 6.0  # standard errors
+    size = error * faintest * log_uniform(rng, 1, pick(rng, (2.5, 10, 20, 100)))
+    size /= 1.4 * wave.std() + 1e-9
+    if chance(rng, 0.8 if kind is rhythms.activity else 0.3):
+        size = max(size, np.ptp(course) * log_uniform(rng, 0.05, 5) / (np.ptp(wave) + 1e-9))
+    if chance(rng, 0.1):  # it scales with the level
+        wave = wave * (zero_to_one(course) + rng.uniform(0.2, 1))
+    return either_sign(rng) * size * wave, cycles, kind in _SINUSOIDS

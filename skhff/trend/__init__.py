@@ -1,1 +1,0 @@
-"""The slow part of a signal."""

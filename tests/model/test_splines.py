@@ -1,0 +1,42 @@
+"""The banded equations, against dense ones written out in full."""
+
+import numpy as np
+import pytest
+from scipy.interpolate import BSpline
+
+from skhff.model.splines import SLOPE, STIFF, VALUE, Equations, centres, spline
+
+CELLS, REACHES = 7, (3.0, 1.5, 0.7)
+
+
+@pytest.fixture
+def both(rng):
+    clock, weights = np.sort(rng.random(90)), rng.uniform(0.5, 2, 90)
+    y, *columns = rng.standard_normal((3, 90))
+    splines = BSpline.design_matrix(clock, np.arange(-3, CELLS + 4) / CELLS, 3).toarray()
+    design = np.hstack([splines * np.reshape(column, (-1, 1)) for column in (1, *columns)])
+    gram, bend = design.T * weights @ design, np.diff(np.eye(CELLS + 3), 2, axis=0)
+    information = 2 * gram.diagonal().reshape(3, -1).mean(axis=1)
+    penalties = information * (CELLS / (2 * np.pi * np.array(REACHES))) ** 4
+    covariance = np.linalg.inv(gram + np.kron(np.diag(penalties), bend.T @ bend))
+    curves = Equations.of(clock, weights, y, columns, CELLS).solve(REACHES)
+    return curves, covariance @ (design.T @ (weights * y)), covariance
+
+
+def test_the_solution_and_its_errors(both, rng):
+    curves, solution, covariance = both
+    np.testing.assert_allclose(curves.coefficients.ravel(), solution, atol=1e-10)
+    mix = rng.standard_normal((3, CELLS + 3))
+    assert curves.error(mix) == pytest.approx((mix.ravel() @ covariance @ mix.ravel()) ** 0.5)
+    own = covariance[CELLS + 3 : 2 * CELLS + 6, CELLS + 3 : 2 * CELLS + 6]
+    for stencil, order in ((VALUE, 0), (SLOPE, 1)):
+        rows = spline(np.eye(CELLS + 3))(centres(CELLS)[1:-1], order) / CELLS**order
+        np.testing.assert_allclose(curves.errors(1, stencil), np.diag(rows @ own @ rows.T) ** 0.5)
+
+
+@pytest.mark.parametrize("cells", [5, 1024])
+def test_a_stiff_curve_is_a_line(cells):
+    clock = np.linspace(0, 1, 6000)
+    y = clock + np.cos(2 * np.pi * clock)
+    (found,) = Equations.of(clock, clock**0, y, [], cells).solve((STIFF,)).coefficients
+    np.testing.assert_allclose(spline(found)(clock), clock, atol=0.02)
