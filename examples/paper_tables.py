@@ -10,7 +10,7 @@ import sys
 
 import numpy as np
 
-from skhff import hff_test
+from skhff import HFFeatureTest
 from skhff.datasets import make_lennard_jones
 
 N = 50 if "--quick" in sys.argv else 20_000
@@ -45,16 +45,8 @@ for title, table in PUBLISHED.items():
             null = {"trend": data.trend - line, "noise": ratio * C_A}
             if title == "Estimated trend":  # the authors' lambda is for a signal scaled to [0, 1]
                 null = {"lam": 301 * np.ptp(data.y)}
-            result = hff_test(
-                data.y - line,
-                method="paper",
-                m=m,
-                fs=data.fs / 3600,
-                n_simulations=N,
-                random_state=0,
-                n_jobs=-1,
-                **null,
-            )
-            cells.append((result.m, result.G_frequency, result.pvalue))
+            test = HFFeatureTest(method="paper", m=m, fs=data.fs / 3600, n_simulations=N, **null)
+            table = test.set_params(random_state=0, n_jobs=-1).fit([data.y - line]).to_frame()
+            cells.append(next(table[["m", "G_frequency", "pvalue"]].itertuples(index=False)))
         shown = " | ".join(f"{m}; {1000 * G:.2f}; {proxy:.2g}" for m, G, proxy in cells)
         print(f"| {ratio} c_a | {shown} |")

@@ -40,11 +40,16 @@ from .procedures.hff import hff_test as hff_test
 from .results.bursts import Burst as Burst
 from .results.bursts import BurstResult as BurstResult
 from .results.comparison import Comparison as Comparison
+from .results.comparison import Difference as Difference
+from .results.detail import RhythmDetail as RhythmDetail
 from .results.hff import HFFResult as HFFResult
 from .results.hff import Thresholds as Thresholds
+from .results.measures import Measures as Measures
 from .results.rhythm import Rhythm as Rhythm
 from .results.rhythm import Track as Track
 from .results.screen import ScreenResult as ScreenResult
+from .significance.cloud import NullCloud as NullCloud
 from .significance.correction import adjust_pvalues as adjust_pvalues
+from .significance.sample import NullSample as NullSample
 
 __version__: str

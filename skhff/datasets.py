@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats, Ints
+from skhff._stored import Stored
 from skhff.example_files import write_examples
 from skhff.signal.checks import check_integer, check_number
 
@@ -20,7 +21,7 @@ __all__ = [
 
 
 @dataclass(frozen=True, eq=False)
-class Synthetic:
+class Synthetic(Stored):
     """A simulated signal and its true parts.
 
     Attributes

@@ -14,7 +14,7 @@ _PARSING = ("time_unit", "sep", "decimal", "encoding", "na_values", "sheet")
 _TESTING = (*sources.READING, "period", "period_range")
 # No flag that names a file is among these: the page reads only what it was given.
 _FLAGS = {
-    "test": _TESTING,
+    "test": (*_TESTING, "method", "m"),
     "compare": (*_TESTING, "reference", "blocks"),
     "screen": (*_PARSING, "period"),
 }
@@ -71,6 +71,8 @@ def _signals(args: argparse.Namespace, signals: Signals | None, found: Any) -> l
     assert signals
     periods = {k: in_unit(vars(args)[k], signals.time_unit) for k in ("period", "period_range")}
     testing = _keywords(periods) + ", random_state=0"
+    paper = getattr(args, "method", "") == "paper"
+    testing += f", method='paper', m={found.settings['m']!r}" if paper else ""
     tested = (
         [entry.name for entry in found.entries] if args.command == "test" else found.result.names
     )
@@ -95,7 +97,7 @@ def _signals(args: argparse.Namespace, signals: Signals | None, found: Any) -> l
             "print(frame)",
         ]
     errors = ""
-    if signals.errors is not None:
+    if signals.errors is not None and not paper:
         errors = ", y_err=np.nan_to_num(signals.errors[row][kept], nan=1)"
     return [
         *lines,
@@ -105,6 +107,6 @@ def _signals(args: argparse.Namespace, signals: Signals | None, found: Any) -> l
         f"    result = skhff.hff_test(y[kept], time=t[kept]{errors}{testing})",
         "    found.append({'pvalue': result.pvalue, 'period': result.period})",
         "frame = pd.DataFrame(found, index=names)",
-        "frame['qvalue'] = skhff.adjust_pvalues(frame['pvalue'])",
+        *["frame['qvalue'] = skhff.adjust_pvalues(frame['pvalue'])"] * (not paper),
         "print(frame)",
     ]

@@ -84,9 +84,10 @@ def _of_test(analysis: Analysis, outputs: Outputs) -> Json:
         for index, (entry, row) in enumerate(zip(analysis.entries, cells, strict=True))
     ]
     count = sum(entry.significant for entry in analysis.entries)
+    what = "A feature by the paper's rule" if analysis.is_paper else "Oscillation"
     return {
         "kind": "test",
-        "sentence": f"Oscillation in {count:,} of {len(rows):,} signal(s).",
+        "sentence": f"{what} in {count:,} of {len(rows):,} signal(s).",
         "methods": wording.methods(analysis),
         "notes": tables.remarks(analysis) + outputs.errors,
         "head": head[:-2],  # G and D are for the files
@@ -117,7 +118,7 @@ def of_one(found: Analysis | Experiment, index: int, span: list[float] | None) -
         "time_unit": entry.shown[1],
         "unit": entry.unit,
     }
-    if entry.significant:
+    if entry.significant and result.rhythm:
         curves["rhythm"], track = result.trend + result.oscillation, vars(result.rhythm.track)
         answer["track"] = {
             k: _trace(track["time"], track[k], span) for k in track if k[:3] in ("per", "amp")

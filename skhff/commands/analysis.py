@@ -17,7 +17,6 @@ from skhff.procedures.bursts import run_bursts
 from skhff.procedures.fields import tolerate
 from skhff.report.findings import Analysis, Entry
 from skhff.report.units import main_period, usual_unit
-from skhff.results.hff import HFFResult
 from skhff.signal.checks import MAX_MISSING, MIN_LENGTH, check_length, check_values
 from skhff.signal.record import Record, make_record
 from skhff.significance.correction import adjust_pvalues
@@ -154,10 +153,7 @@ def _judge(analysis: Analysis) -> None:
         if analysis.settings["m"] == "auto":
             analysis.notes.append("The paper's rule for m misses its own signal; --m 3 finds it.")
         for entry in tested:
-            result = entry.result
-            entry.significant = (
-                isinstance(result, HFFResult) and result.pvalue <= result.alpha_star < 1
-            )
+            entry.significant = entry.result.is_significant()
             entry.verdict = "feature (paper)" if entry.significant else "none found"
     elif tested:
         qvalues = adjust_pvalues([entry.result.pvalue for entry in tested])

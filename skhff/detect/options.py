@@ -12,6 +12,7 @@ from skhff.detect.fast.periodogram import MOST_CYCLES
 from skhff.detect.slow.network import FEWEST_CYCLES
 from skhff.paper.features import check_m
 from skhff.paper.trend import SLOWEST_CYCLES
+from skhff.paper.wavelet import is_shrunk
 from skhff.signal.options import OPTIONS, checked
 from skhff.signal.record import Record, make_record
 from skhff.significance.runner import Plan
@@ -37,7 +38,6 @@ class Options:
     band: tuple[float, float] | None
     alpha: float
     plan: Plan
-    # Later options have defaults, which an estimator stored without them falls back on.
     period: float | None = None
     time: Floats | None = None
     time_unit: str = ""
@@ -49,8 +49,8 @@ class Options:
         """Whether the user has left the trend to the test."""
         return isinstance(self.trend, str) and self.lam == "auto"
 
-    def portable(self) -> "Options":
-        """For a result to keep. The user's estimators may not pickle, so they are left out."""
+    def plain(self) -> "Options":
+        """For a later search of the record: without the user's estimators, which may change."""
         noise = self.noise if isinstance(self.noise, str | float) else "white"
         return replace(self, trend="l1" if isinstance(self.trend, str) else None, noise=noise)
 
@@ -119,13 +119,20 @@ class Options:
             f"{record.top / record.duration:.4g}. Widen the band or lower m."
         )
 
-    def records(self, rows: Floats, name: Callable[[int], str]) -> list[Record]:
+    def records(self, rows: Floats, name: Callable[[int], str], trim: bool = True) -> list[Record]:
         """Each row with its time and its error bars."""
         for label, given in (("time", self.time), ("y_err", self.y_err)):
             if given is not None and given.ndim == 2 and len(given) != len(rows):
                 raise ValueError(
                     f"{label} has {len(given)} rows for {len(rows)} signal(s). Give one row for "
                     "all, or a row for each."
+                )
+        for index, y in enumerate(rows):
+            if is_shrunk(y):
+                raise ValueError(
+                    f"{name(index)} was denoised by wavelets. What that leaves of noise looks like "
+                    "a rhythm, so no p-value holds. Test the raw signal; noise="
+                    "WaveletNoiseEstimator() takes its noise level from the wavelets."
                 )
         return [
             make_record(
@@ -136,6 +143,7 @@ class Options:
                 time=_row(self.time, i),
                 unit=self.time_unit,
                 error=_row(self.y_err, i),
+                trim=trim,
             )
             for i, y in enumerate(rows)
         ]
@@ -146,12 +154,14 @@ def _row(values: Floats | None, index: int) -> Floats | None:
 
 
 def check_options(**given: Any) -> Options:
-    """Each option on its own, and then how they go together."""
+    """Each option on its own, and then how they go together. `time_unit` is that of numbers."""
+    known_unit = given.pop("time_unit", "")
     if given.get("random_state") is None:
         given["random_state"] = np.random.default_rng()
     spans = {name: given.pop(name, None) for name in ("period", "period_range")}
     values = checked(given)
     time, unit = values.pop("time") or (None, "")
+    unit = unit or known_unit
     values |= {k: OPTIONS[k].check(in_unit(v, unit)) for k, v in spans.items() if v is not None}
     if periods := values.pop("period_range"):
         if values["band"]:
@@ -164,6 +174,11 @@ def check_options(**given: Any) -> Options:
     if dated and time is not None and is_bare(bare) and 2 * bare <= time.shape[-1]:
         note = f'period={bare:g} is taken as {bare:g} days. Give its unit, as "7d" or "12 months".'
         options = replace(options, notes=(note,))
+    if options.lam != "auto" and not isinstance(options.trend, str):
+        note = (
+            f"lam={options.lam:g} has no effect, since trend is given. Drop it, or set trend__lam."
+        )
+        options = replace(options, notes=(*options.notes, note))
     if time is not None and options.fs != 1:
         raise ValueError("time takes the place of fs. Pass one of them, not both.")
     if options.method != "paper" and isinstance(options.m, tuple):

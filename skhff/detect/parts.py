@@ -147,7 +147,7 @@ def given_trend(record: Record, options: Options) -> tuple[Floats, float | None]
         if getattr(trend, "output", "trend") == "residual":
             raise ValueError('The trend transformer gives the residual. Set output="trend".')
         trend = _apply(trend, y)
-    elif record.time is not None and trend.size == record.time.size:
+    elif trend.size == record.n_given:
         trend = record.from_given(trend)
     if trend.size != y.size or not np.isfinite(trend).all():
         raise ValueError(

@@ -3,8 +3,10 @@
 from typing import Any, Self
 
 from skhff._base import Array, Floats
+from skhff._stored import public
 
 
+@public
 class HFFScore(float):
     """The mean evidence of the rows, as a float that unpacks as ``G, D, pvalue``.
 

@@ -5,12 +5,15 @@ from typing import Any, Self
 import numpy as np
 
 from skhff._base import Array, Floats, Ints
+from skhff._stored import public
 from skhff.design.screening.design import FEWEST_SAMPLES, TooShortError, make_design
 from skhff.design.screening.screen import Null, check_rows, learn_null
 from skhff.estimators.base import SignalEstimator
+from skhff.estimators.provenance import MADE_BY
 from skhff.signal.checks import check_alpha, warn_assumption
 
 
+@public
 class RhythmScreen(SignalEstimator):
     """:func:`screen` as an estimator: `fit` learns the null from all rows.
 
@@ -39,6 +42,8 @@ class RhythmScreen(SignalEstimator):
     """
 
     _function = "screen"
+    _refuses = tuple(MADE_BY)
+    _instead = "Screen the raw rows: it allows for their drift and their noise itself."
 
     def __init__(
         self,

@@ -4,12 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.stats import rankdata
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid
+from sklearn.utils.validation import check_is_fitted
 
-from skhff.detect.options import Options
+from skhff._stored import public
+from skhff.detect.options import Options, check_options
 from skhff.estimators.rows import RowTest, gather
 from skhff.estimators.testing import HFFeatureTest
+from skhff.procedures.batch import run_hff
 from skhff.procedures.search import Searched, run_search, with_search
 from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
@@ -17,6 +21,7 @@ from skhff.signal.record import Record
 _SEARCHABLE = ("m", "lam", "trend", "noise", "min_frequency", "band", "period_range", "period")
 
 
+@public
 class HFFeatureSearch(RowTest):
     """Try a grid of settings, and repeat the search inside the null.
 
@@ -46,7 +51,7 @@ class HFFeatureSearch(RowTest):
     candidates_ : dict
         A table for ``pandas.DataFrame``, with an entry a candidate: ``params``, ``param_<name>``,
         ``mean_statistic``, and for each row ``statistic``, ``pvalue`` (corrected) and
-        ``uncorrected_pvalue``.
+        ``uncorrected_pvalue``. :attr:`cv_results_` has it under the names of scikit-learn.
     """
 
     _function = "hff_test"
@@ -56,14 +61,17 @@ class HFFeatureSearch(RowTest):
         self.estimator = estimator
         self.param_grid = param_grid
 
-    def _prepare(self) -> Options:
+    @property
+    def _tester(self) -> Any:
+        return self.estimator
+
+    def _parameters(self) -> dict[str, Any]:
         if not isinstance(self.estimator, HFFeatureTest):
             raise ValueError(
                 "estimator must be an HFFeatureTest, so that the search can be "
                 "repeated inside the null. Put the search at the end of a pipeline, not around it."
             )
-        base = self.estimator._prepare()
-        if base.method == "paper":
+        if self.estimator.method == "paper":
             raise ValueError('The published proxy cannot be corrected. Use method="calibrated".')
         self._grid = list(ParameterGrid(self.param_grid))
         fixed = {name for params in self._grid for name in params}
@@ -73,22 +81,61 @@ class HFFeatureSearch(RowTest):
                 f"param_grid must vary some of {', '.join(_SEARCHABLE)}; got {sorted(fixed)}. "
                 "Set other parameters on the estimator."
             )
-        # A candidate that keeps the estimator's trend shares the one object, and so the one fit.
-        self._candidates = [
-            replace(
-                options,
-                plan=base.plan,
-                trend=options.trend if any("trend" in name for name in params) else base.trend,
-            )
-            for params in self._grid
-            for options in [
-                clone(self.estimator).set_params(**clone(params, safe=False))._prepare()
-            ]
-        ]
-        return base
+        return super()._parameters()
 
-    def _fit(self, rows: list[Record]) -> list[Any]:
-        searched = self._search(rows)
+    def _candidate(self, params: dict[str, Any]) -> dict[str, Any]:
+        """The fit's settings with `params`. A trend that is kept is one object, and fitted once."""
+        searched = {name: self._settings[name] for name in _SEARCHABLE}
+        test = clone(HFFeatureTest(**searched)).set_params(**clone(params, safe=False))
+        return self._settings | {
+            top: getattr(test, top) for top in (n.split("__")[0] for n in params)
+        }
+
+    def _candidates(self, options: Options) -> list[Options]:
+        axis = {"time": options.time, "time_unit": options.time_unit, "y_err": None}
+        shared = options.trend
+        return [
+            each if any("trend" in name for name in params) else replace(each, trend=shared)
+            for params in self._grid
+            for each in [check_options(**self._candidate(params) | axis)]
+        ]
+
+    @property
+    def cv_results_(self) -> dict[str, Any]:
+        """`candidates_`, with ``mean_test_score``, ``std_test_score`` and ``rank_test_score``.
+
+        The score is the statistic of a row, and these are taken over the rows: there are no folds.
+        """
+        check_is_fitted(self)
+        mean = self.candidates_["mean_statistic"]
+        spread = np.ma.masked_invalid(self.candidates_["statistic"]).std(axis=1).filled(np.nan)
+        ranks = rankdata(-np.nan_to_num(mean, nan=-np.inf), method="min")
+        scores = {"mean_test_score": mean, "std_test_score": spread, "rank_test_score": ranks}
+        return self.candidates_ | scores
+
+    @property
+    def best_score_(self) -> float:
+        """The mean statistic of the best candidate."""
+        return float(self.cv_results_["mean_test_score"][self.best_index_])
+
+    @property
+    def best_estimator_(self) -> HFFeatureTest:
+        """The test with `best_params_`, fitted.
+
+        The rows that chose it keep their corrected p-values. Other rows need no correction.
+        """
+        check_is_fitted(self)
+        best: HFFeatureTest = clone(self.estimator)
+        best.set_params(**clone(self.best_params_, safe=False))
+        shared = ("n_features_in_", "feature_names_in_", "_names", "_channels", "_routed")
+        best.__dict__.update({name: vars(self)[name] for name in shared if name in vars(self)})
+        best._settings = self._candidate(self.best_params_)
+        best._keep(self.results_)
+        return best
+
+    def _fit(self, rows: list[Record], options: Options) -> list[Any]:
+        candidates = self._candidates(options)
+        searched = self._run(run_search, candidates, rows)
         statistic = np.array([row.statistic for row in searched]).T
         # A row that no candidate can test says nothing; a candidate that fails on another is NaN.
         testable = ~np.isnan(statistic).all(axis=0)
@@ -108,21 +155,21 @@ class HFFeatureSearch(RowTest):
             failed := [p for p, v in zip(self._grid, mean, strict=True) if np.isnan(v)]
         ):
             warn_assumption(f"Some rows cannot be tested with {failed[0]}, whose score is NaN.")
-        return self._best_results(rows, searched)
+        return self._best_results(rows, searched, candidates[self.best_index_])
 
-    def _search(self, rows: list[Record]) -> list[Searched]:
-        return self._run(run_search, self._candidates, rows, self.estimator)
-
-    def _best_results(self, rows: list[Record], searched: list[Searched]) -> list[Any]:
-        best = clone(self.estimator)
-        best._options = self._candidates[self.best_index_]
+    def _best_results(
+        self, rows: list[Record], searched: list[Searched], best: Options
+    ) -> list[Any]:
+        results = self._run(run_hff, best, rows)
         return [
-            with_search(result, row, self.best_index_)
-            for result, row in zip(best._test(rows), searched, strict=True)
+            with_search(result, record, best, row, self.best_index_)
+            for result, record, row in zip(results, rows, searched, strict=True)
         ]
 
-    def _test(self, rows: list[Record]) -> list[Any]:
-        return self._best_results(rows, self._search(rows))
+    def _test(self, rows: list[Record], options: Options) -> list[Any]:
+        candidates = self._candidates(options)
+        searched = self._run(run_search, candidates, rows)
+        return self._best_results(rows, searched, candidates[self.best_index_])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

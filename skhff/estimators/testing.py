@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from skhff._stored import public
 from skhff.detect.options import Options
 from skhff.estimators.rows import RowTest
 from skhff.procedures.batch import run_hff
@@ -10,14 +11,20 @@ from skhff.procedures.bursts import run_bursts
 from skhff.results.bursts import BurstResult
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import QUANTITIES
+from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 
+_UNWANTED = {"time": True, "y_err": False}
 
+
+@public
 class HFFeatureTest(RowTest):
     """:func:`hff_test` for each row. `transform` gives the columns G, D and pvalue.
 
     A row's result does not depend on its position or its neighbours. Rows with one time axis share
-    their simulations, and rows seen in `fit` are not tested again.
+    their simulations, and rows seen in `fit` are not tested again. With
+    ``missing="interpolate"``, NaN at a row's ends only pad it. In a panel of shape (n_signals,
+    n_channels, n_times) each channel is tested, and has its own columns, as ``channel0__G``.
 
     Parameters
     ----------
@@ -29,20 +36,21 @@ class HFFeatureTest(RowTest):
         As in :func:`hff_test`: for all rows, or for each.
     alpha : float, default=0.05
         The level of `predict`.
+    evidence : bool, default=False
+        Add the column evidence to `transform`. It still orders the rows whose p-values tie at
+        their floor.
 
     Attributes
     ----------
     results_ : list of HFFResult
-        One for each row seen in `fit`.
-    G_, D_, pvalue_ : ndarray of shape (n_signals,)
+        One for each row seen in `fit`; for a panel, signal by signal.
+    G_, D_, pvalue_ : ndarray of shape (n_signals,) or (n_signals, n_channels)
         Their features and p-values.
     """
 
     _function = "hff_test"
     _columns = ("G", "D", "pvalue")
-    period_range = period = time = y_err = (
-        None  # for an estimator that was stored before it had them
-    )
+    period_range = period = time = y_err = None  # releases have had them on the class
 
     def __init__(
         self,
@@ -66,17 +74,20 @@ class HFFeatureTest(RowTest):
         random_state: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
+        evidence: bool = False,
     ) -> None:
         self.m, self.lam, self.trend, self.noise, self.method = m, lam, trend, noise, method
         self.n_simulations, self.sequential, self.alpha = n_simulations, sequential, alpha
         self.fs, self.missing, self.min_frequency, self.band = fs, missing, min_frequency, band
         self.period_range, self.period, self.time, self.y_err = period_range, period, time, y_err
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
+        self.evidence = evidence
 
-    def _test(self, records: list[Record]) -> list[HFFResult]:
-        return self._run(run_hff, self._options, records, self)
+    def _test(self, records: list[Record], options: Options) -> list[HFFResult]:
+        return self._run(run_hff, options, records)
 
 
+@public
 class RhythmFeatures(HFFeatureTest):
     """Each row's rhythm as the features period, amplitude, peak_time and damping.
 
@@ -87,15 +98,16 @@ class RhythmFeatures(HFFeatureTest):
 
     _columns = QUANTITIES  # type: ignore[assignment]
 
-    def _prepare(self) -> Options:
+    def _parameters(self) -> dict[str, Any]:
         if self.method == "paper":
             raise ValueError('The published procedure measures no rhythm. Use method="calibrated".')
-        return super()._prepare()
+        return super()._parameters()
 
     def _features(self, result: HFFResult) -> tuple[float, ...]:
         return tuple(getattr(result.rhythm, name, 0.0) for name in QUANTITIES)
 
 
+@public
 class BurstTest(RowTest):
     """:func:`find_bursts` for each row; it composes like :class:`HFFeatureTest`.
 
@@ -108,6 +120,8 @@ class BurstTest(RowTest):
         As in :func:`find_bursts`.
     period_range, period, time, sequential, random_state, n_jobs, verbose : optional
         As in :func:`find_bursts`.
+    evidence : bool, default=False
+        Add the column evidence to `transform`.
 
     Attributes
     ----------
@@ -121,7 +135,10 @@ class BurstTest(RowTest):
 
     _function = "find_bursts"
     _columns = ("n_bursts", "frequency", "amplitude", "pvalue")
-    period_range = period = time = None  # for an estimator that was stored before it had them
+    period_range = period = time = None  # releases have had them on the class
+    __metadata_request__fit = __metadata_request__transform = _UNWANTED
+    __metadata_request__predict = __metadata_request__score = _UNWANTED
+    __metadata_request__decision_function = _UNWANTED
 
     def __init__(
         self,
@@ -142,15 +159,22 @@ class BurstTest(RowTest):
         random_state: Any = None,
         n_jobs: int | None = None,
         verbose: int = 0,
+        evidence: bool = False,
     ) -> None:
         self.alpha, self.lam, self.trend, self.noise = alpha, lam, trend, noise
         self.n_simulations, self.sequential = n_simulations, sequential
         self.fs, self.missing, self.min_frequency, self.band = fs, missing, min_frequency, band
         self.period_range, self.period, self.time = period_range, period, time
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
+        self.evidence = evidence
 
-    def _test(self, records: list[Record]) -> list[BurstResult]:
-        return self._run(run_bursts, self._options, records, self)
+    def _test(self, records: list[Record], options: Options) -> list[BurstResult]:
+        return self._run(run_bursts, options, records)
+
+    def _options(self, settings: dict[str, Any], rows: int, time: Any, y_err: Any) -> Options:
+        if y_err is not None:
+            warn_assumption("The search for bursts takes no error bars, so y_err is ignored.")
+        return super()._options(settings, rows, time, None)
 
     def _features(self, result: BurstResult) -> tuple[float, ...]:
         if not result.bursts:

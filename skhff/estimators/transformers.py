@@ -1,19 +1,63 @@
 """The steps of the method as stateless transformers: each row is treated on its own."""
 
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import OneToOneFeatureMixin
 
 from skhff._base import Array, Floats
+from skhff._stored import public
 from skhff.estimators.base import SignalEstimator
+from skhff.estimators.provenance import kind_of, noted
 from skhff.paper.features import check_m, peak_features, smoothed_spectrum
 from skhff.paper.trend import MAX_ITER, TOL, fit_trend, resolve_lam
 from skhff.paper.wavelet import check_wavelet, noise_level, visushrink
-from skhff.signal.checks import MIN_LENGTH, check_choice, check_integer, warn_assumption
+from skhff.signal.checks import (
+    MIN_LENGTH,
+    check_choice,
+    check_integer,
+    check_values,
+    warn_assumption,
+)
+from skhff.signal.gaps import bridged, unpadded
+from skhff.signal.options import MISSING
 
 
-class L1TrendFilter(OneToOneFeatureMixin, SignalEstimator):
+class _Row(NamedTuple):
+    """The `place` of a row without its padding, its values there, and those with gaps bridged."""
+
+    place: slice
+    given: Floats
+    filled: Floats
+
+
+class _Step(SignalEstimator):
+    missing: str
+
+    def _rows(self, X: Any, *, fitting: bool) -> list[_Row]:
+        check_choice(self.missing, "missing", MISSING)
+        array, rows = self._array(X, fitting=fitting), []
+        for index, row in enumerate(array):
+            place = unpadded(row) if self.missing == "interpolate" else slice(None)
+            check_values(row[place], self._row_name(index), self.missing)
+            rows.append(_Row(place, row[place], bridged(row[place])))
+        if fitting:
+            self._warn_if_transposed(array)
+        return rows
+
+    def _as_given(self, X: Any, rows: list[_Row], curves: Sequence[Floats], kind: str) -> Floats:
+        """In the shape of X, with its padding."""
+        output: Floats = np.full((len(rows), self.n_features_in_), np.nan)
+        for line, row, curve in zip(output, rows, curves, strict=True):
+            line[row.place] = curve
+        if np.asarray(X).ndim == 3:
+            output = output.reshape(-1, self._channels, output.shape[1])
+        return noted(output, (kind_of(X) or kind) if kind == "residual" else kind)
+
+
+@public
+class L1TrendFilter(OneToOneFeatureMixin, _Step):
     """The l1 trend of each row, or what is left without it.
 
     Minimises ``0.5 * sum((y - x)**2) + lam * sum(abs(diff(x, 2)))``; see :func:`l1_trend`.
@@ -30,6 +74,8 @@ class L1TrendFilter(OneToOneFeatureMixin, SignalEstimator):
         The relative duality gap at which the banded solver stops.
     max_iter : int, default=1000
         The most rounds that it takes.
+    missing : {"raise", "interpolate"}, default="raise"
+        "interpolate" bridges gaps, and takes NaN at a row's ends as padding, which stays NaN.
 
     Attributes
     ----------
@@ -48,7 +94,10 @@ class L1TrendFilter(OneToOneFeatureMixin, SignalEstimator):
         solver: str = "banded",
         tol: float = TOL,
         max_iter: int = MAX_ITER,
+        *,
+        missing: str = "raise",
     ) -> None:
+        self.missing = missing
         self.lam = lam
         self.output = output
         self.solver = solver
@@ -62,27 +111,37 @@ class L1TrendFilter(OneToOneFeatureMixin, SignalEstimator):
 
     def fit_transform(self, X: Any, y: Any = None) -> Floats:
         """Fit and transform, solving once."""
-        output, self.lam_, self.gap_, self.n_iter_ = self._filter(self._rows(X, fitting=True))
+        output, self.lam_, self.gap_, self.n_iter_ = self._filter(X, fitting=True)
         return output
 
     def transform(self, X: Any) -> Floats:
         """The trend or the residual of each row."""
-        return self._filter(self._rows(X, fitting=False))[0]
+        return self._filter(X, fitting=False)[0]
 
-    def _filter(self, rows: Floats) -> tuple[Floats, Floats, Floats, int]:
+    def _filter(self, X: Any, *, fitting: bool) -> tuple[Floats, Floats, Floats, int]:
+        rows = self._rows(X, fitting=fitting)
         check_choice(self.output, "output", ("trend", "residual"))
-        lams = np.array([resolve_lam(row, self.lam) for row in rows])
+        lams = np.array([resolve_lam(row.filled, self.lam) for row in rows])
         solutions = [
-            fit_trend(row, lam, self.solver, self.tol, self.max_iter)
+            fit_trend(row.filled, lam, self.solver, self.tol, self.max_iter)
             for row, lam in zip(rows, lams, strict=True)
         ]
-        trends = np.array([solution.trend for solution in solutions])
+        curves = [
+            solution.trend if self.output == "trend" else row.given - solution.trend
+            for row, solution in zip(rows, solutions, strict=True)
+        ]
         gaps = np.array([solution.gap for solution in solutions])
-        output = trends if self.output == "trend" else rows - trends
-        return output, lams, gaps, max(solution.n_iter for solution in solutions)
+        output = self._as_given(X, rows, curves, self.output)
+        return (
+            output,
+            self._by_channel(lams),
+            self._by_channel(gaps),
+            max(solution.n_iter for solution in solutions),
+        )
 
 
-class WaveletNoiseEstimator(SignalEstimator):
+@public
+class WaveletNoiseEstimator(_Step):
     """The white noise level of each row, or the row denoised by VisuShrink.
 
     Parameters
@@ -91,11 +150,16 @@ class WaveletNoiseEstimator(SignalEstimator):
         The name of an orthogonal PyWavelets wavelet.
     output : {"sigma", "denoised"}, default="sigma"
         One column from :func:`noise_level`, or the signals from :func:`visushrink`.
+    missing : {"raise", "interpolate"}, default="raise"
+        "interpolate" bridges gaps, and takes NaN at a row's ends as padding, which stays NaN.
     """
 
     _function = "noise_level"
 
-    def __init__(self, wavelet: str = "sym8", output: str = "sigma") -> None:
+    def __init__(
+        self, wavelet: str = "sym8", output: str = "sigma", *, missing: str = "raise"
+    ) -> None:
+        self.missing = missing
         self.wavelet = wavelet
         self.output = output
 
@@ -110,22 +174,28 @@ class WaveletNoiseEstimator(SignalEstimator):
         """Sigma, or the denoised signal, of each row."""
         rows = self._rows(X, fitting=False)
         if self.output == "sigma":
-            return np.array([[noise_level(row, wavelet=self.wavelet)] for row in rows])
-        return np.array([visushrink(row, wavelet=self.wavelet) for row in rows])
+            measured = (row.given[~np.isnan(row.given)] for row in rows)  # a bridge has no noise
+            levels = [noise_level(values, wavelet=self.wavelet) for values in measured]
+            return noted(self._side_by_side(levels), "sigma")
+        curves = [visushrink(row.filled, wavelet=self.wavelet) for row in rows]
+        return self._as_given(X, rows, curves, "denoised")
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """``sigma``, or the names of the input."""
         names = self._input_names(input_features)
-        return np.array(["sigma"], dtype=object) if self.output == "sigma" else names
+        return self._names_out(["sigma"]) if self.output == "sigma" else names
 
 
-class SpectralSmoother(SignalEstimator):
+@public
+class SpectralSmoother(_Step):
     """The smoothed amplitude spectrum of each row; see :func:`smoothed_spectrum`.
 
     Parameters
     ----------
     m : int, default=3
         The spectrum is smoothed over ``2 * m + 1`` bins.
+    missing : {"raise", "interpolate"}, default="raise"
+        "interpolate" bridges gaps. A padded row gives its own, shorter spectrum, and then NaN.
 
     Attributes
     ----------
@@ -135,13 +205,15 @@ class SpectralSmoother(SignalEstimator):
 
     _function = "smoothed_spectrum"
 
-    def __init__(self, m: int = 3) -> None:
+    def __init__(self, m: int = 3, *, missing: str = "raise") -> None:
+        self.missing = missing
         self.m = m
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check X and `m`."""
         m = check_integer(self.m, "m", 0)
-        n = self._rows(X, fitting=True).shape[1]
+        self._rows(X, fitting=True)
+        n = self.n_features_in_
         if n < MIN_LENGTH and m > n // 4:
             warn_assumption(f"Rows of {n} samples are too short for m={m}; m={n // 4} is used.")
             m = n // 4
@@ -150,7 +222,14 @@ class SpectralSmoother(SignalEstimator):
 
     def transform(self, X: Any) -> Floats:
         """The amplitudes at bins ``m`` to ``n_times // 2 - m``."""
-        return np.array([smoothed_spectrum(row, self.m_) for row in self._rows(X, fitting=False)])
+        rows = self._rows(X, fitting=False)
+        output = np.full((len(rows), self.n_features_in_ // 2 - 2 * self.m_ + 1), np.nan)
+        for line, row in zip(output, rows, strict=True):
+            spectrum = smoothed_spectrum(row.filled, self.m_)
+            line[: spectrum.size] = spectrum
+        if self._channels > 1:
+            output = output.reshape(-1, self._channels, output.shape[1])
+        return noted(output, "spectrum")
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """``bin3``, ``bin4``, ..."""
@@ -158,10 +237,20 @@ class SpectralSmoother(SignalEstimator):
         return np.array([f"bin{k}" for k in range(self.m_, n // 2 - self.m_ + 1)], dtype=object)
 
 
-class PeakFeatures(SignalEstimator):
-    """G and D of each row, a smoothed spectrum, by Definition 1 and with no simulation."""
+@public
+class PeakFeatures(_Step):
+    """G and D of each row, a smoothed spectrum, by Definition 1 and with no simulation.
+
+    Parameters
+    ----------
+    missing : {"raise", "interpolate"}, default="raise"
+        "interpolate" takes the padded spectra of :class:`SpectralSmoother`.
+    """
 
     _function = "hf_features"
+
+    def __init__(self, *, missing: str = "raise") -> None:
+        self.missing = missing
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check X."""
@@ -170,10 +259,10 @@ class PeakFeatures(SignalEstimator):
 
     def transform(self, X: Any) -> Floats:
         """The columns G and D."""
-        found = [peak_features(row) for row in self._rows(X, fitting=False)]
-        return np.array([[features.G, features.D] for features in found], dtype=np.float64)
+        found = [peak_features(row.filled) for row in self._rows(X, fitting=False)]
+        return noted(self._side_by_side([[each.G, each.D] for each in found]), "features")
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """``G`` and ``D``."""
         self._input_names(input_features)
-        return np.array(["G", "D"], dtype=object)
+        return self._names_out(["G", "D"])

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from skhff._base import Floats, list_some
+from skhff._stored import Stored, public
 from skhff.io.cells import VALUE, Row, is_comment, kind
 from skhff.io.labels import CONTROL_WORDS, GROUP_WORDS, fold, may_be_time_name, time_unit, unit_in
 from skhff.io.layouts.headings import read_durations
@@ -34,8 +35,9 @@ _HEADINGS = [
 _REPLICATE = re.compile(r"(replicate|rep|r|mouse|animal|sample|s|m)?\d*|[a-z]", re.IGNORECASE)
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Samples:
+class Samples(Stored):
     """A table of rows by samples.
 
     Attributes

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 
 from skhff._base import Floats
+from skhff._stored import Stored, public
 from skhff.signal.checks import warn_assumption
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Signals:
+class Signals(Stored):
     """The signals of one file.
 
     Attributes

@@ -58,19 +58,14 @@ class Course:
         return height * waveform(self.shape, 2 * np.pi * np.interp(clock, self.at, self.turns))
 
     @property
-    def stretches(self) -> Floats:
-        """A row for each, with its start and its stop."""
-        edges = np.flatnonzero(np.diff(self.present, prepend=False, append=False))
-        return self.at[np.column_stack([edges[::2], edges[1::2] - 1])]
-
-    @property
-    def crests(self) -> Floats:
-        """The middle of the waveform's top, in each cycle that is present."""
+    def crest(self) -> float:
+        """The middle of the waveform's top, as a share of the cycle."""
+        if self.shape.size == 1:
+            return 0.0
         cycle = waveform(self.shape, 2 * np.pi * np.arange(_SHAPE_POINTS) / _SHAPE_POINTS)
         top = int(cycle.argmax())
         low = np.roll(cycle, -top) < cycle.min() + _CREST * np.ptp(cycle)
-        offset = (top + (low.argmax() - 1 - low[::-1].argmax()) / 2) / _SHAPE_POINTS
-        return _passes(self.at, self.turns - offset, self.present)
+        return float(top + (low.argmax() - 1 - low[::-1].argmax()) / 2) / _SHAPE_POINTS
 
 
 def _passes(at: Floats, turns: Floats, present: Mask) -> Floats:

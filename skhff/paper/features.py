@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from skhff._base import Array, Floats, kernel
+from skhff._stored import Stored, public
 from skhff.signal.checks import check_integer, check_signal
 
 
+@public
 @dataclass(frozen=True)
-class HFFeatures:
+class HFFeatures(Stored):
     """A peak of the smoothed spectrum. Where there is none, every field is 0.
 
     Attributes

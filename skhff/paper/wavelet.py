@@ -12,6 +12,8 @@ from skhff.signal.checks import check_signal
 
 _QUARTILE = 0.6744897501960817  # of the standard normal distribution
 _MAD_EFFICIENCY = 0.37
+_CANCELLED = 1e-5  # of another wavelet's details; any signal but a shrunk one gives about 1
+_FILTER = 16  # the taps of sym8 and db8
 
 
 def noise_level(y: ArrayLike, *, wavelet: str = "sym8") -> float:
@@ -68,6 +70,14 @@ def visushrink(y: ArrayLike, *, wavelet: str = "sym8") -> Floats:
     shrunk = [np.sign(d) * np.maximum(np.abs(d) - threshold, 0) for d in details]
     smooth: Floats = pywt.waverec([coarse, *shrunk], wavelet, mode="symmetric")[: values.size]
     return values - flat + smooth
+
+
+def is_shrunk(y: Floats) -> bool:
+    """Whether `visushrink` made it: its details vanish in sym8, and not in the like db8."""
+    if y.size < 4 * _FILTER or not np.isfinite(y).all():
+        return False
+    own, other = (np.median(np.abs(pywt.dwt(y, name)[1])) for name in ("sym8", "db8"))
+    return bool(own < _CANCELLED * other and other > 1e3 * EPS * np.abs(y).max())
 
 
 def check_wavelet(name: Any) -> Any:

@@ -1,15 +1,19 @@
 """Displays of many results: a search's grid, and a batch of signals."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from skhff._base import Floats
+from skhff._base import Floats, Mask
 from skhff.plots import style
-from skhff.results.base import Result
 from skhff.significance.correction import adjust_pvalues
+
+if TYPE_CHECKING:
+    from skhff.results.base import Result
 
 _MOST_NAMES = 48
 
@@ -85,6 +89,8 @@ class BatchDisplay:
         Of the signals.
     alpha : float
         The false discovery rate.
+    verdicts : ndarray of bool, optional
+        The paper's. With them, `pvalues` are its proxies, which cannot be corrected.
 
     Attributes
     ----------
@@ -95,6 +101,7 @@ class BatchDisplay:
     pvalues: Floats
     names: Sequence[str]
     alpha: float = 0.05
+    verdicts: Mask | None = None
 
     @classmethod
     def from_results(
@@ -107,21 +114,31 @@ class BatchDisplay:
     ) -> Self:
         """Draw results, such as a fitted estimator's `results_`."""
         labels = style.names_for(results, names)
-        return cls(np.array([result.pvalue for result in results]), labels, alpha).plot(ax)
+        verdicts = None
+        if any(getattr(result, "method", "") == "paper" for result in results):
+            verdicts = np.array([result.is_significant(alpha) for result in results])
+        pvalues = np.array([result.pvalue for result in results])
+        return cls(pvalues, labels, alpha, verdicts).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on new axes."""
         ax = style.axes_or_new(ax)
         index = np.arange(self.pvalues.size)
-        found = adjust_pvalues(self.pvalues) <= self.alpha
+        found = (
+            adjust_pvalues(self.pvalues) <= self.alpha if self.verdicts is None else self.verdicts
+        )
         ax.vlines(index, 1, self.pvalues, color=style.GREY, lw=0.5)
         ax.plot(
             index[~found], self.pvalues[~found], "o", c=style.BLUE, ms=4, label="not significant"
         )
         label = f"significant at a false discovery rate of {self.alpha:g}"
+        if self.verdicts is not None:
+            label = "a feature, by the paper's rule"
         ax.plot(index[found], self.pvalues[found], "D", c=style.VERMILION, ms=5, label=label)
-        ax.axhline(self.alpha, color=style.GREY, ls="--", lw=1)
-        ax.set(yscale="log", xlabel="signal", ylabel="p-value")
+        ax.axhline(self.alpha, color=style.GREY, ls="--", lw=1, visible=self.verdicts is None)
+        ax.set(
+            yscale="log", xlabel="signal", ylabel="p-value" if self.verdicts is None else "proxy"
+        )
         ax.set_ylim(1.3, min(self.pvalues.min(), self.alpha) / 2)
         shown = index[:: -(-index.size // _MOST_NAMES)]
         ax.set_xticks(shown, style.tick_names([self.names[i] for i in shown]), rotation=90)

@@ -1,13 +1,17 @@
 """The default test's evidence, against the period."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff.plots import style
-from skhff.results.hff import HFFResult
+
+if TYPE_CHECKING:
+    from skhff.results.hff import HFFResult
 
 _LINEAR = 10.0  # evidence up to which the axis is linear; a clean line can have thousands
 _SHOWN_BELOW = 8.0  # how far under the threshold, or under the best, the axis reaches

@@ -1,6 +1,8 @@
 """One result as a whole figure."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,9 +12,10 @@ from skhff.plots.fold import FoldDisplay
 from skhff.plots.frequency import NullDisplay, SpectrumDisplay
 from skhff.plots.time import SignalDisplay, TimeFrequencyDisplay
 from skhff.plots.track import ActogramDisplay, TrackDisplay, day_length
-from skhff.results.bursts import BurstResult
-from skhff.results.hff import HFFResult
-from skhff.results.rhythm import is_measured_in_time
+
+if TYPE_CHECKING:
+    from skhff.results.bursts import BurstResult
+    from skhff.results.hff import HFFResult
 
 SIZE = (10.0, 6.2)
 _TRACK_HEIGHT = 2.0
@@ -22,7 +25,8 @@ _SAMPLES_A_DAY = 12
 
 def _extras(result: Any, alpha: float, time_unit: str | None) -> tuple[bool, bool]:
     """Whether the rhythm changes, and whether it is a long daily record."""
-    if result.pvalue > alpha or not is_measured_in_time(getattr(result, "rhythm", None)):
+    rhythm = getattr(result, "rhythm", None)
+    if result.pvalue > alpha or not (rhythm and rhythm.has_track):
         return False, False
     day = day_length(result, style.unit_of(result, time_unit)) or np.inf
     long = _DAYS[0] <= 1 / (result.bin_width * day) < _DAYS[1]
@@ -51,7 +55,7 @@ def plot_test(
 ) -> Any:
     figure = figure or _new_figure(size_of(result, alpha, time_unit))
     units: dict[str, Any] = {"unit": unit, "time_unit": time_unit}
-    found, (tracked, daily) = result.pvalue <= alpha, _extras(result, alpha, time_unit)
+    found, (tracked, daily) = result.is_significant(alpha), _extras(result, alpha, time_unit)
     rows = 1 + (tracked or daily)
     upper, lower = figure.add_gridspec(2, 1, height_ratios=[rows, 1])
     folds = found and result.rhythm is not None

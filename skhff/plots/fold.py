@@ -1,14 +1,17 @@
 """The data folded at the period."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff.plots import style
-from skhff.results.hff import HFFResult
-from skhff.results.rhythm import angles_at, is_measured_in_time
+
+if TYPE_CHECKING:
+    from skhff.results.hff import HFFResult
 
 _MOST_POINTS = 5000
 _HARMONICS = 12
@@ -50,8 +53,8 @@ class FoldDisplay:
         """Draw a result."""
         used = np.flatnonzero(~np.isnan(result.signal))
         time, rhythm = result.times[used] - result.times[used].min(), result.rhythm
-        if rhythm and rhythm.steadiness < 1 and is_measured_in_time(rhythm):  # by its own phase
-            turns = angles_at(rhythm, result.times[used]) / (2 * np.pi)
+        if rhythm and rhythm.steadiness < 1 and rhythm.has_track:  # by its own phase
+            turns = rhythm.track_at(result.times[used]).phase / (2 * np.pi)
             there = ~np.isnan(turns)
             used, time = used[there], (turns[there] + 0.5) * result.period
         kept = np.arange(used.size) if used.size <= _MOST_POINTS else _scattered(used.size)

@@ -1,14 +1,18 @@
 """Displays of the spectral test: the spectrum, and the null cloud."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff.paper.features import HFFeatures
 from skhff.plots import style
-from skhff.results.hff import HFFResult, Thresholds
+
+if TYPE_CHECKING:
+    from skhff.results.hff import HFFResult, Thresholds
 
 _MOST_POINTS = 20_000
 

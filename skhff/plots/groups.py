@@ -1,22 +1,27 @@
 """A comparison of groups as a whole figure."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff.plots import style
-from skhff.results.comparison import QUANTITIES, Comparison, unit_of
-from skhff.results.hff import HFFResult
-from skhff.results.measures import unwrapped_peaks
-from skhff.results.rhythm import angles_at
+
+if TYPE_CHECKING:
+    from skhff.results.comparison import Comparison
+    from skhff.results.hff import HFFResult
 
 SIZE = (12.0, 9.5)
 _POINTS = 400
 _FEWEST_IN_STEP = 3  # signals; fewer are in step by chance too often
 
 
-def plot_comparison(comparison: Comparison, figure: Any, unit: str, time_unit: str) -> Any:
+def plot_comparison(
+    comparison: Comparison, figure: Any, unit: str, time_unit: str, units: dict[str, str]
+) -> Any:
+    """`units` has the unit of each quantity that gets a panel."""
     if figure is None:
         import matplotlib.pyplot as plt
 
@@ -37,8 +42,8 @@ def plot_comparison(comparison: Comparison, figure: Any, unit: str, time_unit: s
     axes["raw"].set_title("mean and standard deviation", loc="left", size=10)
     axes["synchrony"].set_title("1: the rhythmic signals peak together", loc="left", size=10)
     upper.legend(handles=axes["raw"].lines, loc="outside upper center", ncols=4, frameon=False)
-    for ax, quantity in zip(lower.subplots(1, len(QUANTITIES)), QUANTITIES, strict=True):
-        _draw_difference(ax, comparison, quantity, unit_of(quantity, unit, time_unit))
+    for ax, quantity in zip(lower.subplots(1, len(units)), units, strict=True):
+        _draw_difference(ax, comparison, quantity, units[quantity])
     return figure
 
 
@@ -61,7 +66,7 @@ def _draw_curves(axes: Any, comparison: Comparison, group: int, label: str, grid
         )
     having = [comparison.results[i].rhythm for i in own if comparison.measures.period[i] > 0]
     if len(having) >= _FEWEST_IN_STEP:
-        turns = np.ma.masked_invalid([angles_at(rhythm, grid) for rhythm in having if rhythm])
+        turns = np.ma.masked_invalid([rhythm.track_at(grid).phase for rhythm in having if rhythm])
         order = np.ma.hypot(np.ma.cos(turns).mean(axis=0), np.ma.sin(turns).mean(axis=0))
         axes["synchrony"].plot(
             grid, np.ma.masked_where(turns.count(axis=0) < _FEWEST_IN_STEP, order), **look
@@ -88,12 +93,11 @@ def _draw_phases(ax: Any, comparison: Comparison, group: int) -> None:
 
 def _draw_difference(ax: Any, comparison: Comparison, quantity: str, unit: str) -> None:
     """A dot a signal. Beside them is the difference and its interval, from the reference's mean."""
-    values, members = 1.0 * getattr(comparison.measures, quantity), comparison.members
+    values, members = (
+        comparison.measures.comparable(quantity, comparison.origin),
+        comparison.members,
+    )
     there = ~np.isnan(values)
-    if quantity == "peak_time" and there.any():
-        values[there] = unwrapped_peaks(
-            values[there], comparison.measures.period[there], comparison.origin
-        )
     base = values[there & (members == comparison.groups.index(comparison.reference))]
     rows = {row.group: row for row in comparison.differences if row.quantity == quantity}
     if base.size:

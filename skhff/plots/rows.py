@@ -1,13 +1,17 @@
 """The result of a screen as a whole figure."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from skhff._base import Floats, Ints
 from skhff.plots import style
 from skhff.plots.screen import PhaseMapDisplay
-from skhff.results.screen import ScreenResult
+
+if TYPE_CHECKING:
+    from skhff.results.screen import ScreenResult
 
 SIZE = (12.0, 7.5)
 _CLEAREST = 6

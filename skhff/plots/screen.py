@@ -1,18 +1,22 @@
 """Displays of a screen: its rhythmic rows in order of phase, and its plate."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from skhff._base import Floats, Mask
 from skhff.plots import style
-from skhff.results.base import Result
-from skhff.results.hff import HFFResult
 from skhff.significance.correction import adjust_pvalues
+
+if TYPE_CHECKING:
+    from skhff.results.base import Result
+    from skhff.results.hff import HFFResult
 
 _MOST_NAMES = 40
 _COLUMNS = 400
@@ -20,6 +24,8 @@ _PLATES = ((2, 3), (3, 4), (4, 6), (6, 8), (8, 12), (16, 24))
 
 
 def _called(results: Sequence[Result], alpha: float) -> Mask:
+    if any(getattr(result, "method", "") == "paper" for result in results):  # not p-values
+        return np.array([result.is_significant() for result in results])
     return adjust_pvalues([result.pvalue for result in results]) <= alpha
 
 

@@ -1,12 +1,16 @@
 """What the displays share: colours, labels, and thinning long curves."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from skhff._base import Array, Floats, shared_start
-from skhff.results.base import Result
+
+if TYPE_CHECKING:
+    from skhff.results.base import Result
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#8A8A8A"

@@ -1,8 +1,10 @@
 """Displays along time: the signal, and its time-frequency map."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -10,22 +12,25 @@ from skhff._base import Array, Floats
 from skhff.noise.short_time import frame_starts, short_time_spectra, sine_window
 from skhff.noise.spectrum import fit_background, power_of, transform
 from skhff.plots import style
-from skhff.results.base import Result
-from skhff.results.bursts import Burst, BurstResult
-from skhff.results.hff import HFFResult
-from skhff.results.rhythm import is_measured_in_time
-from skhff.signal.gaps import fill_gaps
+from skhff.plots.zoom import draw_zoom, zoom_range
+from skhff.signal.gaps import fill_gaps, unpadded
 from skhff.signal.grid import on_grid
 from skhff.signal.record import Record
+
+if TYPE_CHECKING:
+    from skhff.results.base import Result
+    from skhff.results.bursts import Burst, BurstResult
+    from skhff.results.hff import HFFResult
 
 _FEW = 60  # samples, up to which each gets a marker
 _LONG_GAP = 6  # mean steps; at random times, one step in 400 is longer
 
 
 def _in_time(result: Result) -> Array:
-    """The places of the samples in order of time, less any that only pad an uneven record."""
+    """The places of the samples in order of time, less any that only pad the record."""
     used = np.flatnonzero(np.isfinite(result.times if result.even else result.signal))
-    return used[np.argsort(result.times[used], kind="stable")]
+    used = used[np.argsort(result.times[used], kind="stable")]
+    return used[unpadded(result.signal[used])]
 
 
 @dataclass(eq=False)
@@ -46,6 +51,8 @@ class SignalDisplay:
         The fitted rhythm.
     even : bool
         False draws the samples as points, and no line across a gap.
+    zoom : (start, stop), optional
+        A stretch to show in an inset, without its trend. A long record gets one at its burst.
 
     Attributes
     ----------
@@ -62,6 +69,7 @@ class SignalDisplay:
     time_unit: str = ""
     oscillation: Floats | None = None
     even: bool = True
+    zoom: tuple[float, float] | None = None
 
     @classmethod
     def from_result(
@@ -82,11 +90,17 @@ class SignalDisplay:
         shown = getattr(result, "rhythm", None) and result.pvalue <= alpha and resolved
         wave = result.oscillation[order] if shown and result.oscillation is not None else None
         rhythm: Any = getattr(result, "rhythm", None)
-        if shown and is_measured_in_time(rhythm) and not rhythm.throughout:
+        if shown and rhythm.has_track and not rhythm.throughout:
             intervals = (start + rhythm.stretches).tolist()
         curves = start + result.times[order], result.signal[order], result.trend[order]
         labels = name, unit, style.unit_of(result, time_unit)
-        return cls(*curves, intervals, *labels, wave, result.even).plot(ax)
+        period = getattr(result, "period", 0.0)
+        if bursts := getattr(result, "bursts", ()):
+            period = max(bursts, key=lambda burst: burst.amplitude).period
+        zoom = None
+        if result.is_significant(alpha) and result.even and period > 0:
+            zoom = zoom_range(curves[0], curves[1] - curves[2], period)
+        return cls(*curves, intervals, *labels, wave, result.even, zoom).plot(ax)
 
     def _line(self, values: Floats) -> tuple[Array, Array]:
         if self.even or self.time.size < 3:
@@ -118,6 +132,8 @@ class SignalDisplay:
             xlabel=style.time_label(self.time_unit), ylabel=style.with_unit(self.name, self.unit)
         )
         ax.margins(x=0 if self.even else 0.01)
+        if self.zoom:
+            draw_zoom(ax, self.time, self.signal - self.trend, self.oscillation, self.zoom)
         style.legend_above(ax)
         self.ax_, self.figure_ = ax, ax.figure
         return self

@@ -1,15 +1,19 @@
 """Displays of how a rhythm changes: its period and amplitude over time, and an actogram."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff.plots import style
-from skhff.results.hff import HFFResult
-from skhff.results.rhythm import Track
 from skhff.units import SECONDS, unit_named
+
+if TYPE_CHECKING:
+    from skhff.results.hff import HFFResult
+    from skhff.results.rhythm import Track
 
 _MOST_POINTS = 2000  # a track is smooth
 _LEAST_RANGE = 0.1  # of the period, to either side: a steady one must look steady

@@ -12,8 +12,10 @@ from skhff.detect.parts import untestable
 from skhff.detect.scope import Replicates, Scope
 from skhff.procedures.fields import Attempt
 from skhff.procedures.findings import Finding
+from skhff.procedures.further import with_rhythms
 from skhff.procedures.published import test_as_published
 from skhff.procedures.within_band import examine_within
+from skhff.results.hff import HFFResult
 from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.record import Record
 from skhff.significance.runner import Runner
@@ -38,8 +40,12 @@ def run_hff(
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(_replicates, scopes, evidence, plan, ready))
-    kept = options.portable()
-    return [o.judged(*next(nulls), kept) if isinstance(o, Finding) else o for o in outcomes]
+
+    def judged(finding: Finding) -> HFFResult:
+        result = finding.judged(*next(nulls), options)
+        return with_rhythms(result, options, finding.error) if finding.scope else result
+
+    return [judged(outcome) if isinstance(outcome, Finding) else outcome for outcome in outcomes]
 
 
 def _replicates(scope: Scope, observed: float) -> Replicates:

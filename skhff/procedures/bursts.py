@@ -149,7 +149,7 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
         null=null,
         bursts=bursts,
         alpha=options.alpha,
-        oscillation=record.as_given(oscillation),
+        oscillation=record.as_given(oscillation, (0, 0)),
     )
 
 

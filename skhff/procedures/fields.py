@@ -31,7 +31,7 @@ def one_record(y: Any, options: Options, batch: str) -> list[Record]:
     """The user's one signal; `batch` names the estimator that takes several."""
     if options.time is None:
         warn_if_ignored(getattr(y, "index", None), "y.index", options.fs)
-    return options.records(one_signal(y, batch)[None], lambda _: "y")
+    return options.records(one_signal(y, batch)[None], lambda _: "y", options.method != "paper")
 
 
 def shared_fields(
@@ -45,7 +45,7 @@ def shared_fields(
         "fastest_period": float(record.duration / span[1]),
         "pvalue_floor": 1 / (options.plan.n_simulations + (options.method != "paper")),
         "seed": options.plan.seed,
-        "trend": record.as_given(parts.trend),
+        "trend": record.as_given(parts.trend, (parts.trend[0], parts.trend[-1])),
     } | axis_fields(record)
 
 
@@ -68,7 +68,7 @@ def untested_fields(record: Record, parts: Parts, options: Options) -> dict[str,
         "sigma": 0.0,
         "warnings": (parts.obstacle,),
         "null": NO_SAMPLE,
-        "oscillation": record.as_given(np.zeros(record.y.size)),
+        "oscillation": record.as_given(np.zeros(record.y.size), (0, 0)),
     }
 
 

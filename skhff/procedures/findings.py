@@ -17,13 +17,14 @@ from skhff.model.choice import slower_beneath
 from skhff.paper.features import HFFeatures, amplitude_spectrum, rise_near, smooth
 from skhff.procedures.assumptions import Caveats, assumptions, beyond_note, peak_notes, range_notes
 from skhff.procedures.fields import peak_fields, shared_fields, untested_peak_fields
+from skhff.procedures.measuring import measure
 from skhff.procedures.naming import named_wave
 from skhff.results.hff import HFFResult
-from skhff.results.rhythm import measure, with_pvalue
+from skhff.results.rhythm import with_pvalue
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.waves import fourier_sums
-from skhff.significance.cloud import Cloud
+from skhff.significance.cloud import NullCloud
 from skhff.significance.sample import NullSample
 
 
@@ -58,10 +59,11 @@ class Finding:
         if self.trend is None or self.noise is None:
             return HFFResult(**self.fields)
         pvalue = null.pvalue(self.fields["statistic"])
-        cloud: Any = Cloud(table, self.trend, self.noise)
+        cloud: Any = NullCloud(table, self.trend, self.noise)
         notes = tuple(self.caveats.notes(pvalue <= options.alpha))
-        fields: dict[str, Any] = self.fields | {"search": (options, self.error)}
-        fields["rhythm"] = with_pvalue(self.fields["rhythm"], pvalue)
+        fields: dict[str, Any] = self.fields | {
+            "rhythm": with_pvalue(self.fields["rhythm"], pvalue)
+        }
         return HFFResult(
             **fields, pvalue=pvalue, warnings=notes, null=null, null_G=cloud, null_D=cloud
         )
@@ -113,7 +115,7 @@ def examine(
         "sigma": sigma,
         "spectrum": spectrum,
         "background": smooth(np.hypot(trend, noise), m),
-        "oscillation": record.as_given(oscillation * found.scale),
+        "oscillation": record.as_given(oscillation * found.scale, (0, 0)),
         "rhythm": rhythm,
         "scan": weighed.scan,
         "weights_version": weights_version(),

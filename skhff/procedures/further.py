@@ -1,14 +1,17 @@
 """The other rhythms of a signal: take out those that are known, and test what is left."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
+from skhff._base import Floats
+from skhff._stored import Deferred
+from skhff.detect.options import Options
 from skhff.procedures.within_band import examine_within
 from skhff.results.hff import HFFResult
-from skhff.results.rhythm import Rhythm, harmonics_of, is_line, periods_when_present, with_pvalue
-from skhff.signal.record import make_record
+from skhff.results.rhythm import Rhythm, is_line, periods_when_present, with_pvalue
+from skhff.signal.record import Record, make_record
 
 _ROUNDS = 6  # each costs a test
 _RESOLVED = 0.6  # cycles a record; the record cannot tell nearer frequencies apart
@@ -20,19 +23,24 @@ _SHARP = 10  # harmonics; a waveform with so many has more, beyond those that ar
 _FAINTEST = 0.03  # of the first rhythm; what its fit has missed is as tall, and no plot shows less
 
 
-def all_rhythms(result: HFFResult) -> tuple[Rhythm, ...]:
+def with_rhythms(result: HFFResult, options: Options, error: Floats | None) -> HFFResult:
+    """It seeks its further rhythms when it is asked for them. `error` is its error bars."""
+    if result.pvalue > options.alpha:
+        return result._with(search=())
+    return result._with(search=Deferred(partial(all_rhythms, result, options.plain(), error)))
+
+
+def all_rhythms(result: HFFResult, options: Options, error: Floats | None) -> tuple[Rhythm, ...]:
     """Each round has the same range, and so the same null. No p-value is below the one before.
 
     Taking a rhythm out leaves the noise a little uneven, so another must also be beyond doubt.
     """
-    assert result.rhythm and result.search and result.oscillation is not None
-    options, error = result.search
+    assert result.rhythm and result.oscillation is not None
     if not options.own_trend:
         options = replace(options, trend=result.trend)
     found, left, pvalue = [result.rhythm], result.signal - result.oscillation, result.pvalue
     for _ in range(_ROUNDS * (options.period is None)):
-        axis: dict[str, Any] = {"fs": result.fs, "time": result.time, "error": error}
-        finding = examine_within(options, make_record(left, "y", missing="interpolate", **axis))
+        finding = examine_within(options, record_of(result, left, error))
         fields = finding.fields
         pvalue = max(pvalue, result.null.pvalue(fields["statistic"]))
         if pvalue > options.alpha or not finding.is_certain:
@@ -44,6 +52,11 @@ def all_rhythms(result: HFFResult) -> tuple[Rhythm, ...]:
     return first, *sorted(others, key=lambda rhythm: -rhythm.amplitude)
 
 
+def record_of(result: HFFResult, y: Floats, error: Floats | None) -> Record:
+    """Other values at a result's times."""
+    return make_record(y, "y", missing="interpolate", fs=result.fs, time=result.time, error=error)
+
+
 def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
     """Whether it is an overtone of one that is known, or a sideband that another gives it."""
     if rhythm.peak_amplitude < _FAINTEST * known[0].peak_amplitude:
@@ -52,7 +65,7 @@ def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
     for one in known:
         if 1 / _NEAR < rhythm.period / one.period < _NEAR and not is_line(rhythm):
             return True
-        (low, high), count = _frequencies(one), harmonics_of(one)
+        (low, high), count = _frequencies(one), one.n_harmonics
         orders = np.arange(1, 2 + int(frequency / low))[: 2 * count + 1 if count < _SHARP else None]
         slack = (_RESOLVED + _OFF_TUNE * np.minimum(orders, count)) * result.bin_width
         slack = np.maximum(slack, _BLUR / one.period * (one.steadiness < 1))

@@ -36,11 +36,11 @@ def test_as_published(options: Options, record: Record, runner: Runner) -> HFFRe
         pvalue=pvalue_proxy(features.G, features.D, null_G, null.statistic),
         statistic=features.D,
         sigma=sigma,
-        warnings=(),
+        warnings=options.notes,
         null=null,
         spectrum=spectrum,
         background=smooth(np.hypot(amplitude_spectrum(parts.trend), 2 * sigma / n**0.5), m),
         null_G=null_G,
         null_D=null.statistic,
-        oscillation=record.as_given(np.zeros(n)),
+        oscillation=record.as_given(np.zeros(n), (0, 0)),
     )

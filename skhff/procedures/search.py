@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
 
@@ -14,6 +14,7 @@ from skhff.detect.null_model import NullModel
 from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts, split
 from skhff.detect.scope import Replicates, Scope
+from skhff.procedures.further import with_rhythms
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import with_pvalue
 from skhff.signal.record import Record
@@ -77,13 +78,18 @@ def _judge(weighed: list[tuple[float, Scope | None]], table: Floats, null: NullS
     return Searched(statistic, alone, corrected, null)
 
 
-def with_search(result: HFFResult, searched: Searched, index: int) -> HFFResult:
+def with_search(
+    result: HFFResult, record: Record, options: Options, searched: Searched, index: int
+) -> HFFResult:
     """The result of candidate `index`, judged against the null of the whole search."""
     if not result.n_simulations:
         return result
     pvalue = float(searched.corrected[index])
     rhythm = result.rhythm and with_pvalue(result.rhythm, pvalue)
-    return replace(result, pvalue=pvalue, null=searched.null, rhythm=rhythm)
+    error = None if record.error is None else record.as_given(record.error)
+    return with_rhythms(
+        result._with(pvalue=pvalue, null=searched.null, rhythm=rhythm), options, error
+    )
 
 
 def floor_note(pvalues: Floats, options: Options) -> str:

@@ -103,7 +103,8 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
         analysis.command == "bursts",
         analysis.command != "bursts" and not analysis.is_paper,
     )
-    head = ["signal", "verdict", "proxy" if analysis.is_paper else "p-value", "corrected", "period"]
+    head = ["signal", "verdict", "proxy" if analysis.is_paper else "p-value"]
+    head += ["corrected"] * (not analysis.is_paper) + ["period"]
     head += ["95% interval", "amplitude", "first peak"] * fitted
     rows = [head + (["bursts"] if bursts else ["G", "D"])]
     for entry in analysis.entries:
@@ -111,7 +112,7 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
         factor, unit = entry.shown
         period = quantity(length * factor, unit)
         cells = [analysis.label(entry), entry.verdict, quantity(result.pvalue, digits=3)]
-        cells += [quantity(entry.qvalue, digits=3)]
+        cells += [quantity(entry.qvalue, digits=3)] * (not analysis.is_paper)
         cells += [period if entry.significant or period == "-" else f"({period})"]
         if fitted and entry.significant:
             rhythm, units = shown_rhythms(entry)[0], units_of(entry)

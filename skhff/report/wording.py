@@ -10,7 +10,7 @@ from skhff.paper.trend import SLOWEST_CYCLES
 from skhff.report.findings import Analysis, Entry
 from skhff.results import phrases
 from skhff.results.bursts import BurstResult
-from skhff.results.rhythm import Rhythm, in_other_time
+from skhff.results.rhythm import Rhythm
 
 
 def units_of(entry: Entry) -> phrases.Units:
@@ -20,7 +20,7 @@ def units_of(entry: Entry) -> phrases.Units:
 
 def shown_rhythms(entry: Entry) -> list[Rhythm]:
     """The significant ones, in the times that people see."""
-    return [in_other_time(rhythm, entry.shown[0], entry.start) for rhythm in entry.rhythms]
+    return [rhythm.in_other_time(entry.shown[0], entry.start) for rhythm in entry.rhythms]
 
 
 def sentence(analysis: Analysis, entry: Entry) -> str:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from skhff._base import Floats
+from skhff._stored import Stored
+from skhff.signal.gaps import unpadded
 from skhff.significance.sample import NullSample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Stored):
     """What both tests report. See `HFFResult` for the fields."""
 
     pvalue: float
@@ -27,7 +29,6 @@ class Result:
     signal: Floats
     trend: Floats
     null: NullSample
-    # Later fields have defaults, which a result stored without them falls back on.
     time: Floats | None = None
     time_unit: str = ""
     duration: float | None = None
@@ -50,8 +51,17 @@ class Result:
 
     @property
     def n_missing(self) -> int:
-        """The number of samples that are missing."""
-        return int(np.isnan(self.signal).sum())
+        """The number of samples that are missing, not counting the padding at either end."""
+        values = self.signal[np.argsort(self.times, kind="stable")]
+        return int(np.isnan(values[unpadded(values)]).sum())
+
+    def level(self, alpha: float = 0.05) -> float:
+        """The `pvalue` up to which it is significant: `alpha`, or the paper's own level."""
+        return alpha
+
+    def is_significant(self, alpha: float = 0.05) -> bool:
+        """The verdict. The paper's has no `alpha`: its proxy must be at its floor."""
+        return bool(self.pvalue <= self.level(alpha))
 
     @property
     def evidence(self) -> float:

@@ -4,11 +4,13 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from skhff._base import Floats
+from skhff._stored import Stored, public
 from skhff.results.base import Result
 
 
+@public
 @dataclass(frozen=True)
-class Burst:
+class Burst(Stored):
     """One burst. Its times are those of `time`, or count from the first sample by `fs`.
 
     Attributes
@@ -41,6 +43,7 @@ class Burst:
         return 1 / self.frequency
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BurstResult(Result):
     """The outcome of :func:`find_bursts`.

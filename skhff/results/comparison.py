@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Ints
+from skhff._stored import Stored, public
 from skhff._version import __version__
 from skhff.results import phrases
 from skhff.results.hff import HFFResult
@@ -23,8 +24,9 @@ _WORDS = {
 }
 
 
+@public
 @dataclass(frozen=True)
-class Difference:
+class Difference(Stored):
     """A group less the reference, with its 95% interval and a p-value adjusted over the table."""
 
     group: Any
@@ -46,8 +48,9 @@ def unit_of(quantity: str, unit: str, time_unit: str) -> str:
     return (units | {"damping": time_unit and f"/{time_unit}"}).get(quantity, "")
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison:
+class Comparison(Stored):
     """The outcome of :func:`compare_groups`.
 
     Attributes
@@ -156,7 +159,8 @@ class Comparison:
         from skhff.plots.groups import plot_comparison
 
         time_unit = self.time_unit if time_unit is None else time_unit
-        return plot_comparison(self, figure, unit, time_unit)
+        units = {name: unit_of(name, unit, time_unit) for name in QUANTITIES}
+        return plot_comparison(self, figure, unit, time_unit, units)
 
     def in_other_time(self, factor: float, unit: str) -> "Comparison":
         """For showing: with every time multiplied by `factor`, which puts it in `unit`."""
@@ -170,7 +174,9 @@ class Comparison:
         return replace(
             self,
             differences=tuple(differences),
-            results=tuple(rescaled(result, factor, 0.0) for result in self.results),
+            results=tuple(
+                rescaled(result, factor, 0.0)._with(time_unit=unit) for result in self.results
+            ),
             measures=replace(self.measures, periods=self.measures.periods * factor, **scaled),
             origin=self.origin * factor,
             known_period=self.known_period and self.known_period * factor,

@@ -1,25 +1,23 @@
 """What the tests return."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from pkgutil import resolve_name
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from skhff._base import Array, Floats
-from skhff.detect.options import Options
+from skhff._stored import Stored, public
 from skhff.paper.features import HFFeatures
 from skhff.paper.null import cloud_levels, rejection_corners
 from skhff.results import phrases, tabulate
 from skhff.results.base import Result
 from skhff.results.rhythm import QUANTITIES, NotStoredError, Rhythm
 from skhff.signal.checks import check_alpha
-from skhff.significance.cloud import Cloud
-
-_FURTHER = "skhff.procedures.further:all_rhythms"  # and so does the search for more rhythms
+from skhff.significance.cloud import NullCloud
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Thresholds:
+class Thresholds(Stored):
     """Where a test rejects at a level.
 
     Attributes
@@ -40,7 +38,7 @@ class Thresholds:
 
 
 class _CloudColumn:
-    """A field that may hold a `Cloud`, and reads as one column of it.
+    """A field that may hold a `NullCloud`, and reads as one column of it.
 
     The rows of a screen share their simulations. A cloud of their own would fill the memory.
     """
@@ -48,16 +46,17 @@ class _CloudColumn:
     def __init__(self, name: str, column: int) -> None:
         self._name, self._column = name, column
 
-    def __set__(self, result: object, value: Array | Cloud) -> None:
+    def __set__(self, result: object, value: Array | NullCloud) -> None:
         vars(result)[self._name] = value
 
     def __get__(self, result: object, owner: type) -> "Array | _CloudColumn":
         if result is None:
             return self
         value = vars(result)[self._name]
-        return value.features()[self._column] if isinstance(value, Cloud) else value
+        return value.features()[self._column] if isinstance(value, NullCloud) else value
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HFFResult(Result):
     """The outcome of :func:`hff_test`. Periods are in the units of `fs` or `time`.
@@ -140,36 +139,49 @@ class HFFResult(Result):
     rhythm: Rhythm | None = None
     scan: Floats | None = None
     weights_version: str = ""
-    search: tuple[Options, Floats | None] | None = None  # with the error bars, for `rhythms`
+    search: Iterable[Rhythm] | None = None  # what the search for all rhythms gives
 
-    @cached_property
+    def _with(self, **changes: Any) -> "HFFResult":
+        """As `replace`, but a cloud that rows share is left unread."""
+        return replace(self, **{name: vars(self)[name] for name in ("null_G", "null_D")} | changes)
+
+    @property
     def rhythms(self) -> tuple[Rhythm, ...]:
         """The significant, unrelated rhythms: `rhythm`, then any others, the tallest first.
 
         Each has its own `pvalue`. The level is 0.05, or the estimator's `alpha`. Harmonics and
-        sidebands are not counted. The others are sought when this is first read.
+        sidebands are not counted. The others are sought when this is first read, or the
+        result is stored.
         """
         if self.search is None:
             if self.n_simulations and self.method != "paper":
                 raise NotStoredError("further rhythms")
             return ()
-        return resolve_name(_FURTHER)(self) if self.pvalue <= self.search[0].alpha else ()
+        return tuple(self.search)
 
     @property
     def _listed(self) -> tuple[Rhythm | None, ...]:
         """`rhythms`, or as much of them as an earlier release stored."""
         significant = self.pvalue <= 0.05 and self.method != "paper"
-        return self.rhythms if self.search else (self.rhythm,) * significant
+        return (self.rhythm,) * significant if self.search is None else self.rhythms
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each of `rhythms`; intervals are at 95%."""
+        """A pandas DataFrame with a row for each of `rhythms`; intervals are at 95%.
+
+        The paper's columns come last: G, D, m, sigma and G_frequency. With ``method="paper"``
+        there is one row, if the paper finds a feature.
+        """
         import pandas as pd
 
         rows = [
             {"pvalue": getattr(rhythm, "pvalue", self.pvalue)} | tabulate.cells(rhythm)
             for rhythm in self._listed
         ]
-        return pd.DataFrame(rows, columns=["pvalue", *tabulate.cells(None)], dtype=float)
+        if self.method == "paper" and self.is_significant():
+            rows = [{"pvalue": self.pvalue} | tabulate.rhythm_cells(self)]
+        published = {name: getattr(self, name) for name in ("G", "D", *tabulate.PUBLISHED)}
+        columns = ["pvalue", *tabulate.cells(None), *published]
+        return pd.DataFrame([row | published for row in rows], columns=columns, dtype=float)
 
     def summary(
         self, *, name: str = "The signal", unit: str = "", time_unit: str | None = None
@@ -178,10 +190,18 @@ class HFFResult(Result):
         if not self.n_simulations:
             return f"{name} could not be tested."
         if self.method == "paper":
-            return f"{name} has a p-value proxy of {self.pvalue:.2g}, by the published procedure."
+            return f"{self._published_verdict(name)} {phrases.ABOUT_M}"
         units = phrases.Units(unit, self.time_unit if time_unit is None else time_unit)
         chance = phrases.chance(self.pvalue, self.pvalue_floor)
         return phrases.finding(name, chance, self._listed, units, self.pvalue_floor)
+
+    def _published_verdict(self, name: str) -> str:
+        found = self.is_significant()
+        return (
+            f"{name} has {'a' if found else 'no'} high-frequency feature by the published "
+            f"procedure with m = {self.m}: its p-value proxy of {self.pvalue:.2g} is "
+            f"{'at' if found else 'above'} the floor that the paper asks for."
+        )
 
     def _repr_html_(self) -> str:
         from html import escape
@@ -194,6 +214,12 @@ class HFFResult(Result):
     def alpha_star(self) -> float:
         """The paper's significance level: the lowest P of any point of the null cloud."""
         return float(cloud_levels(self.null_G, self.null_D).min(initial=1.0))
+
+    def level(self, alpha: float = 0.05) -> float:
+        """The `pvalue` up to which it is significant: `alpha`, or the paper's `alpha_star`."""
+        if self.method != "paper":
+            return alpha
+        return floor if (floor := self.alpha_star) < 1 else self.pvalue_floor / 2
 
     def exceedance(self, G: float, D: float) -> float:
         """The paper's P(g, d): the share of simulations with at least this G and this D."""
@@ -226,6 +252,7 @@ class HFFResult(Result):
                 f"{name}={self.pvalue:.4g}, G={self.G}, D={self.D:.4g}, m={self.m}",
                 f"frequency={self.frequency:.5g}, period={self.period:.5g}",
                 *measured,
+                *[self.summary()] * (self.method == "paper"),
             ]
         )
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from skhff._base import Floats, Mask
+from skhff._stored import Stored, public
 
 ALPHA = 0.05  # at which a signal counts as rhythmic
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Measures:
+class Measures(Stored):
     """An entry a signal, NaN where it has none. `periods` has one a group.
 
     Only the signals that share their group's rhythm have a period, a peak, a damping and cycles.
@@ -23,6 +25,13 @@ class Measures:
     damping: Floats
     cycles: Floats
     periods: Floats
+
+    def comparable(self, quantity: str, origin: float) -> Floats:
+        """The values of a quantity as they are compared: peak times are put on a line."""
+        values = 1.0 * getattr(self, quantity)
+        if quantity == "peak_time" and (there := ~np.isnan(values)).any():
+            values[there] = unwrapped_peaks(values[there], self.period[there], origin)
+        return values
 
 
 def unwrapped_peaks(peaks: Floats, periods: Floats, origin: float) -> Floats:

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skhff.results.rhythm import Rhythm, is_measured_in_time, periods_when_present
+from skhff.results.rhythm import Rhythm, periods_when_present
 
+ABOUT_M = (
+    "The verdict depends on m: the paper's rule for m misses its own signal, which m = 3 finds."
+)
 _CHANGE = 0.1  # of the period; less does not show in a plot
 _SETTLED = 0.05  # the share of the time, at either extreme, that a range of periods leaves out
 
@@ -56,7 +59,7 @@ def measured(rhythm: Rhythm, name: str, units: Units) -> tuple[str, str]:
 
 def changing_period(rhythm: Rhythm) -> tuple[float, float] | None:
     """The shortest and the longest period, if they differ clearly and enough to be seen."""
-    if rhythm.steadiness == 1 or not is_measured_in_time(rhythm):
+    if rhythm.steadiness == 1 or not rhythm.has_track:
         return None
     period, low, high = periods_when_present(rhythm)
     short, long = np.quantile(period, [_SETTLED, 1 - _SETTLED])
@@ -95,7 +98,7 @@ def finding(
 
 
 def _over_time(rhythm: Rhythm, units: Units) -> list[str]:
-    if not is_measured_in_time(rhythm):
+    if not rhythm.has_track:
         return []
     sentences, peak = [], quantity(rhythm.peak_amplitude, units.value, 3)
     if not rhythm.throughout:

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+from skhff._stored import Deferred
 from skhff.results.bursts import BurstResult
-from skhff.results.rhythm import in_other_time
 
 
 def rescaled(result: Any, factor: float, start: float) -> Any:
-    """What the displays use of a result, its times moved by `start` and scaled by `factor`."""
+    """A result with its times moved by `start`, and then multiplied by `factor`."""
     changes = {"fs": result.fs / factor, "duration": factor / result.bin_width}
     changes["time"] = (start + result.times) * factor
+    changes |= {
+        name: getattr(result, name) * factor for name in ("slowest_period", "fastest_period")
+    }
     if isinstance(result, BurstResult):
         changes["bursts"] = tuple(
             replace(
@@ -22,8 +25,11 @@ def rescaled(result: Any, factor: float, start: float) -> Any:
             for b in result.bursts
         )
         return replace(result, **changes)
-    changes |= {"period": result.period * factor, "G_frequency": result.G_frequency / factor}
-    if result.rhythm:
-        changes["rhythm"] = in_other_time(result.rhythm, factor, start)
-    clouds = {name: vars(result)[name] for name in ("null_G", "null_D")}  # left unread
-    return replace(result, **changes, **clouds, search=None)
+    changes["period"] = result.period * factor
+    changes |= {name: getattr(result, name) / factor for name in ("frequency", "G_frequency")}
+    changes["rhythm"] = result.rhythm and result.rhythm.in_other_time(factor, start)
+    if result.search:
+        changes["search"] = Deferred(
+            lambda: tuple(rhythm.in_other_time(factor, start) for rhythm in result.search)
+        )
+    return result._with(**changes)

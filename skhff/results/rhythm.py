@@ -1,17 +1,18 @@
 """The measurements of an oscillation, in the user's units."""
 
-from dataclasses import asdict, dataclass, replace
-from functools import cached_property, lru_cache
+import math
+from dataclasses import InitVar, asdict, dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from skhff._base import Floats
-from skhff.model.envelope import Course, steady_course, steady_summary
-from skhff.model.fit import Wave
+from skhff._stored import Stored, public
+from skhff.results.detail import RhythmDetail
 from skhff.signal.checks import check_choice
-from skhff.signal.record import Record
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
 _LINE = 7.0  # standard errors, by the noise next to it: the top of a broad peak has about 3
@@ -25,8 +26,9 @@ class NotStoredError(AttributeError, ValueError):
         )
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Track:
+class Track(Stored):
     """A rhythm at each sample, in order of time.
 
     Attributes
@@ -57,34 +59,9 @@ class Track:
         return pd.DataFrame(asdict(self))
 
 
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    """A wave or a course, on n samples. Uneven ones were taken so long `after` the first."""
-
-    found: Wave | Course
-    scale: float
-    start: float
-    duration: float
-    n: int
-    after: Floats | None
-    pvalue: float = np.nan
-
-    @property
-    def course(self) -> Course:
-        return self.found if isinstance(self.found, Course) else _of_wave(self.found, self.n)
-
-    def times(self, clock: Any) -> Any:
-        return self.start + (clock - 0.5 / self.n) * self.duration
-
-
-@lru_cache(maxsize=4)
-def _of_wave(wave: Wave, n: int) -> Course:
-    """The rows of a batch would fill the memory if each kept its own."""
-    return steady_course(wave, 0.5 / n, 1 - 0.5 / n)
-
-
+@public
 @dataclass(frozen=True)
-class Rhythm:
+class Rhythm(Stored):
     """The oscillation that fits a signal best. It means little unless the test is significant.
 
     Attributes
@@ -106,6 +83,9 @@ class Rhythm:
         Of the first four.
     dof : float
         Their degrees of freedom.
+    detail : RhythmDetail or None
+        The rhythm over time. `copy`, `replace` and `pickle` keep it; it is left out when a rhythm
+        is compared, printed or converted by `asdict`.
     """
 
     period: float
@@ -115,30 +95,44 @@ class Rhythm:
     steadiness: float
     standard_errors: tuple[float, float, float, float]
     dof: float
+    detail: InitVar[RhythmDetail | None] = None
 
-    def _fit(self, name: str) -> _Fit:
-        """It is no field, so that a rhythm compares, prints and converts as its numbers."""
-        if "_fitted" not in vars(self):
+    def __post_init__(self, detail: RhythmDetail | None) -> None:
+        vars(self)["detail"] = detail
+
+    def _detail(self, name: str) -> RhythmDetail:
+        detail: RhythmDetail | None = vars(self).get("detail")
+        if detail is None:
             raise NotStoredError(name)
-        fit: _Fit = vars(self)["_fitted"]
-        return fit
+        return detail
+
+    @property
+    def has_track(self) -> bool:
+        """False of a rhythm that holds only its numbers, as the earliest stored ones do."""
+        return vars(self).get("detail") is not None
 
     @property
     def pvalue(self) -> float:
         """Of this rhythm, once any before it in `HFFResult.rhythms` are taken out."""
-        return self._fit("pvalue").pvalue
+        return self._detail("pvalue").pvalue
+
+    @property
+    def n_harmonics(self) -> int:
+        """How many harmonics its waveform has, with the fundamental."""
+        return self._detail("harmonics").n_harmonics
 
     @property
     def stretches(self) -> Floats:
         """A row for each stretch of time in which it is present, with its start and its stop."""
-        fit = self._fit("when the rhythm is present")
-        return fit.times(fit.course.stretches)
+        detail = self._detail("when the rhythm is present")
+        edges = np.flatnonzero(np.diff(detail.present, prepend=False, append=False))
+        return detail.start + detail.knots[np.column_stack([edges[::2], edges[1::2] - 1])]
 
     @property
     def throughout(self) -> bool:
         """Whether it is present for all but a cycle of the record."""
-        course = self._fit("when the rhythm is present").course
-        return bool((1 - course.present.mean()) * course.summary[0] < 1)
+        detail = self._detail("when the rhythm is present")
+        return bool((1 - detail.present.mean()) * detail.duration < self.period)
 
     @property
     def start(self) -> float:
@@ -153,45 +147,65 @@ class Rhythm:
     @property
     def cycles(self) -> float:
         """How many cycles it makes while it is present."""
-        course = self._fit("cycles").course
-        return float(np.diff(np.interp(course.stretches, course.at, course.turns)).sum())
+        detail = self._detail("cycles")
+        steps = np.diff(detail.read(detail.cycles, detail.knots))
+        return float(steps[detail.present[1:] & detail.present[:-1]].sum())
 
     @property
     def peak_amplitude(self) -> float:
         """The top of the fundamental's envelope."""
-        fit = self._fit("peak_amplitude")
-        return float(fit.course.height[fit.course.present].max() * fit.scale)
+        detail = self._detail("peak_amplitude")
+        return float(detail.read(detail.amplitude, detail.knots[detail.present]).max())
 
     @property
     def peak_times(self) -> Floats:
         """The time of the waveform's maximum in each cycle that is present."""
-        fit = self._fit("peak_times")
-        return fit.times(fit.course.crests)
+        detail = self._detail("peak_times")
+        cycles = np.maximum.accumulate(detail.read(detail.cycles, detail.knots) - detail.crest)
+        whole = np.arange(math.ceil(cycles[0] - 1e-9), math.floor(cycles[-1]) + 1)
+        offsets = np.interp(whole, cycles, detail.knots)
+        return detail.start + offsets[detail.is_present(offsets)]
 
     @cached_property
     def track(self) -> Track:
         """Period, amplitude and phase over time, with their bands."""
+        return self._track(self._detail("a track").sample_offsets)
+
+    def track_at(self, time: ArrayLike) -> Track:
+        """The track at any times. The rhythm is absent at those beyond the record."""
+        return self._track(np.atleast_1d(np.subtract(time, self._detail("a track").start)))
+
+    def _track(self, offsets: Floats) -> Track:
         from scipy.special import stdtrit
 
-        fit = self._fit("a track")
-        after = np.arange(fit.n) * (fit.duration / fit.n) if fit.after is None else fit.after
-        course, clock = fit.course, after / fit.duration + 0.5 / fit.n
-
-        def at(values: Any) -> Floats:
-            return np.interp(clock, course.at, values)
-
-        seen, width = np.where(at(~course.present) < 1e-9, 1, np.nan), stdtrit(self.dof, 0.975)
-        pace, doubt = at(course.pace) * seen, width * at(course.pace_error)
-        height, reach = at(course.height) * fit.scale, width * at(course.height_error) * fit.scale
+        detail, width = self._detail("a track"), stdtrit(self.dof, 0.975)
+        inside = np.abs(offsets - detail.duration / 2) <= (0.5 + 1e-9) * detail.duration
+        seen = np.where(inside & detail.is_present(offsets), 1, np.nan)
+        frequency = detail.read(detail.frequency, offsets) * seen
+        amplitude = detail.read(detail.amplitude, offsets)
+        doubt = width * detail.read(detail.frequency_error, offsets)
+        reach = width * detail.read(detail.amplitude_error, offsets)
         return Track(
-            fit.start + after,
-            fit.duration / pace,
-            height,
-            2 * np.pi * (at(course.turns) * seen % 1),
-            fit.duration / (pace + doubt),
-            fit.duration / np.maximum(pace - doubt, 1),  # no period outlasts the record
-            np.maximum(height - reach, 0),
-            height + reach,
+            detail.start + offsets,
+            1 / frequency,
+            amplitude,
+            2 * np.pi * (detail.read(detail.cycles, offsets) * seen % 1),
+            1 / (frequency + doubt),
+            1 / np.maximum(frequency - doubt, 1 / detail.duration),  # no period outlasts the record
+            np.maximum(amplitude - reach, 0),
+            amplitude + reach,
+        )
+
+    def in_other_time(self, factor: float, start: float = 0.0) -> "Rhythm":
+        """With its times moved by `start`, and then multiplied by `factor`."""
+        errors = np.multiply(self.standard_errors, [factor, 1, factor, 1 / factor]).tolist()
+        return replace(
+            self,
+            period=self.period * factor,
+            peak_time=(start + self.peak_time) * factor,
+            damping=self.damping / factor,
+            standard_errors=tuple(errors),
+            detail=self._detail("a track").in_other_time(factor, start) if self.has_track else None,
         )
 
     def confidence_interval(self, name: str, confidence_level: float = 0.95) -> tuple[float, float]:
@@ -216,76 +230,19 @@ class Rhythm:
         return (max(low, 0.0) if name in ("period", "amplitude") else low), value + reach
 
 
-def measure(
-    wave: Wave, course: Course | None, scale: float, record: Record, period: float | None
-) -> Rhythm:
-    """The `course`, or else the steady `wave`, in units of `scale`. The `period` may be known."""
-    n, duration, steadiness = record.y.size, record.duration, 1.0
-    after = None if record.moments is None else record.moments - record.start
-    fit = _Fit(course or wave, scale, float(record.start), duration, n, after)
-    totals, errors = (course.summary, course.errors) if course else steady_summary(wave, 0.5 / n)
-    if course:
-        turning = np.exp(2j * np.pi * (course.turns - wave.cycles * course.at))
-        turning *= course.height * course.present
-        steady = wave.envelope(course.at)
-        steadiness = float(
-            abs(turning @ steady) ** 2 / (steady @ steady) / (abs(turning) ** 2).sum()
-        )
-    cycles, amplitude, peak, damping = totals.tolist()
-    errors = errors * [0 if period else duration / cycles**2, scale, duration, 1 / duration]
-    values = period or duration / cycles, amplitude * scale, fit.times(peak), damping / duration
-    return _with_fit(Rhythm(*values, steadiness, tuple(errors.tolist()), wave.dof), fit)
-
-
-def _with_fit(rhythm: Rhythm, fit: _Fit) -> Rhythm:
-    vars(rhythm)["_fitted"] = fit
-    return rhythm
-
-
-def with_pvalue(rhythm: Rhythm, pvalue: float) -> Rhythm:
-    return _with_fit(replace(rhythm), replace(rhythm._fit("pvalue"), pvalue=pvalue))
-
-
-def is_measured_in_time(rhythm: Rhythm | None) -> bool:
-    """False of no rhythm, and of one that an earlier release stored."""
-    return rhythm is not None and "_fitted" in vars(rhythm)
-
-
-def in_other_time(rhythm: Rhythm, factor: float, start: float) -> Rhythm:
-    """With its times moved by `start`, and then multiplied by `factor`."""
-    errors = np.multiply(rhythm.standard_errors, [factor, 1, factor, 1 / factor]).tolist()
-    moved = replace(
-        rhythm,
-        period=rhythm.period * factor,
-        peak_time=(start + rhythm.peak_time) * factor,
-        damping=rhythm.damping / factor,
-        standard_errors=tuple(errors),
-    )
-    fit = rhythm._fit("a track")
-    start = (start + fit.start) * factor
-    after = None if fit.after is None else fit.after * factor
-    return _with_fit(moved, replace(fit, start=start, duration=fit.duration * factor, after=after))
-
-
-def periods_when_present(rhythm: Rhythm) -> tuple[Floats, Floats, Floats]:
-    """The period and its band, more coarsely than in the track and at far less cost."""
-    fit = rhythm._fit("a track")
-    pace, error = (x[fit.course.present] for x in (fit.course.pace, fit.course.pace_error))
-    fast, slow = pace + 2 * error, np.maximum(pace - 2 * error, 1)
-    return fit.duration / pace, fit.duration / fast, fit.duration / slow
-
-
-def harmonics_of(rhythm: Rhythm) -> int:
-    return rhythm._fit("a track").course.shape.size
-
-
 def is_line(rhythm: Rhythm) -> bool:
     """Whether it is steady, and stands alone among the frequencies next to it."""
     return rhythm.steadiness == 1 and rhythm.amplitude > _LINE * rhythm.standard_errors[1]
 
 
-def angles_at(rhythm: Rhythm, times: Floats) -> Floats:
-    """The phase in radians; NaN where it is absent."""
-    fit = rhythm._fit("a track")
-    turns = np.where(fit.course.present, fit.course.turns, np.nan)
-    return 2 * np.pi * np.interp(times, fit.times(fit.course.at), turns, np.nan, np.nan)
+def with_pvalue(rhythm: Rhythm, pvalue: float) -> Rhythm:
+    return replace(rhythm, detail=replace(rhythm._detail("pvalue"), pvalue=pvalue))
+
+
+def periods_when_present(rhythm: Rhythm) -> tuple[Floats, Floats, Floats]:
+    """The period and its band, more coarsely than in the track and at far less cost."""
+    detail = rhythm._detail("a track")
+    at = detail.knots[detail.present]
+    frequency, error = detail.read(detail.frequency, at), detail.read(detail.frequency_error, at)
+    slow = np.maximum(frequency - 2 * error, 1 / detail.duration)
+    return 1 / frequency, 1 / (frequency + 2 * error), 1 / slow

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
+from skhff._stored import Stored, public
 from skhff._version import __version__
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ScreenResult:
+class ScreenResult(Stored):
     """The outcome of :func:`screen`.
 
     With `groups`, each of the first four arrays has a column for each group.

@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-from skhff.results.rhythm import QUANTITIES, Rhythm, is_measured_in_time
+from skhff.results.rhythm import QUANTITIES, Rhythm
 
 IN_TIME = ("start", "stop", "cycles", "peak_amplitude")
+PUBLISHED = ("m", "sigma", "G_frequency")  # with G and D, the columns of the paper's tables
 _MOMENTS = ("peak_time", "start", "stop")
 
 
@@ -22,7 +23,7 @@ def cells(rhythm: Rhythm | None, start: float = 0.0) -> dict[str, float]:
         }
     found["steadiness"] = rhythm.steadiness if rhythm else math.nan
     for name in IN_TIME:
-        value = getattr(rhythm, name) if is_measured_in_time(rhythm) else math.nan
+        value = getattr(rhythm, name) if rhythm and rhythm.has_track else math.nan
         found[name] = value + start * (name in _MOMENTS)
     return found
 

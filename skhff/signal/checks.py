@@ -23,7 +23,8 @@ def as_floats(data: Any, name: str) -> Floats:
         array = np.asarray(data)
     except ValueError as error:
         raise ValueError(
-            f"The rows of {name} differ in length. Test signals of different lengths one by one."
+            f"The rows of {name} differ in length. Pad the shorter ones with NaN at their ends, "
+            'and pass missing="interpolate".'
         ) from error
     check_length(array.shape[-1] if array.ndim else 1, name)
     if array.dtype.kind in "US":

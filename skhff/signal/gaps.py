@@ -14,6 +14,12 @@ def fill_gaps(rows: Array, gaps: Mask) -> None:
         row[lost] = np.interp(lost, known, row[known])
 
 
+def unpadded(y: Floats) -> slice:
+    """From the first value to the last: the NaN beyond them only pad a shorter row."""
+    present = np.flatnonzero(~np.isnan(y))
+    return slice(int(present[0]), int(present[-1]) + 1) if present.size else slice(0, y.size)
+
+
 def bridged(y: Floats) -> Floats:
     """A copy with its NaN filled."""
     fill_gaps(y := y.copy(), np.isnan(y))

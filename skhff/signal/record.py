@@ -6,6 +6,7 @@ import numpy as np
 
 from skhff._base import Floats, Ints, Mask
 from skhff.signal.checks import MAX_MISSING, check_values
+from skhff.signal.gaps import unpadded
 from skhff.signal.spacing import slots
 
 SPARSE = 2  # cycles a sample; beyond it, neighbours say nothing of each other
@@ -19,6 +20,7 @@ class Record:
     An even record has no `moments`, and may have NaN in `y`. Any other holds only the samples that
     exist. `time` is the user's, if any, `start` its first, and `fs` the mean rate of sampling.
     A record that was put `on_grid` says which of its slots are `taken` by the given samples.
+    `padding` holds the places of the NaN that were cut from before and after an even record.
     """
 
     y: Floats
@@ -30,6 +32,13 @@ class Record:
     start: float = 0.0
     unit: str = ""
     taken: Ints | None = None
+    padding: tuple[Ints, Ints] | None = None
+
+    @property
+    def n_given(self) -> int:
+        if self.time is not None:
+            return self.time.size
+        return self.y.size + sum(side.size for side in self.padding or ())
 
     @property
     def present(self) -> Mask:
@@ -54,12 +63,14 @@ class Record:
             return self.y.size / 2
         return top_cycles(self.clock)
 
-    def as_given(self, values: Floats) -> Floats:
-        """A value for each sample, back in the user's order; NaN where none was used."""
-        if self.places is None or self.time is None:
+    def as_given(self, values: Floats, ends: tuple[float, float] = (np.nan, np.nan)) -> Floats:
+        """A value for each sample, in the user's order; `ends` in the padding, and else NaN."""
+        if self.places is None:
             return values
-        given = np.full(self.time.size, np.nan)
+        given = np.full(self.n_given, np.nan)
         given[self.places] = values if self.taken is None else values[self.taken]
+        for side, end in zip(self.padding or (), ends, strict=False):
+            given[side] = end
         return given
 
     def from_given(self, values: Floats) -> Floats:
@@ -114,18 +125,25 @@ def make_record(
     time: Floats | None = None,
     unit: str = "",
     error: Floats | None = None,
+    trim: bool = True,
 ) -> Record:
+    """NaN at either end is padding, and is cut off, unless `trim` is false."""
     for label, other in (("time", time), ("y_err", error)):
         if other is not None and other.shape != y.shape:
             raise ValueError(
                 f"{label} has shape {other.shape}, but {name} has {y.size} samples. "
                 "Give one value a sample."
             )
-    check_values(y, name, missing, most=MAX_MISSING if time is None else 1.0)
+    check_values(y, name, missing, most=1.0)
     present = ~np.isnan(y)
     error = _check_error(error, present)
     if time is None:
-        return Record(y, fs, error=error)
+        places, padding = _trimmed(np.arange(y.size), y, trim)
+        check_values(y[places], name, missing)
+        if padding is None:
+            return Record(y, fs, error=error)
+        error = None if error is None else error[places]
+        return Record(y[places], fs, None, error, None, places, places[0] / fs, padding=padding)
     if (lost := present & ~np.isfinite(time)).any():
         raise ValueError(
             f"time is missing or infinite at sample {np.argmax(lost)}, where {name} has a value. "
@@ -134,14 +152,22 @@ def make_record(
     if not present.any() or np.ptp(time[present]) == 0:
         raise ValueError(f"{name} has values at fewer than two different times. Check time.")
     # Ties are ordered by their values, so that the order in which they came changes nothing.
-    order = np.lexsort((y, time))[: np.isfinite(time).sum()]
+    order, padding = _trimmed(np.lexsort((y, time))[: np.isfinite(time).sum()], y, trim)
     if not _is_even(time[order]) or 1 - present[order].mean() > MAX_MISSING:
         order = order[present[order]]
     moments = time[order]
     rate = _rate(order.size - 1, moments)
     error = None if error is None else error[order]
     even = _is_even(moments)
-    return Record(y[order], rate, None if even else moments, error, time, order, moments[0], unit)
+    record = Record(y[order], rate, None if even else moments, error, time, order, moments[0], unit)
+    return replace(record, padding=padding) if even else record
+
+
+def _trimmed(order: Ints, y: Floats, trim: bool) -> tuple[Ints, tuple[Ints, Ints] | None]:
+    kept = unpadded(y[order])
+    if not trim or kept == slice(0, order.size):
+        return order, None
+    return order[kept], (order[: kept.start], order[kept.stop :])
 
 
 def _rate(steps: int, moments: Floats) -> float:

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from skhff._base import Floats, Ints
+from skhff._stored import Stored, public
 
 # The columns of a simulation: its peak's evidence, bin and smoothing, and the power of that peak
 # and of the lowest window before it, in units of the noise's. Stored clouds have them too.
 EVIDENCE, BIN, SMOOTHING, TOP, LOW = range(5)
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class NullCloud(Stored):
     """The simulations' peaks, and the amplitude of one signal's trend and of its noise by bin."""
 
     peaks: Floats

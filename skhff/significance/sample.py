@@ -3,22 +3,20 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from skhff._base import Floats
+from skhff._stored import Stored, public
 
 
+@public
 @dataclass(frozen=True, eq=False)
-class NullSample:
+class NullSample(Stored):
     """The simulations' statistics, and whether sequential stopping cut them short."""
 
     statistic: Floats
     stopped: bool
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"statistic": self.statistic, "stopped": self.stopped}
 
     @cached_property
     def _sorted(self) -> Floats:

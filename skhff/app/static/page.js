@@ -119,6 +119,7 @@ async function run(command, more = {}, layout = null) {
   const options = {period: $("period").value, ...more}, turn = state.run = {};
   if (command !== "screen") {
     options.period_range = pair("shortest", "longest");
+    Object.assign(options, {method: $("method").value, m: $("m").value});
     options.time_range = pair("start", "stop")?.map((end, k) => end || (k ? "1e99" : "-1e99"));
   }
   tell("");

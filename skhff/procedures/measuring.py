@@ -1,0 +1,52 @@
+"""From a fit on the record's own clock and scale, to a rhythm in the user's units."""
+
+import numpy as np
+
+from skhff.model.envelope import Course, steady_course
+from skhff.model.fit import Wave
+from skhff.results.detail import RhythmDetail
+from skhff.results.rhythm import Rhythm
+from skhff.signal.record import Record
+
+
+def measure(
+    wave: Wave, course: Course | None, scale: float, record: Record, period: float | None
+) -> Rhythm:
+    """The `course`, or else the steady `wave`, in units of `scale`. The `period` may be known."""
+    duration, first = record.duration, 0.5 / record.y.size
+    found = course or steady_course(wave, first, 1 - first)
+    straight = slice(None) if course else [0, -1]  # a batch's many steady rows then stay small
+    detail = RhythmDetail(
+        start=float(record.start),
+        duration=duration,
+        n_samples=record.y.size,
+        offsets=None if record.moments is None else record.moments - record.start,
+        span=tuple(((found.at[[0, -1]] - first) * duration).tolist()),
+        amplitude=found.height * scale,
+        amplitude_error=found.height_error * scale,
+        frequency=found.pace[straight] / duration,
+        frequency_error=found.pace_error[straight] / duration,
+        cycles=found.turns[straight],
+        present=found.present,
+        n_harmonics=found.shape.size,
+        crest=found.crest,
+    )
+    cycles, amplitude, peak, damping = found.summary.tolist()
+    errors = found.errors * [0 if period else duration / cycles**2, scale, duration, 1 / duration]
+    return Rhythm(
+        period or duration / cycles,
+        amplitude * scale,
+        detail.start + (peak - first) * duration,
+        damping / duration,
+        _steadiness(wave, course) if course else 1.0,
+        tuple(errors.tolist()),
+        wave.dof,
+        detail,
+    )
+
+
+def _steadiness(wave: Wave, course: Course) -> float:
+    turning = np.exp(2j * np.pi * (course.turns - wave.cycles * course.at))
+    turning *= course.height * course.present
+    steady = wave.envelope(course.at)
+    return float(abs(turning @ steady) ** 2 / (steady @ steady) / (abs(turning) ** 2).sum())
