@@ -40,7 +40,8 @@ def test_signatures_keep_in_step_with_the_table_of_options(taker):
     defaults = {
         p.name: p.default for p in inspect.signature(thing).parameters.values() if p.name != "y"
     }
-    assert defaults == {
+    own = {"evidence": False} if isinstance(thing, type) else {}
+    assert defaults == own | {
         name: option.default for name, option in OPTIONS.items() if name not in lacking
     }
     assert [

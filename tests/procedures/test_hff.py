@@ -108,7 +108,7 @@ def test_gaps(wavy, rng, method):
     result = run(wavy, missing="interpolate", method=method, m=1)
     assert (result.n_missing, result.pvalue <= 0.05) == (50, True)
     assert result.period == pytest.approx(12.5, rel=0.03)
-    wavy[:100] = np.nan
+    wavy[100:220] = np.nan
     with pytest.raises(ValueError, match="at most 25%"):
         run(wavy, missing="interpolate")
 

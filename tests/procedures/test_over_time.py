@@ -115,7 +115,8 @@ def test_beats_are_two_rhythms_at_uneven_times_too(rng):
 
 def test_no_rhythm_is_listed_without_a_finding(rng):
     for result in run(white(rng, 100)), run(np.ones(50)), run(tone(9), method="paper"):
-        assert result.rhythms == () and result.to_frame().shape == (0, 18)
+        rows = result.method == "paper" and result.is_significant()
+        assert result.rhythms == () and result.to_frame().shape == (rows, 23)
         assert "oscillated" not in result._repr_html_()
 
 
