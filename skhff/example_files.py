@@ -63,6 +63,59 @@ def _genes(rng: np.random.Generator) -> dict[str, Any]:
     }
 
 
+_MICE = [
+    (s, d, mouse) for s in ("wt", "mutant") for d in ("vehicle", "drug") for mouse in (1, 2, 3, 4)
+]
+_SLICES = [
+    (f"{strain}_{drug}_{mouse}", strain, drug) for strain, drug, mouse in _MICE for _ in "abc"
+]
+_DOSED = [("vehicle", "0")] * 6 + [
+    (name, dose)
+    for name in ("longer", "inert")
+    for dose in ("10 nM", "30 nM", "100 nM", "300 nM", "1 uM", "3 uM")
+]
+_VISITS = [(person, hour) for person in range(14) for hour in range(0, 24, 4)]
+
+
+def _records(rng: np.random.Generator, name: str, periods: Any) -> dict[str, Any]:
+    hours = np.arange(120.0)
+    return {"time (h)": hours} | {
+        f"{name}{k + 1}": 30 * np.exp(-hours / 90)
+        + 4 * _wave(hours, period, 6)
+        + rng.normal(size=120)
+        for k, period in enumerate(periods)
+    }
+
+
+def _slices(rng: np.random.Generator) -> dict[str, Any]:
+    """Three slices of each mouse. The drug lengthens the period in the mutant alone."""
+    mice = [rng.normal(24 + 2.5 * ((s, d) == ("mutant", "drug")), 0.4) for s, d, _ in _MICE]
+    return _records(rng, "slice", rng.normal(np.repeat(mice, 3), 0.2))
+
+
+def _doses(rng: np.random.Generator) -> dict[str, Any]:
+    effects = np.r_[np.zeros(6), 0, 0.2, 0.8, 2, 2.8, 3, np.zeros(6)]
+    return _records(rng, "well", rng.normal(24 + effects, 0.2))
+
+
+def _blood(rng: np.random.Generator) -> dict[str, Any]:
+    """Each person has a level and a phase. Night workers peak 5 hours later in 30 of 80 genes."""
+    genes = np.arange(600)[:, None]
+    level, peak = rng.normal(8, 1, (600, 14)), rng.uniform(0, 24, (600, 1)) + rng.normal(size=14)
+    peak = peak + 5 * (genes < 30) * (np.arange(14) >= 7)
+    return {"gene": [f"gene{k + 1:03}" for k in range(600)]} | {
+        f"S{k + 1}": level[:, person]
+        + (genes[:, 0] < 80) * _wave(np.array(hour), 24, peak[:, person])
+        + rng.normal(0, 0.3, 600)
+        for k, (person, hour) in enumerate(_VISITS)
+    }
+
+
+def _listed(name: str, rows: list[Any], *titles: str) -> dict[str, Any]:
+    names = [f"{name}{k + 1}" for k in range(len(rows))]
+    return {"name": names} | dict(zip(titles, zip(*rows, strict=True), strict=True))
+
+
 def _activity(rng: np.random.Generator) -> dict[str, Any]:
     """A week under light and dark, and a week running free."""
     minutes = np.arange(0, 14 * 1440, 5)
@@ -83,6 +136,18 @@ EXAMPLES: dict[str, Callable[[np.random.Generator], dict[str, Any]]] = {
     "plate.csv": _plate,
     "plate_layout.csv": lambda _: {"name": _WELLS, "group": _GROUPS},
     "genes.csv": _genes,
+    "slices.csv": _slices,
+    "slices_layout.csv": lambda _: _listed("slice", _SLICES, "mouse", "strain", "drug"),
+    "doses.csv": _doses,
+    "doses_layout.csv": lambda _: _listed("well", _DOSED, "compound", "dose"),
+    "blood.csv": _blood,
+    "blood_samples.csv": lambda _: _listed(
+        "S",
+        [(f"{h:02}:00", f"P{p + 1}", "night" if p >= 7 else "day") for p, h in _VISITS],
+        "time",
+        "person",
+        "group",
+    ),
     "activity.csv": _activity,
     "star.csv": _star,
     "sea.csv": _sea,
@@ -98,7 +163,7 @@ def example_bytes(name: str) -> bytes:
 
 
 def write_examples(folder: str | os.PathLike[str] = ".") -> list[Path]:
-    """Write the guide's files: a cell, a plate and its layout, genes, activity, a star, the sea.
+    """Write the guide's files: single curves, experiments with their layouts, and genes.
 
     Parameters
     ----------

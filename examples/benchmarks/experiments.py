@@ -11,6 +11,7 @@ import os
 import time
 import timeit
 import tracemalloc
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +23,8 @@ from scipy.signal import lfilter
 from studies import header, main, rate, row
 
 import skhff
-from skhff.design.groups.compare import compare_tested
+from skhff.design.groups.experiment import lay_out
+from skhff.design.groups.table import compare_tested
 from skhff.signal.record import make_record
 
 HOURS = np.arange(0, 120, 1.0)
@@ -32,7 +34,7 @@ CHANGES = {"period": 1.0, "amplitude": -1.0, "peak_time": 2.0, "damping": 0.007}
 TIMES = np.arange(0, 48, 2.0)
 
 
-def wells(rng: Generator, count: int, **changes: float) -> np.ndarray:
+def wells(rng: Generator, count: int, **changes: object) -> np.ndarray:
     """Five days by the hour, on a decay, in noise of 1. Each well has its own rhythm."""
     own = {k: rng.normal(USUAL[k] + changes.get(k, 0), SPREAD[k], (count, 1)) for k in USUAL}
     envelope = np.exp(-own["damping"] * HOURS)
@@ -47,16 +49,17 @@ class Pool:
 
     def __init__(self, X: np.ndarray, time: np.ndarray) -> None:
         self.records = [make_record(y[y == y], "y", missing="raise", time=time[y == y]) for y in X]
-        self.results = [
-            skhff.hff_test(r.y, time=r.time, n_simulations=199, random_state=0)
-            for r in self.records
-        ]
+        test = skhff.HFFeatureTest(missing="interpolate", n_simulations=199, random_state=0)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", skhff.AssumptionWarning)
+            self.results = test.fit(X, time=time).results_
 
-    def compared(self, chosen: np.ndarray) -> pd.DataFrame:
-        """The second half of the chosen signals against the first."""
+    def compared(self, chosen: np.ndarray, groups: object = None, **design: object) -> pd.DataFrame:
+        """By default, the second half of the chosen signals against the first."""
         records, results = ([each[i] for i in chosen] for each in (self.records, self.results))
-        group = np.arange(chosen.size) * 2 // chosen.size
-        found = compare_tested(records, results, list(chosen), ("a", "b"), group, 0, None, None, [])
+        groups = np.arange(chosen.size) * 2 // chosen.size if groups is None else groups
+        layout = lay_out(chosen.size, groups, **design)
+        found = compare_tested(records, results, list(chosen), layout, None, [])
         return found.to_frame().set_index("quantity")
 
 

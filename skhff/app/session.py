@@ -81,7 +81,11 @@ class Session:
         try:
             if self._signals is None:
                 raise ValueError("Read the data first, and then add its layout.")
-            return {"labels": read_layout(Path(name), self._signals.names)}
+            return {
+                "labels": read_layout(
+                    Path(name), self._signals.names, absent=self._signals.left_out
+                ).labels
+            }
         except ValueError as error:
             try:
                 read_table(self._file, self._parse("screen", {"period": 1}, name)[1])

@@ -74,7 +74,7 @@ def make_parser() -> argparse.ArgumentParser:
         if name != "bursts":
             add("--tracks", metavar="FILE.csv", help="period and amplitude at each sample")
     _add_compare(command_named("compare", "compare the rhythms of groups of signals"))
-    _add_screen(command_named("screen", "screen a table of genes at a known period"))
+    _add_screen(command_named("screen", "screen a table of genes for a rhythm"))
     add = command_named("examples", "write the guide's files, to try the commands on").add_argument
     add("folder", nargs="?", default=".", metavar="FOLDER", help="default: this one")
     add = command_named("app", "open a page to click in, on this computer").add_argument
@@ -103,10 +103,15 @@ def _add_compare(command: argparse.ArgumentParser) -> None:
     add("--groups", metavar="LAYOUT", help="a layout file; or a column or header row of the data")
     add("--group-pattern", metavar="REGEX", help="the part of each name that is its group")
     add("--reference", metavar="GROUP", help="default: one named as a control, or the first")
-    add("--blocks", metavar="COLUMN", help="plates, runs or animals, in the layout or the data")
+    add("--blocks", metavar="COLUMN", help="plates or runs, in the layout or the data")
     add("--block-pattern", metavar="REGEX", help="the part of each name that is its block")
+    add("--subjects", metavar="COLUMN", help="dishes or animals: the true replicates")
+    add("--subject-pattern", metavar="REGEX", help="the part of each name that is its subject")
+    add("--dose", metavar="COLUMN", help="doses, as 0.1 or 10 nM: tests a trend in each group")
+    add("--factors", metavar="A[,B]", help="the column of the groups; two also give an interaction")
     _add_reading(command.add_argument_group("reading").add_argument)
     add = command.add_argument_group("testing").add_argument
+    add("--quantities", metavar="NAMES", help="compare only these, as in period,amplitude")
     _add_option(add, "alpha", type=float)
     _add_periods(add)
     _add_simulating(add)
@@ -115,10 +120,20 @@ def _add_compare(command: argparse.ArgumentParser) -> None:
 
 def _add_screen(command: argparse.ArgumentParser) -> None:
     command.add_argument("files", nargs=1, metavar="FILE", help="a row a gene, a column a sample")
-    add = command.add_argument_group("screening").add_argument
-    add("--period", type=_time, metavar="P", required=True, help="as in 24 or 24h")
+    add = command.add_mutually_exclusive_group(required=True).add_argument
+    add("--period", type=_time, metavar="P", help="as in 24 or 24h")
+    add("--period-range", nargs=2, type=_time, metavar=("LOW", "HIGH"), help="if it is not known")
+    add = command.add_argument_group("design").add_argument
     add("--samples", metavar="SHEET", help="each sample's name, time and group, if not in headings")
+    add("--time", metavar="COLUMN", help="the sheet's times, if they are not named so")
+    add("--groups", metavar="COLUMN", help="the sheet's groups, if they are not named so")
+    add("--subjects", metavar="COLUMN", help="who was sampled: people, animals or cultures")
+    add("--blocks", metavar="COLUMN", help="the batches")
+    add("--covariates", metavar="COLUMNS", help="what else to allow for, with commas")
     add("--pool", action="store_true", help="take the samples of all groups as replicates")
+    add = command.add_argument_group("screening").add_argument
+    add("--size-factors", metavar="COLUMN", help="what to divide each sample by, or 'none'")
+    add("--controls", action="append", metavar="ROWS", help="scale by these rows, with commas")
     add("--drift", choices=["auto", "yes", "no"], default="auto", help="auto: from 1.5 cycles on")
     add("--transform", choices=["auto", "log", "none"], default="auto", help="auto: logs of counts")
     add("--alpha", type=float, default=0.05, help="the false discovery rate (default: 0.05)")

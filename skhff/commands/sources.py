@@ -52,10 +52,10 @@ def reading(args: argparse.Namespace) -> dict[str, Any]:
     del options["time_range"], options["signals"]
     for name in ("time", "id"):
         options[name] = False if options[name] == "none" else options[name]
-    return options | {"columns": _names(options["columns"])}
+    return options | {"columns": names_in(options["columns"])}
 
 
-def _names(lists: list[str] | None) -> list[str] | None:
+def names_in(lists: list[str] | None) -> list[str] | None:
     """Commas part the names, and a name with a comma in it stands in quotes."""
     return [name for row in csv.reader(lists or [], skipinitialspace=True) for name in row] or None
 
@@ -79,7 +79,7 @@ def read(file: str, args: argparse.Namespace) -> Source:
         signals = read_signals(file, errors="skip", **reading(args))
     except OSError as error:
         raise ValueError(f"{file}: {error.strerror}. Check the path.") from None
-    if names := _names(vars(args).get("signals")):
+    if names := names_in(vars(args).get("signals")):
         signals = _among(signals, names, file)
     span = vars(args).get("time_range")
     return Source(file, _within(signals, span, file) if span else signals)

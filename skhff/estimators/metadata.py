@@ -49,7 +49,7 @@ def same(new: Any, old: Any) -> bool:
     return bool(((np.abs(new - old) <= slack) | (np.isnan(new) & np.isnan(old))).all())
 
 
-def matches(rows: Floats, known: Sequence[Floats]) -> list[list[int]]:
+def matches(rows: Floats, known: Sequence[Floats] | Floats) -> list[list[int]]:
     """For each row, the known rows that equal it; the one in its own place comes first."""
     weights = np.random.default_rng(0).random(rows.shape[1])
     keys = np.array([np.nan_to_num(row) @ weights for row in known])

@@ -21,6 +21,7 @@ from skhff.results.bursts import BurstResult
 from skhff.results.hff import HFFResult
 from skhff.results.phrases import ABOUT_M
 from skhff.results.tabulate import IN_TIME, PUBLISHED, rhythm_cells
+from skhff.signal.alignment import aligned_samples
 from skhff.signal.checks import is_auto, warn_assumption
 from skhff.signal.record import Record
 from skhff.signal.time import warn_if_ignored
@@ -91,6 +92,10 @@ class RowTest(SignalEstimator):
         """
         with self._all_or_nothing():
             given, rows = self._parameters(), self._array(X, fitting=True)
+            given |= {
+                name: aligned_samples(given[name], X, name) for name in _WANTED if name in given
+            }
+            time, y_err = aligned_samples(time, X, "time"), aligned_samples(y_err, X, "y_err")
             options = self._options(given, len(rows), time, y_err)
             drawn = {"random_state": options.plan.seed, "time_unit": options.time_unit}
             drawn |= {"time": options.time, "y_err": options.y_err}
@@ -109,10 +114,10 @@ class RowTest(SignalEstimator):
         return self
 
     def fit_transform(
-        self, X: Any, y: Any = None, *, time: Any = None, y_err: Any = None
+        self, X: Any, y: Any = None, *, time: Any = None, y_err: Any = None, **fit_params: Any
     ) -> Floats:
         """`fit`, and the features of its rows."""
-        return self._table(self.fit(X, time=time, y_err=y_err).results_)
+        return self._table(self.fit(X, time=time, y_err=y_err, **fit_params).results_)
 
     def _keep(self, results: list[Any]) -> None:
         self.results_, self.pvalue_ = results, self._gather(results, "pvalue")
@@ -185,6 +190,7 @@ class RowTest(SignalEstimator):
     def _results(self, X: Any, time: Any, y_err: Any) -> list[Any]:
         rows = self._array(X, fitting=False)
         given = ["time"] * (time is not None) + ["y_err"] * (y_err is not None)
+        time, y_err = aligned_samples(time, X, "time"), aligned_samples(y_err, X, "y_err")
         options = self._options(self._settings, len(rows), time, y_err)
         for name in given:
             if np.ndim(values := vars(options)[name]) == 2 and len(values) != len(rows):

@@ -1,30 +1,48 @@
 """Which group each signal is in: by a list, by a map of its plate, or by a pattern in its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from string import ascii_uppercase
 
 from skhff._base import list_some
 from skhff.io.cells import Row
-from skhff.io.labels import GROUP_WORDS, fold
+from skhff.io.labels import fold, loosely, unified
+from skhff.io.listing import Listing, find_listing, likely_groups
 from skhff.io.sheet import filled, mismatch, read_cells
 
-Labels = dict[str, list[str]]  # for each kind of label, one a signal; empty for none
 _WELL = re.compile(r"(?<![a-z0-9])([a-p])[ _-]?0?([1-9]|1\d|2[0-4])(?![a-z0-9])", re.IGNORECASE)
 _PLATES = {(8, 12), (16, 24)}
-_NAMES = {"name", "well", "signal", "sample", "id", "column", "cell", "position", ""}
 
 
-def read_layout(path: Path, names: Sequence[str], *, partial: bool = False) -> Labels:
-    """The file's labels for these signals, the groups first. It may list more if `partial`."""
+def read_layout(
+    path: Path, names: Sequence[str], *, partial: bool = False, absent: Collection[str] = ()
+) -> Listing:
+    """The file's labels for these signals, the groups first.
+
+    It may list more if it is `partial`, and in any case the columns that are `absent`.
+    """
     try:
         rows = filled(cells := read_cells(path))
         if wells := _plate(rows) or _bare_plate(cells):
-            return _matched({w: [g] for w, g in wells.items()}, ["group"], names, partial)
-        return _listed(rows, names, partial)
+            groups, notes = unified(list(wells.values()))
+            listing = Listing(list(wells), {"group": groups}, notes)
+        else:
+            listing = find_listing(rows, _keys(names, rows), _key)
+        if not (first := likely_groups(listing.labels)):
+            raise ValueError(
+                "It has no groups. Give a name and its group on each line, or a plate map."
+            )
+        listing.labels = {first: listing.labels[first]} | listing.labels
+        return _matched(listing, names, partial, absent)
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
+
+
+def _keys(names: Sequence[str], rows: list[Row]) -> set[str]:
+    """Of each name, or else of the well in it."""
+    written = {_key(cell) for row in rows for cell in row}
+    return {_key(name if _key(name) in written else _well(name)) for name in names}
 
 
 def _plate(rows: list[Row]) -> dict[str, str] | None:
@@ -55,31 +73,9 @@ def _bare_plate(rows: list[Row]) -> dict[str, str] | None:
     return None
 
 
-def _listed(rows: list[Row], names: Sequence[str], partial: bool) -> Labels:
-    known = {_key(form) for name in names for form in (name, _well(name))}
-    hits = [sum(_key(row[j]) in known for row in rows) for j in range(len(rows[0]))]
-    at = hits.index(max(hits))
-    heads = [fold(cell) for cell in rows[0]]
-    titled = bool({*heads} & {*GROUP_WORDS}) or heads[at] in _NAMES or hits[at] == len(names)
-    headed = titled and _key(rows[0][at]) not in known
-    titles = rows[0] if headed else [""] * len(heads)
-    others = [j for j in range(len(heads)) if j != at and any(row[j] for row in rows[headed:])]
-    if not others:
-        raise ValueError(
-            "It has no groups. Give a name and its group on each line, or a plate map."
-        )
-    others.sort(key=lambda j: (*GROUP_WORDS, heads[j]).index(heads[j]))
-    table: dict[str, list[str]] = {}
-    for row in rows[headed:]:
-        if table.setdefault(row[at], labels := [row[j] for j in others]) != labels:
-            raise ValueError(f"It gives {row[at]!r} two different groups. Keep one.")
-    kinds = [titles[j] or ("group" if j == others[0] else f"column {j + 1}") for j in others]
-    return _matched(table, kinds, names, partial)
-
-
 def _key(name: str) -> str:
-    """Case, and the zero in A01, make no difference."""
-    return fold(_WELL.sub(lambda match: match[1] + match[2], name))
+    """Case, spacing and the zero in A01, make no difference."""
+    return fold(loosely(_WELL.sub(lambda match: match[1] + match[2], name)))
 
 
 def _well(name: str) -> str:
@@ -87,21 +83,27 @@ def _well(name: str) -> str:
 
 
 def _matched(
-    table: dict[str, list[str]],
-    kinds: list[str],
-    names: Sequence[str],
-    partial: bool,
-) -> Labels:
+    listing: Listing, names: Sequence[str], partial: bool, absent: Collection[str]
+) -> Listing:
     """A name matches as it is, or else loosely, or else by the well in it."""
+    table: dict[str, tuple[str, ...]] = {}
+    for name, *labels in zip(listing.names, *listing.labels.values(), strict=True):
+        if table.setdefault(name, tuple(labels)) != tuple(labels):
+            raise ValueError(f"It gives {name!r} two different groups. Keep one.")
     loose = {_key(name): name for name in table}
     by_well = {_well(name): name for name in table if _WELL.fullmatch(name)}
-    found = [n if n in table else loose.get(_key(n)) or by_well.get(_well(n)) for n in names]
-    used = set(found)
+
+    def match(name: str) -> str | None:
+        return name if name in table else loose.get(_key(name)) or by_well.get(_well(name))
+
+    found = list(map(match, names))
+    used = {*found, *map(match, absent)}
     spare = [name for name, labels in table.items() if labels[0] and name not in used]
-    lost = [name for name, match in zip(names, found, strict=True) if match is None]
+    lost = [name for name, entry in zip(names, found, strict=True) if entry is None]
     if lost or (spare and not partial):
         raise mismatch(spare, lost, "signals")
-    return {kind: [table[str(match)][k] for match in found] for k, kind in enumerate(kinds)}
+    columns = {kind: [table[str(e)][k] for e in found] for k, kind in enumerate(listing.labels)}
+    return Listing(list(names), columns, listing.notes)
 
 
 def by_pattern(pattern: str, names: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 from skhff.units import UNIT_OF
@@ -40,12 +41,40 @@ _UNIT = re.compile(
     r"|\u00b0[cf]|k|ppm|units?|sequence|h+:mm(:ss)?|\w{1,4}/\w{1,4}"
 )
 GROUP_WORDS = ("group", "condition", "treatment", "genotype", "strain")  # as headings, best first
+# Headings of columns that describe a design, and are no groups.
+DESIGN_WORDS = _IDS | {"dish", "donor", "person", "plate", "batch", "run", "block", "day", "date"}
+DESIGN_WORDS |= {"dose", "concentration", "conc", "repeat", "row", "col", "column", "experiment"}
 CONTROL_WORDS = ("control", "ctrl", "wt", "wildtype", "vehicle", "dmso", "untreated", "mock")
 
 
 @lru_cache(maxsize=1024)
 def fold(label: str) -> str:
     return unicodedata.normalize("NFKC", label).casefold().strip()
+
+
+def loosely(label: str) -> str:
+    """The same for labels that differ only in case, spacing or Unicode form.
+
+    Case tells alleles apart, as in Aa and aa.
+    """
+    text = "".join(unicodedata.normalize("NFKC", label).split()).replace("\u200b", "")
+    return text if re.fullmatch(r"(?:([a-z])/?\1)+|[a-z]", text.casefold()) else text.casefold()
+
+
+def unified(labels: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Each label in the first spelling that it has, and a note for each other spelling."""
+    first: dict[str, str] = {}
+    spelt = {label: first.setdefault(loosely(label), label) for label in dict.fromkeys(labels)}
+    notes = [f"{old!r} was taken for {new!r}" for old, new in spelt.items() if old != new]
+    return [spelt[label] for label in labels], notes
+
+
+def is_design_name(name: str) -> bool:
+    return not DESIGN_WORDS.isdisjoint(_words(name))
+
+
+def is_control(label: str) -> bool:
+    return "".join(filter(str.isalnum, fold(label))) in CONTROL_WORDS
 
 
 def unit_in(name: str) -> str:

@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -12,27 +12,18 @@ import numpy as np
 from skhff._base import Floats, list_some
 from skhff._stored import Stored, public
 from skhff.io.cells import VALUE, Row, is_comment, kind
-from skhff.io.labels import CONTROL_WORDS, GROUP_WORDS, fold, may_be_time_name, time_unit, unit_in
-from skhff.io.layouts.headings import read_durations
+from skhff.io.labels import may_be_time_name
 from skhff.io.numbers import Numbers
-from skhff.io.sheet import filled, mismatch, read_cells, read_grid
+from skhff.io.sample_headings import (
+    FEWEST,
+    Sampled,
+    from_headings,
+)
+from skhff.io.sample_sheet import from_sheet
+from skhff.io.sheet import read_grid
 from skhff.io.table import Column, Request, Table, check_cells
-from skhff.units import in_unit
 
-_FEWEST = 6  # samples, of a table and of a group
 _TOP = 200  # lines in which the headings may stand
-_NUMBER, _UNIT = r"(?P<time>-?\d+(?:[.,]\d+)?)", r" ?(?P<unit>h|hrs?|hours?|min|d|days?|s)(?![a-z])"
-_MARK = r"(?P<mark>ct|zt|(?<![a-z])(?:time|tp|t|hours?|hr|day|min))[ _=.:]?"
-# From the surest way of writing a time to the least sure; all headings must follow one.
-_HEADINGS = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"(?P<before>.*?){_MARK}{_NUMBER}(?:{_UNIT})?(?P<after>\D.*|)",
-        rf"(?P<before>|.*?[^\d.,-]|.*?\D[.,-]){_NUMBER}{_UNIT}(?P<after>.*)",
-        rf"(?P<before>|x|[^\W\d_]+[ _]){_NUMBER}(?P<after>[ _-].*|[a-z].*|)",
-    )
-]
-_REPLICATE = re.compile(r"(replicate|rep|r|mouse|animal|sample|s|m)?\d*|[a-z]", re.IGNORECASE)
 
 
 @public
@@ -52,6 +43,8 @@ class Samples(Stored):
         A label a sample, if the file names several groups.
     description : str
         How the file was read.
+    labels : dict
+        The sample sheet's columns, but for names and times: for each heading, a label a sample.
     """
 
     values: Floats
@@ -60,16 +53,7 @@ class Samples(Stored):
     time_unit: str
     groups: list[str] | None
     description: str
-
-
-@dataclass(frozen=True, eq=False)
-class _Design:
-    """Of the headings at these `places` of their row."""
-
-    places: list[int]
-    time: Floats
-    unit: str
-    groups: list[str] | None
+    labels: dict[str, list[str]] = field(default_factory=dict)
 
 
 class NoSamplesError(ValueError):
@@ -85,6 +69,7 @@ def read_samples(
     encoding: str | None = None,
     na_values: Sequence[str] = (),
     sheet: str | None = None,
+    time: str | None = None,
 ) -> Samples:
     """Read a table for :func:`screen`: a row a gene, and a column a sample.
 
@@ -100,6 +85,9 @@ def read_samples(
         one named "group" or "condition". Columns that it does not list are left out.
     sep, decimal, encoding, na_values, sheet : optional
         As in :func:`read_signals`.
+    time : str, optional
+        The sample sheet's column of times, if it is not named so. They may be numbers, clock times
+        or dates; the last two count in hours from midnight.
 
     Returns
     -------
@@ -107,38 +95,31 @@ def read_samples(
         The values, the rows' names, and each column's time and group.
     """
     request = Request(sep=sep, decimal=decimal, encoding=encoding, na_values=na_values, sheet=sheet)
-    return _read(Path(path), request, Path(samples) if samples else None)
+    return _read(Path(path), request, Path(samples) if samples else None, time)
 
 
-def _read(path: Path, request: Request, sheet: Path | None) -> Samples:
-    listed = _read_sheet(sheet) if sheet else None
+def _read(path: Path, request: Request, sheet: Path | None, time: str | None) -> Samples:
+    name = path.name
     try:
         grid = read_grid(path, request)
-        line, design = _find_design(grid.rows[:_TOP], listed)
-        return _assemble(grid.rows, line, design, request, grid.notes)
+        name = (sheet or path).name
+        top = grid.rows[:_TOP]
+        line, design = from_sheet(sheet, top, time) if sheet else _find_headings(top)
+        name = path.name
+        return _assemble(grid.rows, line, design, request, (*grid.notes, *design.notes))
     except ValueError as error:
-        name = sheet.name if sheet and "match nothing" in str(error) else path.name
         raise (NoSamplesError if isinstance(error, NoSamplesError) else ValueError)(
             f"{name}: {error}"
         ) from None
 
 
-def _find_design(rows: list[Row], listed: tuple[list[str], _Design] | None) -> tuple[int, _Design]:
-    if listed:
-        names, design = listed
-        line = int(np.argmax([len({*row} & {*names}) for row in rows] or [0]))
-        head = [*rows, []][line]
-        if spare := [name for name in names if name not in head]:
-            raise mismatch(spare, [cell for cell in head[1:] if cell not in names], "columns")
-        return line, _Design(
-            [head.index(n) for n in names], design.time, design.unit, design.groups
-        )
-    wide = [line for line, row in enumerate(rows) if sum(map(bool, row)) >= _FEWEST]
+def _find_headings(rows: list[Row]) -> tuple[int, Sampled]:
+    wide = [line for line, row in enumerate(rows) if sum(map(bool, row)) >= FEWEST]
     for line in wide:
         row, below = rows[line], [*rows, []][line + 1] or [""]
-        plain = sum(kind(cell) == VALUE for cell in row) >= _FEWEST
+        plain = sum(kind(cell) == VALUE for cell in row) >= FEWEST
         down = may_be_time_name(row[0]) and kind(below[0]) == VALUE and not re.search(r"\d", row[0])
-        if not (down or (plain and line > wide[0])) and (found := _from_headings(row)):
+        if not (down or (plain and line > wide[0])) and (found := from_headings(row)):
             return line, found
         if down or plain:  # time runs down the first column, or the data have begun
             break
@@ -148,115 +129,8 @@ def _find_design(rows: list[Row], listed: tuple[list[str], _Design] | None) -> t
     )
 
 
-def _from_headings(row: Row) -> _Design | None:
-    for pattern in _HEADINGS:
-        found = {j: match for j, cell in enumerate(row) if (match := pattern.fullmatch(cell))}
-        if len(found) < max(_FEWEST, sum(map(bool, row)) / 2):
-            continue
-        time, unit = _times([match.groupdict() for match in found.values()])
-        unsure = pattern is _HEADINGS[-1]
-        plain = all(kind(row[j]) == VALUE for j in found)
-        counting = unsure and not plain and np.array_equal(np.diff(time), np.ones(time.size - 1))
-        if counting or (plain and (np.diff(time) < 0).mean() > 1 / 4) or np.unique(time).size < 3:
-            return None  # they number the samples, or they are data
-        return _Design(list(found), time, unit, _groups(list(found.values())))
-    return None
-
-
-def _times(parts: list[dict[str, str]]) -> tuple[Floats, str]:
-    """In CT2.1 and CT2.2 the second number counts replicates; in CT2.5 and CT5 it is a decimal."""
-    texts = [part["time"].replace(",", ".") for part in parts]
-    ends: dict[str, list[int]] = {}
-    for whole, _, end in (text.partition(".") for text in texts):
-        ends.setdefault(whole, []).append(int(end or 0))
-    counted = [
-        sorted(e) in (list(range(len(e))), list(range(1, len(e) + 1))) for e in ends.values()
-    ]
-    replicates = (
-        np.mean(counted) > 2 / 3
-        and any(1 in e for e in ends.values())
-        and not any(len(e) == 10 and 0 in e for e in ends.values())
-    )
-    time = [float(text.partition(".")[0] if replicates else text) for text in texts]
-    words = [(part.get("unit") or part.get("mark") or "").lower() for part in parts]
-    units = [
-        "h" if w in ("ct", "zt") else "" if w in ("t", "tp", "time") else time_unit("", w)
-        for w in words
-    ]
-    unit = Counter(units).most_common(1)[0][0]
-    spans = [f"{t!r}{own}" if own and unit else t for t, own in zip(time, units, strict=True)]
-    return np.array(in_unit(spans, unit)), unit
-
-
-def _groups(matches: list[re.Match[str]]) -> list[str] | None:
-    """The words of the headings that differ, less those that count replicates."""
-    words = [
-        [
-            word
-            for side in ("before", "after")
-            for word in re.split(r"[ _.,()-]+", match[side])
-            if word
-            and not (
-                _REPLICATE.fullmatch(word) and (side == "after" or len(word) > 1 or word.isdigit())
-            )
-        ]
-        for match in matches
-    ]
-    words = _without_counts(words)
-    shared, counts = set(words[0]).intersection(*words), Counter(w for own in words for w in own)
-    labels = [
-        "_".join(w for w in own if w not in shared and counts[w] > 1) or "other" for own in words
-    ]
-    return labels if len(set(labels)) > 1 else None
-
-
-def _without_counts(words: list[list[str]]) -> list[list[str]]:
-    """WT1, WT2, KO1 and KO2 are two groups. Per1 and Per2 alone are two as well."""
-    numbers: dict[str, set[str]] = {}
-    for word in {word for own in words for word in own}:
-        numbers.setdefault(stem := word.rstrip("0123456789"), set()).add(word[len(stem) :])
-    stems = {
-        s for s, n in numbers.items() if len(n) > 1 and n == {str(k + 1) for k in range(len(n))}
-    }
-    if len(stems) == 1:
-        stems = {stem for stem in stems if fold(stem) in CONTROL_WORDS}
-    return [[s if (s := w.rstrip("0123456789")) in stems else w for w in own] for own in words]
-
-
-def _read_sheet(path: Path) -> tuple[list[str], _Design]:
-    try:
-        head, *rows = filled(read_cells(path))
-        heads = [fold(cell) for cell in head]
-        at = next(
-            (
-                j
-                for j, cell in enumerate(head)
-                if j and (may_be_time_name(cell) or heads[j] in ("zt", "ct"))
-            ),
-            None,
-        )
-        if at is None or not rows:
-            raise ValueError(
-                "It needs a header, the samples' names first, and a column named time."
-            )
-        names, cells = [row[0] for row in rows], [row[at] for row in rows]
-        if twice := [name for name, count in Counter(names).items() if count > 1]:
-            raise ValueError(f"It lists {twice[0]!r} twice. Keep one.")
-        column = Column(head[at], "", cells)
-        unit = "h" if heads[at] in ("zt", "ct") else time_unit(head[at], unit_in(head[at]))
-        table = Table([column], range(2, len(rows) + 2))
-        time, unit = read_durations(cells) or (Numbers(table, None, ()).read(column), unit)
-        if np.isnan(time).any():
-            raise ValueError(f"{names[int(np.isnan(time).argmax())]!r} has no time. Give it one.")
-    except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from None
-    label = next((heads.index(word) for word in GROUP_WORDS if word in heads), None)
-    groups = None if label is None else [row[label] or "other" for row in rows]
-    return names, _Design([], time, unit, groups if groups and len(set(groups)) > 1 else None)
-
-
 def _assemble(
-    rows: list[Row], line: int, design: _Design, request: Request, notes: tuple[str, ...]
+    rows: list[Row], line: int, design: Sampled, request: Request, notes: tuple[str, ...]
 ) -> Samples:
     lines = [i for i in range(line + 1, len(rows)) if any(rows[i]) and not is_comment(rows[i])]
     if not lines:
@@ -286,4 +160,6 @@ def _assemble(
     ]
     values = np.column_stack([numbers.read(column) for column in columns])
     description = "; ".join(filter(None, described))
-    return Samples(values, list(names), design.time, design.unit, design.groups, description)
+    return Samples(
+        values, list(names), design.time, design.unit, design.groups, description, design.labels
+    )

@@ -25,7 +25,8 @@ def read_grid(path: Path, request: Request, *, words: bool = False) -> Grid:
     if words:
         lines = decode(data, None)[0].splitlines()[:_TOP]
         counts = {sep: sum(sep in line for line in lines) for sep in "\t;,|"}
-        request = Request(sep=max(counts, key=counts.__getitem__) if any(counts.values()) else " ")
+        commonest = max(counts, key=counts.__getitem__) if any(counts.values()) else " "
+        request = Request(sep=None if re.match(r'\W?"?sep=.', "".join(lines[:1])) else commonest)
     return load_text(data, request)
 
 

@@ -1,8 +1,5 @@
 """The class that opens each name in a pickle of an earlier release."""
 
-from skhff.design.screening.design import Design, Scale
-from skhff.design.screening.prior import Prior
-from skhff.design.screening.screen import Null
 from skhff.legacy.pieces import Piece
 from skhff.legacy.results import OldHFFResult, OldRhythm
 from skhff.paper.features import HFFeatures
@@ -28,10 +25,10 @@ OLD_NAMES: dict[str, dict[str, type]] = {
         "Thresholds": Thresholds,
     },
     "inference.rhythm": {"Rhythm": OldRhythm, "Track": Track, "_Fit": Piece},
-    "inference.screening.design": {"Design": Design, "Scale": Scale},
-    "inference.screening.prior": {"Prior": Prior},
+    "inference.screening.design": {"Design": Piece, "Scale": Piece},
+    "inference.screening.prior": {"Prior": Piece},
     "inference.screening.result": {"ScreenResult": ScreenResult},
-    "inference.screening.screen": {"Null": Null},
+    "inference.screening.screen": {"Null": Piece},
     "measure.course": {"Course": Piece},
     "measure.fit": {"Wave": Piece},
     "null.runner": {"NullSample": NullSample, "Plan": Piece},

@@ -8,6 +8,7 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.plots import style
+from skhff.plots.differences import draw_difference, draw_response
 
 if TYPE_CHECKING:
     from skhff.results.comparison import Comparison
@@ -42,8 +43,10 @@ def plot_comparison(
     axes["raw"].set_title("mean and standard deviation", loc="left", size=10)
     axes["synchrony"].set_title("1: the rhythmic signals peak together", loc="left", size=10)
     upper.legend(handles=axes["raw"].lines, loc="outside upper center", ncols=4, frameon=False)
-    for ax, quantity in zip(lower.subplots(1, len(units)), units, strict=True):
-        _draw_difference(ax, comparison, quantity, units[quantity])
+    panels = lower.subplots(1, len(units), squeeze=False)[0]
+    for ax, quantity in zip(panels, units, strict=True):
+        draw = draw_difference if comparison.doses is None else draw_response
+        draw(ax, comparison, quantity, units[quantity])
     return figure
 
 
@@ -57,10 +60,11 @@ def _draw_curves(axes: Any, comparison: Comparison, group: int, label: str, grid
     own = np.flatnonzero(comparison.members == group)
     results = [comparison.results[i] for i in own]
     look = {"color": style.colour(group), "ls": style.dashes(group), "lw": 1.6}
+    count = len({comparison.subjects[i] for i in own}) if comparison.subjects else own.size
     for name, flat in (("raw", 0), ("flat", 1)):
         curves = np.ma.masked_invalid([_on(grid, r, r.signal - flat * r.trend) for r in results])
         mean, spread = curves.mean(axis=0), curves.std(axis=0, ddof=min(1, own.size - 1))
-        axes[name].plot(grid, mean, label=f" {label} (n = {own.size})", **look)
+        axes[name].plot(grid, mean, label=f" {label} (n = {count})", **look)
         axes[name].fill_between(
             grid, mean - spread, mean + spread, color=look["color"], alpha=0.15, lw=0
         )
@@ -89,40 +93,3 @@ def _draw_phases(ax: Any, comparison: Comparison, group: int) -> None:
     ax.set(theta_direction=-1, theta_offset=np.pi / 2, rlim=(0, 1.12), rticks=[])
     ax.set_xticks(np.arange(4) * np.pi / 2, ["0", "¼", "½", "¾"])
     ax.set_title("first peak, as a share of the cycle", size=10)
-
-
-def _draw_difference(ax: Any, comparison: Comparison, quantity: str, unit: str) -> None:
-    """A dot a signal. Beside them is the difference and its interval, from the reference's mean."""
-    values, members = (
-        comparison.measures.comparable(quantity, comparison.origin),
-        comparison.members,
-    )
-    there = ~np.isnan(values)
-    base = values[there & (members == comparison.groups.index(comparison.reference))]
-    rows = {row.group: row for row in comparison.differences if row.quantity == quantity}
-    if base.size:
-        ax.axhline(base.mean(), color=style.GREY, lw=0.8)
-    for k, label in enumerate(comparison.groups):
-        own = values[there & (members == k)]
-        places = k + np.linspace(-0.25, 0.15, own.size + 2)[1:-1]
-        ax.plot(places, own, style.marker(k), color=style.colour(k), ms=3.5, alpha=0.7)
-        if row := rows.get(label):
-            ends = base.mean() + np.array([row.low, row.difference, row.high])
-            ax.plot([k + 0.3] * 3, ends, "k", marker="_", ms=7, lw=1.3)
-            where = {"ha": "center", "va": "bottom", "transform": ax.get_xaxis_transform()}
-            weight = "bold" if row.pvalue <= 0.05 else None
-            ax.text(
-                k,
-                1.01 + 0.07 * (k % 2 == 0),
-                f"p = {row.pvalue:.2g}",
-                size=8,
-                weight=weight,
-                **where,
-            )
-    if not there.any():
-        style.say(ax, "no rhythm")
-    names = style.tick_names(list(map(str, comparison.groups)), 18)
-    ax.set_xticks(range(len(names)), names, rotation=40, ha="right", size=8)
-    ax.set(xlim=(-0.5, len(names) - 0.4), ylabel=style.with_unit(quantity.replace("_", " "), unit))
-    if quantity == "rhythmic":
-        ax.set_yticks([0, 1], ["no", "yes"])

@@ -32,7 +32,9 @@ def plot_screen(result: ScreenResult, alpha: float, figure: Any, time_unit: str)
     for k, label in enumerate(labels):
         look = {"histtype": "step", "color": style.colour(k), "ls": style.dashes(k), "lw": 1.5}
         chances.hist(pvalue[:, k], np.linspace(0, 1, 21), label=f" {label}", **look)
-        peaks.hist(peak[qvalue[:, k] <= alpha, k], np.linspace(0, result.period, 25), **look)
+        peaks.hist(
+            peak[qvalue[:, k] <= alpha, k], np.linspace(0, np.max(result.period), 25), **look
+        )
     if result.differs_pvalue is not None:
         chances.hist(result.differs_pvalue, np.linspace(0, 1, 21), color="0.85", label="differs")
     chances.axhline(count / 20, color=style.GREY, lw=0.8, label="by chance")
@@ -62,7 +64,7 @@ def _draw_map(
 ) -> None:
     rows, own = rows[np.argsort(peaks[rows])], result.series == group
     times, column = np.unique(result.time[own], return_inverse=True)
-    values = np.ma.masked_invalid(result.values[rows][:, own])
+    values = np.ma.masked_invalid(result.adjusted(rows)[:, own])
     values = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
     means = np.ma.column_stack([values[:, column == k].mean(axis=1) for k in range(times.size)])
     grid = np.linspace(times[0], times[-1], 8 * times.size)

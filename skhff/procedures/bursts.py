@@ -18,6 +18,7 @@ from skhff.paper.trend import SLOWEST_CYCLES
 from skhff.procedures.assumptions import assumptions, emit
 from skhff.procedures.fields import Attempt, axis_fields, one_record, shared_fields, untested_fields
 from skhff.results.bursts import Burst, BurstResult
+from skhff.signal.alignment import aligned_samples
 from skhff.signal.grid import LONG_GAP, on_grid
 from skhff.signal.record import Record
 from skhff.significance.runner import Runner
@@ -73,6 +74,8 @@ def find_bursts(
     >>> round(burst.frequency), 1 < burst.start < burst.stop < 3.6
     (10, True)
     """
+    time = aligned_samples(time, y, "time")
+    trend = aligned_samples(trend, y, "trend")
     options = check_options(
         alpha=alpha, lam=lam, trend=trend, noise=noise, n_simulations=n_simulations, fs=fs,
         missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,

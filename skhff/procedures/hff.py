@@ -10,6 +10,7 @@ from skhff.procedures.assumptions import emit
 from skhff.procedures.batch import run_hff
 from skhff.procedures.fields import one_record
 from skhff.results.hff import HFFResult
+from skhff.signal.alignment import aligned_samples
 from skhff.significance.runner import Runner
 
 
@@ -111,6 +112,8 @@ def hff_test(
     >>> result.pvalue, round(result.frequency)
     (0.0005, 10)
     """
+    time = aligned_samples(time, y, "time")
+    y_err, trend = aligned_samples(y_err, y, "y_err"), aligned_samples(trend, y, "trend")
     options = check_options(
         m=m, lam=lam, trend=trend, noise=noise, method=method, n_simulations=n_simulations, fs=fs,
         missing=missing, min_frequency=min_frequency, band=band, sequential=sequential,

@@ -1,7 +1,7 @@
 """What `skhff compare` and `skhff screen` both give: a finding, tables, one figure and methods."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from skhff.report import sheets
@@ -26,6 +26,7 @@ class Experiment:
     draw: Callable[[Any], object]
     result: Any
     blocks: list[str] | None = None
+    errors: list[str] = field(default_factory=list)
 
     def outputs(self) -> Outputs:
         read = [f"{file}: {how}" for file, how in self.files]
@@ -33,7 +34,7 @@ class Experiment:
         blocks = [read, *map(sheets.aligned, self.tables.values()), [self.sentence], notes]
         return Outputs(
             lambda: sheets.as_text(blocks), self._lines, self._document, self._figure, self._report,
-            read + self.notes,
+            read + self.notes, self.errors,
         )  # fmt: skip
 
     def _lines(self) -> sheets.Lines:

@@ -1,17 +1,18 @@
 """What a comparison of groups returns."""
 
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
-from skhff._base import Ints
+from skhff._base import Floats, Ints
 from skhff._stored import Stored, public
 from skhff._version import __version__
 from skhff.results import phrases
 from skhff.results.hff import HFFResult
 from skhff.results.measures import ALPHA, Measures
 from skhff.results.rescaling import rescaled
+from skhff.signal.checks import check_alpha
 
 QUANTITIES = ("rhythmic", "period", "amplitude", "peak_time", "damping", "cycles")
 _WORDS = {
@@ -22,12 +23,38 @@ _WORDS = {
     "damping": ("less damping", "more damping"),
     "cycles": ("fewer cycles", "more cycles"),
 }
+# For each kind of term: if something was found, if nothing was, and if nothing was tested.
+_SENTENCES = {
+    "group": (
+        "Compared with {reference}, {group} had {found}.",
+        "{group} did not differ significantly from {reference}.",
+        "{group} could not be compared with {reference}.",
+    ),
+    "dose": (
+        "From the lowest dose to the highest, {group} gave {found}.",
+        "No significant trend with the dose of {group} was found.",
+        "The doses of {group} could not be tested.",
+    ),
+    "factor": (
+        "Averaged over the other factor, {term} {group} gave {found} than {reference}.",
+        "Averaged over the other factor, {group} did not differ significantly from {reference}.",
+        "{group} could not be compared with {reference}.",
+    ),
+    "interaction": (
+        "The factors interacted ({term}): {group} had {found} than their two effects add up to.",
+        "No significant interaction ({term}) was found for {group}.",
+        "The interaction ({term}) could not be tested for {group}.",
+    ),
+}
 
 
 @public
 @dataclass(frozen=True)
 class Difference(Stored):
-    """A group less the reference, with its 95% interval and a p-value adjusted over the table."""
+    """A group less the reference, with its 95% interval and a p-value adjusted over the table.
+
+    `term` is "group", "dose", a factor's name, or two names with a colon for their interaction.
+    """
 
     group: Any
     reference: Any
@@ -36,6 +63,7 @@ class Difference(Stored):
     low: float
     high: float
     pvalue: float
+    term: str = "group"
 
     def in_words(self, unit: str, time_unit: str) -> tuple[str, str]:
         """The difference with its unit, and its interval."""
@@ -67,6 +95,15 @@ class Comparison(Stored):
         Of each signal that was tested; `names` has their rows, and `members` their groups' places.
     origin : float
         The first time of any signal. Peak times are compared in the cycle that begins there.
+    design : str
+        The design that was assumed, with the true number of replicates.
+    subjects : tuple, or None
+        Of each signal.
+    doses : ndarray, or None
+        Of each signal, in `dose_unit`.
+    responses : dict
+        For each group and quantity, the shape that fitted its doses best: at each signal, the
+        share of the whole change.
     """
 
     differences: tuple[Difference, ...]
@@ -81,12 +118,20 @@ class Comparison(Stored):
     blocked: bool
     known_period: float | None
     time_unit: str
+    design: str = ""
+    adjustment: str = "Holm's method"
+    quantities: tuple[str, ...] = QUANTITIES
+    questions: tuple[tuple[str, Any, Any], ...] = ()  # each one's term, group and reference
+    subjects: tuple[Any, ...] | None = None
+    doses: Floats | None = None
+    dose_unit: str = ""
+    responses: dict[tuple[Any, str], Floats] = field(default_factory=dict)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame of group, reference, quantity, difference, low, high and pvalue."""
+        """A DataFrame of group, reference, quantity, difference, low, high, pvalue and term."""
         import pandas as pd
 
-        columns = [field.name for field in fields(Difference)]
+        columns = [each.name for each in fields(Difference)]
         return pd.DataFrame(map(asdict, self.differences), columns=columns)
 
     def signals(self) -> Any:
@@ -96,6 +141,8 @@ class Comparison(Stored):
         columns = {"group": [self.groups[k] for k in self.members]}
         columns["pvalue"] = [result.pvalue for result in self.results]
         columns |= {name: getattr(self.measures, name) for name in QUANTITIES}
+        design: dict[str, Any] = {"subject": self.subjects, "dose": self.doses}
+        columns |= {name: list(values) for name, values in design.items() if values is not None}
         return pd.DataFrame(columns, index=pd.Index(self.names, name="name", tupleize_cols=False))
 
     def describe(self) -> Any:
@@ -107,15 +154,21 @@ class Comparison(Stored):
 
     def summary(self, *, alpha: float = 0.05, unit: str = "", time_unit: str | None = None) -> str:
         """The findings at level `alpha`, as sentences for a paper."""
-        time_unit = self.time_unit if time_unit is None else time_unit
+        alpha, time_unit = check_alpha(alpha), self.time_unit if time_unit is None else time_unit
         counts = [
             f"{self.measures.rhythmic[own].sum()} of {own.sum()} in {label}"
             for k, label in enumerate(self.groups)
             for own in [self.members == k]
         ]
-        sentences = [f"The signals with a significant rhythm were {', '.join(counts)}."]
-        for label in (label for label in self.groups if label != self.reference):
-            rows = [row for row in self.differences if row.group == label]
+        sentences = [
+            f"The signals with a significant rhythm were {', '.join(counts)}.",
+            self.design,
+        ]
+        plain = [
+            ("group", label, self.reference) for label in self.groups if label != self.reference
+        ]
+        for term, label, reference in self.questions or plain:
+            rows = [row for row in self.differences if (row.term, row.group) == (term, label)]
             found = [
                 "{} (difference {}, 95% CI {}, adjusted p = {:.2g})".format(
                     _WORDS[row.quantity][row.difference > 0],
@@ -125,15 +178,13 @@ class Comparison(Stored):
                 for row in rows
                 if row.pvalue <= alpha
             ]
-            if found:
-                sentences.append(
-                    f"Compared with {self.reference}, {label} had {' and '.join(found)}."
-                )
-            elif rows:
-                sentences.append(f"{label} did not differ significantly from {self.reference}.")
-            else:
-                sentences.append(f"{label} could not be compared with {self.reference}.")
-        return " ".join(sentences)
+            kind = term if term in _SENTENCES else "interaction" if ":" in term else "factor"
+            sentence = _SENTENCES[kind][0 if found else 1 if rows else 2]
+            if term == "group" and self.doses is not None:
+                label = f"{label}, with its doses pooled,"
+            named = {"group": label, "reference": reference, "term": term}
+            sentences.append(sentence.format(found=" and ".join(found), **named))
+        return " ".join(filter(None, sentences))
 
     def methods(self) -> str:
         """A paragraph for a paper."""
@@ -141,17 +192,34 @@ class Comparison(Stored):
         searched = f"at a period of {self.known_period:g}" if self.known_period else "for a rhythm"
         counts = np.bincount(self.members, ~np.isnan(self.measures.period)).astype(int)
         having = ", ".join(f"{k} in {label}" for k, label in zip(counts, self.groups, strict=True))
+        by_signal = "The signal was the unit of replication"
+        by_signal += (
+            ", within blocks; a block that held one group counted once" * self.blocked + "."
+        )
+        more = (
+            " Signals were averaged within each subject; a share of subjects' signals was then "
+            "compared as a mean."
+        ) * (self.subjects is not None)
+        more += (
+            " A trend with dose was the best fit of seven rising shapes, and its p-value was "
+            "adjusted for that choice."
+        ) * (self.doses is not None)
+        more += (
+            " A factor's effect was averaged over the levels of the other, and their interaction "
+            "was the difference of differences."
+        ) * any(":" in term for term, *_ in self.questions)
+        asked = f"{', '.join(self.quantities).replace('_', ' ')} only"
+        asked = "quantities" if self.quantities == QUANTITIES else f"the quantities asked ({asked})"
         return (
             f"Each signal was tested {searched} with skhff {__version__} (weights "
             f"{first.weights_version}, {first.n_simulations:,} simulations, seed {first.seed}), "
-            f"and counted as rhythmic at p ≤ {ALPHA}. The signal was the unit of replication"
-            + (", within blocks; a block that held one group counted once" * self.blocked)
-            + ". Amplitude was measured in every signal, at the group's period where the signal "
+            f"and counted as rhythmic at p ≤ {ALPHA}. {self.design or by_signal} "
+            "Amplitude was measured in every signal, at the group's period where the signal "
             "had no such rhythm of its own. Period, peak time, damping and cycles were compared "
             f"among the signals that had one ({having}), peak times in the cycle from time "
             f"{self.origin:.4g}. Shares were compared by Fisher's exact test and means by Welch's "
-            "test. P-values were adjusted over all groups and quantities by Holm's method; the "
-            "95% intervals were not."
+            f"test.{more} P-values were adjusted over all groups and {asked} by "
+            f"{self.adjustment}; the 95% intervals were not."
         )
 
     def plot(self, *, figure: Any = None, unit: str = "", time_unit: str | None = None) -> Any:
@@ -159,7 +227,7 @@ class Comparison(Stored):
         from skhff.plots.groups import plot_comparison
 
         time_unit = self.time_unit if time_unit is None else time_unit
-        units = {name: unit_of(name, unit, time_unit) for name in QUANTITIES}
+        units = {name: unit_of(name, unit, time_unit) for name in self.quantities}
         return plot_comparison(self, figure, unit, time_unit, units)
 
     def in_other_time(self, factor: float, unit: str) -> "Comparison":

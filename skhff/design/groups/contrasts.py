@@ -1,106 +1,110 @@
-"""The difference between two groups in one number a signal, and Holm's adjustment."""
+"""The answer to one question in one quantity, by the design's linear model."""
 
-from functools import reduce
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
 
-from skhff._base import Floats, Ints, Mask
-
-_LEVEL = 0.95
-# Degrees of freedom that each side's variance takes from the pooled one. Two or three signals
-# often agree by chance, and Welch's test alone then finds too much.
-_BORROWED = 2.0
+from skhff._base import Floats, Mask
+from skhff.design.groups.adjustment import best_of, cosines, step_down, surely_correlated
+from skhff.design.groups.questions import Question
+from skhff.design.groups.shares import of_shares
+from skhff.design.linear import Design, Model
 
 
-class Contrast(NamedTuple):
-    """It is no new `look` if it could not have been significant, or only repeats another."""
+@dataclass(frozen=True, eq=False)
+class Contrast:
+    """It is no new `look` if it could not have been significant, or only repeats another.
+
+    `loadings` and `residuals` have an entry a signal, and tell how it goes with other contrasts.
+    """
 
     difference: float
     low: float
     high: float
     pvalue: float
+    model: Model
+    terms: Floats
+    loadings: Floats
+    residuals: Floats
+    dof: float
     look: bool = True
 
+    def moved(self, by: float) -> "Contrast":
+        return replace(
+            self, difference=self.difference + by, low=self.low + by, high=self.high + by
+        )
 
-def is_nested(treated: Mask, blocks: Ints) -> bool:
-    """Whether most signals lie in blocks that hold one group only, as one animal's cells do."""
-    shared = np.intersect1d(blocks[treated], blocks[~treated])
-    return bool(max(np.isin(blocks[side], shared).mean() for side in (treated, ~treated)) < 0.5)
+
+def model_for(question: Question, design: Design, there: Mask) -> Model | None:
+    kept, shapes = question.contrasts(design.groups.codes, there)
+    if not shapes:
+        return None
+    return design.model(shapes[0][0], shapes[0][1][None], kept, design.groups.codes)
 
 
 def of_means(
-    values: Floats, treated: Mask, blocks: Ints, least_variance: float = 0.0
+    question: Question, design: Design, values: Floats, *, binary: bool = False
 ) -> Contrast | None:
-    """Welch's test, within blocks; None unless each side has a spread to judge by.
+    """None unless each side has a spread to judge by. Of several shapes, the best fit is given."""
+    kept, shapes = question.contrasts(design.groups.codes, ~np.isnan(values))
+    tried = (_of_shape(design, values, kept, *shape, binary) for shape in shapes)
+    if len(found := [each for each in tried if each]) < 2:
+        return next(iter(found), None)
+    best = min(found, key=lambda each: each.residuals @ each.residuals)
+    together = cosines(np.array([each.loadings for each in found]))
+    return replace(best, pvalue=best_of(best.pvalue, together))
 
-    Nested blocks are the units of replication themselves.
-    """
-    if treated.all() or not treated.any():
+
+def _of_shape(
+    design: Design, values: Floats, kept: Mask, terms: Floats, contrast: Floats, binary: bool
+) -> Contrast | None:
+    if not (model := design.model(terms, contrast[None], kept, design.groups.codes)):
         return None
-    if is_nested(treated, blocks):
-        keys, unit = np.unique(2 * blocks + treated, return_inverse=True)
-        values, treated = np.bincount(unit, values) / np.bincount(unit), keys % 2 == 1
-        blocks = np.zeros(keys.size, int)
-    design = np.column_stack([treated, blocks[:, None] == np.unique(blocks)]).astype(float)
-    inverse = np.linalg.pinv(design)
-    left, free = values - design @ (inverse @ values), 1 - np.einsum("ij,ji->i", design, inverse)
-    sides = np.array([treated, ~treated], float)
-    if (dofs := sides @ free).min() < 0.25:
+    replicate, least = model.replicate, 0.0
+    sizes = np.bincount(replicate)
+    if binary:  # replicates that agree by chance still vary as coins do
+        share = (values[kept].sum() + 0.5) / (kept.sum() + 1)
+        least = share * (1 - share) * np.mean(1 / sizes)
+    found, fit, weights = model.test(values[None], contrast, least)
+    if np.isnan(difference := float(found.difference[0])):
         return None
-    variances = (sides @ left**2 + _BORROWED * (left @ left) / dofs.sum()) / (dofs + _BORROWED)
-    parts = np.maximum(variances, least_variance) * (sides @ inverse[0] ** 2)
-    difference, error = float(inverse[0] @ values), float(parts.sum() ** 0.5)
-    if error <= 1e-9 * np.abs(values).max():  # each side has one value throughout
+    spread = np.zeros((2, values.size))
+    by_replicate = weights[0] * found.spreads[0, model.sides], fit.residuals[0]
+    spread[:, kept] = (by_replicate / np.sqrt(sizes))[:, replicate]
+    ends = difference - (reach := found.reach()), difference + reach
+    pvalue, dof = float(found.pvalue[0]), float(found.dofs.sum())
+    return Contrast(difference, *ends, pvalue, model, terms, spread[0], spread[1], dof)
+
+
+def of_rhythmic(question: Question, design: Design, hits: Mask) -> Contrast | None:
+    """Exact where two groups have one signal a replicate, and else by the replicates' shares."""
+    if not (found := of_means(question, design, hits.astype(np.float64), binary=True)):
         return None
-    law = stats.t(parts.sum() ** 2 / (parts**2 / dofs).sum())
-    reach, pvalue = error * law.ppf((1 + _LEVEL) / 2), 2 * law.sf(abs(difference) / error)
-    return Contrast(difference, difference - reach, difference + reach, float(pvalue))
+    model, group = found.model, design.groups.codes[found.model.kept]
+    own, most = hits[model.kept], 2.0 if question.cells.size == 4 else 1.0
+    found = replace(found, look=bool(own.any() and not own.all()))
+    single = len(model.matrix) == own.size and model.matrix.shape[1] == 2
+    if question.doses is not None or not single or model.levels is None:
+        return replace(found, low=max(found.low, -most), high=min(found.high, most))
+    strata = model.levels[model.replicate]
+    difference, low, high, pvalue = of_shares(own, group == question.cells[0], strata)
+    return replace(found, difference=difference, low=low, high=high, pvalue=pvalue)
 
 
-def of_shares(hits: Mask, treated: Mask, blocks: Ints) -> Contrast | None:
-    """Fisher's exact test, within blocks, and Newcombe's interval."""
-    varies = bool(hits.any() and not hits.all())
-    if is_nested(treated, blocks):
-        pooled = (hits.sum() + 0.5) / (hits.size + 1)
-        least = pooled * (1 - pooled) * np.unique(2 * blocks + treated).size / hits.size
-        found = of_means(hits.astype(float), treated, blocks, least)
-        return found and Contrast(
-            found[0], max(found.low, -1), min(found.high, 1), found[3], varies
-        )
-    strata = [blocks == block for block in np.unique(blocks)]
-    chances = reduce(
-        np.convolve,
-        (
-            stats.hypergeom.pmf(np.arange(s.sum() + 1), s.sum(), hits[s].sum(), treated[s].sum())
-            for s in strata
-        ),
-    )
-    pvalue = chances[chances <= chances[(hits & treated).sum()] * (1 + 1e-9)].sum()
-    counts = np.array([[(s & side).sum() for s in strata] for side in (treated, ~treated)])
-    weights = counts.prod(axis=0) / counts.sum(axis=0)  # Mantel and Haenszel's
-    (one, below, above), (other, under, over) = (
-        _wilson([hits[s & side].sum() for s in strata], sizes, weights / weights.sum())
-        for side, sizes in zip((treated, ~treated), counts, strict=True)
-    )
-    ends = one - other - np.hypot(below, over), one - other + np.hypot(above, under)
-    return Contrast(one - other, *ends, min(float(pvalue), 1.0), varies)
-
-
-def _wilson(hits: list[int], sizes: Ints, weights: Floats) -> tuple[float, float, float]:
-    """A weighted share, and how far its interval reaches below and above."""
-    share = float(weights @ (hits / np.maximum(sizes, 1)))
-    size, z = 1 / (weights**2 / np.maximum(sizes, 1)).sum(), stats.norm.ppf((1 + _LEVEL) / 2)
-    centre = (share * size + z**2 / 2) / (size + z**2)
-    reach = z * np.sqrt(max(share * (1 - share), 0) * size + z**2 / 4) / (size + z**2)
-    return share, max(share - centre + reach, 0), max(centre + reach - share, 0)
-
-
-def holm(contrasts: list[Contrast]) -> Floats:
-    """The chance of any false difference among them."""
-    pvalues, looks = np.array([(c.pvalue, c.look) for c in contrasts]).reshape(-1, 2).T
-    order, adjusted = np.argsort(pvalues, kind="stable"), np.ones(pvalues.size)
-    left = np.maximum(looks[order][::-1].cumsum()[::-1], 1)
-    adjusted[order] = np.maximum.accumulate(np.minimum(pvalues[order] * left, 1))
-    return adjusted
+def adjusted(table: list[dict[str, Contrast]]) -> Floats:
+    """The p-values of each question's contrasts in turn, adjusted over them all."""
+    rows = [(name, contrast) for answers in table for name, contrast in answers.items()]
+    if not rows:
+        return np.empty(0)
+    names = list(dict.fromkeys(name for name, _ in rows))
+    none = np.zeros(rows[0][1].residuals.size)
+    residuals = [
+        np.concatenate([getattr(answers.get(name), "residuals", none) for answers in table])
+        * (name != "rhythmic")  # its test is not that of a mean
+        for name in names
+    ]
+    between = surely_correlated(np.array(residuals), min(contrast.dof for _, contrast in rows))
+    places = [names.index(name) for name, _ in rows]
+    correlation = cosines(np.array([c.loadings for _, c in rows])) * between[np.ix_(places, places)]
+    pvalues, looks = np.array([c.pvalue for _, c in rows]), np.array([c.look for _, c in rows])
+    return step_down(pvalues, correlation, looks)

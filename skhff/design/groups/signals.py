@@ -1,6 +1,7 @@
 """One number a signal for each quantity, measured so that a lost rhythm counts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.stats import binom
@@ -16,6 +17,7 @@ from skhff.signal.record import Record
 _BY_CHANCE = 0.01  # a group has a rhythm if false alarms alone would give as many so seldom
 _MEASURED = "period", "amplitude", "peak_time", "damping", "cycles"
 _SAME_RHYTHM = 1.5  # a ratio of periods; further from its group's, it is another rhythm
+Closer = Callable[[list[Record], tuple[float, float]], list[Any]]  # tests within a range of periods
 
 
 def measure_signals(
@@ -24,8 +26,13 @@ def measure_signals(
     group: Ints,
     reference: int,
     known: float | None,
+    closer: Closer | None = None,
 ) -> Measures:
-    """A signal without its group's rhythm, or else the reference's, is measured at that period."""
+    """A signal without its group's rhythm, or else the reference's, is measured at that period.
+
+    A group without a rhythm gets a `closer` look, near the period that the others have shown. That
+    range owes nothing to its own signals, so the look is a fair test, and a sharper one.
+    """
     rhythmic = np.array([result.pvalue <= ALPHA for result in results])
     own = np.array([result.period for result in results])
     periods = np.array(
@@ -33,8 +40,29 @@ def measure_signals(
     )
     others = np.append(periods[reference], periods)
     fallback = known or next(iter(others[others > 0]), np.nan)
+    results, shown = list(results), rhythmic.copy()
+    if (
+        closer
+        and not known
+        and fallback > 0
+        and (faint := np.flatnonzero(np.isnan(periods[group]))).size
+    ):
+        again = closer(
+            [records[i] for i in faint.tolist()], (fallback / _SAME_RHYTHM, fallback * _SAME_RHYTHM)
+        )
+        for index, result in zip(faint.tolist(), again, strict=True):
+            if isinstance(result, HFFResult):
+                results[index], own[index], shown[index] = (
+                    result,
+                    result.period,
+                    result.pvalue <= ALPHA,
+                )
+        for k in np.unique(group[faint]):
+            periods[k] = (
+                _period_of(own[group == k], shown[group == k]) if (group == k).sum() > 1 else np.nan
+            )
     aims = np.where(periods > 0, periods, fallback)[group]
-    near = rhythmic & (np.abs(np.log(own / aims)) < np.log(_SAME_RHYTHM))
+    near = shown & (np.abs(np.log(own / aims)) < np.log(_SAME_RHYTHM))
     columns = np.full((5, len(results)), np.nan)
     for index, (record, result) in enumerate(zip(records, results, strict=True)):
         if near[index]:

@@ -1,97 +1,19 @@
-"""The screen: learn a null from all rows, and judge each by it."""
+"""The screen of a table: check it, put it on its scale, and judge its rows."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from skhff._base import Floats
-from skhff.design.screening.design import Design, Scale, choose_scale, make_design
-from skhff.design.screening.prior import FEWEST_ROWS, Prior, learn_prior
+from skhff.design.screening.judge import judge, teachers_among
+from skhff.design.screening.sampling import Sampling, make_sampling
+from skhff.design.screening.scale import Scale, as_controls, choose_scale
 from skhff.results.screen import ScreenResult
+from skhff.signal.alignment import aligned, axis_of
 from skhff.signal.checks import as_floats, warn_assumption
 from skhff.signal.options import checked
-from skhff.significance.correction import adjust_pvalues
-
-_AT_ONCE = 8000  # rows that are learned from, or judged together; more change nothing
-
-
-@dataclass(frozen=True, eq=False)
-class Null:
-    """A prior for each group, and then one for their differences. `size` is the values' unit."""
-
-    design: Design
-    scale: Scale
-    size: float
-    priors: tuple[Prior, ...]
-
-    def judge(self, X: Floats, names: Any = None) -> ScreenResult:
-        values, design = self.scale.of(X), self.design
-        blocks = np.array_split(values / self.size, 1 + (len(X) - 1) // _AT_ONCE)
-        judged = []
-        for (part, columns), prior in zip(_parts(design), self.priors, strict=True):
-            with threadpool_limits(1):
-                each = [prior.judge(part.fit(block[:, columns])) for block in blocks]
-            pvalue, weights = map(np.concatenate, zip(*each, strict=True))
-            qvalue, tested = np.ones(len(X)), ~np.isnan(weights[:, 0])
-            qvalue[tested] = adjust_pvalues(pvalue[tested])
-            peak = np.arctan2(weights[:, 1], weights[:, 0]) / (2 * np.pi) % 1 * design.period
-            judged.append([pvalue, qvalue, np.hypot(*weights.T[:2]) * self.size, peak])
-        differs = judged.pop()[:2] if design.groups else (None, None)
-        table = np.moveaxis(np.array(judged), 0, 2)
-        pvalue, qvalue, amplitude, peak = table if design.groups else table[..., 0]
-        untested = int(np.isnan(amplitude).reshape(len(X), -1).any(axis=1).sum())
-        return ScreenResult(
-            pvalue=pvalue, qvalue=qvalue, amplitude=amplitude, peak_time=peak,
-            differs_pvalue=differs[0], differs_qvalue=differs[1], groups=design.groups,
-            drift=design.drift, learned=all(prior.learned for prior in self.priors),
-            notes=self._notes(untested), period=design.period, time=design.time,
-            series=design.series, values=values, names=names, time_unit=design.time_unit,
-        )  # fmt: skip
-
-    def _notes(self, untested: int) -> tuple[str, ...]:
-        notes = [self.scale.note]
-        if self.design.drift:
-            notes.append("Drift was allowed for.")
-        else:
-            notes.append(
-                "Drift was not allowed for: the samples were taken as independent, as when each is "
-                "from another animal. In one cycle, a drift cannot be told from a rhythm."
-            )
-        if not all(prior.learned for prior in self.priors):
-            notes.append(
-                f"With fewer than {FEWEST_ROWS} rows the null cannot be learned, so a fixed prior "
-                "was used, which has less power."
-            )
-        if untested:
-            notes.append(
-                f"{untested:,} row(s) were constant or had too few values, and have p = 1."
-            )
-        return tuple(filter(None, notes))
-
-
-def _parts(design: Design) -> list[tuple[Design, Any]]:
-    """Each test's design, and the columns that it takes."""
-    groups = [(design.of_group(k), design.series == k) for k in range(len(design.groups))]
-    return [*groups, (design, slice(None))]
-
-
-def learn_null(X: Floats, design: Design, transform: str) -> Null:
-    scale = choose_scale(X, transform)
-    if scale.note and transform == "auto":
-        warn_assumption(scale.note)
-    values = scale.of(X)
-    size = float(np.nanmax(np.abs(values), initial=0)) or 1.0
-    if len(X) > _AT_ONCE:  # evenly by their level, so that the order of the rows changes nothing
-        order = np.argsort(np.nansum(values, axis=1), kind="stable")
-        values = values[order[np.linspace(0, len(X) - 1, _AT_ONCE).astype(int)]]
-    with threadpool_limits(1):
-        priors = [
-            learn_prior(part.fit(values[:, columns] / size)) for part, columns in _parts(design)
-        ]
-    return Null(design, scale, size, tuple(priors))
+from skhff.signal.time import warn_if_ignored
 
 
 def check_rows(X: ArrayLike) -> Floats:
@@ -113,16 +35,23 @@ def screen(
     X: ArrayLike,
     *,
     time: ArrayLike | None = None,
-    period: Any,
+    period: Any = None,
     groups: ArrayLike | None = None,
     drift: bool | str = "auto",
     transform: str = "auto",
     random_state: Any = None,
     n_jobs: int | None = None,
+    subjects: ArrayLike | None = None,
+    blocks: ArrayLike | None = None,
+    covariates: ArrayLike | None = None,
+    period_range: Any = None,
+    size_factors: Any = "auto",
+    controls: ArrayLike | None = None,
 ) -> ScreenResult:
-    """Test each of many short rows, such as genes, for a rhythm of a known period.
+    """Test each of many short rows, such as genes, for a rhythm of a known period, or in a range.
 
-    The noise's levels, and how far it drifts, are learned from all the rows together.
+    The noise's levels, and how far it drifts, are learned from all the rows together. A pandas
+    Series is matched with the columns of a DataFrame X by its index.
 
     Parameters
     ----------
@@ -141,6 +70,20 @@ def screen(
         "auto" takes the log2 of counts, and of values whose noise grows with their level.
     random_state, n_jobs : optional
         Accepted as elsewhere, and without effect: nothing is simulated, and one core is enough.
+    subjects : array-like of shape (n_samples,), optional
+        The person, animal or culture of each column. Each has its own level, and its samples of
+        one time are averaged. Groups are compared by the spread between their subjects.
+    blocks : array-like of shape (n_samples,), optional
+        The batch of each column. Each has its own level.
+    covariates : array-like of shape (n_samples, n_covariates), optional
+        Numbers, or words, that are allowed for.
+    period_range : (low, high), optional
+        In place of `period`: each row gets its best period, and pays for the search.
+    size_factors : "auto", None or array-like of shape (n_samples,), default="auto"
+        What each column is divided by. "auto" scales counts by their depth, and None nothing.
+    controls : array-like, optional
+        Rows known to have no rhythm, such as spike-ins, by name, number or mask. The columns are
+        then scaled by those alone.
 
     Returns
     -------
@@ -150,7 +93,7 @@ def screen(
     Warns
     -----
     AssumptionWarning
-        If the values were logged without being asked.
+        If the values were logged without being asked, or the depth is rhythmic.
 
     Examples
     --------
@@ -164,6 +107,30 @@ def screen(
     (True, 6)
     """
     checked({"random_state": 0 if random_state is None else random_state, "n_jobs": n_jobs})
-    rows = check_rows(X)
-    null = learn_null(rows, make_design(rows.shape[1], time, period, groups, drift), transform)
-    return null.judge(rows, X.index if hasattr(X, "columns") and hasattr(X, "index") else None)
+    return run_screen(
+        X, check_rows(X), transform, size_factors, controls, time=time, period=period,
+        period_range=period_range, groups=groups, subjects=subjects, blocks=blocks,
+        covariates=covariates, drift=drift,
+    )[0]  # fmt: skip
+
+
+def run_screen(
+    X: Any, rows: Floats, transform: str, size_factors: Any, controls: Any, **design: Any
+) -> tuple[ScreenResult, Sampling, Scale]:
+    """`rows` are the numbers of X, which may have names."""
+    samples = axis_of(X, 1)
+    if design["time"] is None:
+        warn_if_ignored(samples, "X.columns", 1.0)
+    sampling = make_sampling(rows.shape[1], index=samples, **design)
+    sizes, marked = (
+        aligned(size_factors, samples, "size_factors"),
+        as_controls(controls, X, len(rows)),
+    )
+    scale = choose_scale(rows, sampling, transform, sizes, marked)
+    values = scale.of(rows, sampling.design.groups.codes)
+    result, warnings = judge(
+        values, sampling, scale, teachers_among(values, sampling), axis_of(X, 0)
+    )
+    for warning in warnings:
+        warn_assumption(warning)
+    return result, sampling, scale

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -30,6 +31,8 @@ def load_text(data: bytes, request: Request) -> Grid:
     if re.match(r'[\s\ufeff\[]*\{\s*"[^"]*"\s*:', text[:1000]):
         raise ValueError("It is JSON, and no table. Export the samples as CSV or xlsx.")
     lines = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if stated := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):  # a hint for Excel
+        lines[0], request = "", replace(request, sep=request.sep or stated[1])
     sep = request.sep or _find_separator(_sample(lines, len(text)))
     if len(sep) != 1 or sep in '"\r\n':
         raise ValueError(f'sep must be one character, or " " for any white space; got {sep!r}.')

@@ -1,0 +1,137 @@
+"""The design of a comparison, from a layout file, the data's own labels or the signals' names."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from skhff._base import list_some
+from skhff.commands.columns import Columns
+from skhff.io.cells import VALUE, kind
+from skhff.io.groups import by_pattern, read_layout
+from skhff.io.labels import GROUP_WORDS, fold, is_control, is_unit, unified, unit_in
+from skhff.io.listing import Labels, column_named
+from skhff.io.signals import Signals
+
+_NO_DOSE = "dose 0"
+
+
+def design_of(
+    args: argparse.Namespace, signals: Signals
+) -> tuple[list[int], dict[str, Any], str, list[str]]:
+    """The signals that have a group, the arguments of `lay_out`, the groups' source, and notes."""
+    labels, asked, source, notes = _labels(args, signals)
+    titles = Columns(labels, signals.names, "layout").titles(asked, "--factors")
+    kept = [i for i in range(len(signals.names)) if all(labels[title][i] for title in titles)]
+    if not kept:
+        raise ValueError(f"No signal has a group {source}. Give each one.")
+    if idle := [signals.names[i] for i in sorted({*range(len(signals.names))} - {*kept})]:
+        notes.append(f"Left out, having no group: {list_some(idle)}.")
+    names = [signals.names[i] for i in kept]
+    columns = Columns({t: [own[i] for i in kept] for t, own in labels.items()}, names, "layout")
+    factors = pd.DataFrame({title: columns.take(title, "--factors") for title in titles})
+    design = {"groups": factors if len(titles) > 1 else factors[titles[0]]}
+    for name, pattern in (("subjects", args.subject_pattern), ("blocks", args.block_pattern)):
+        given = columns.take(vars(args)[name], f"--{name}")
+        design[name] = by_pattern(pattern, names) if pattern else given
+    reference = args.reference
+    if args.dose:
+        design["dose"] = _doses(columns.take(args.dose, "--dose", blanks=True))
+        if not reference and len(titles) == 1:
+            design["groups"], reference = _with_controls(design["groups"], design["dose"])
+    if len(titles) > 1:
+        columns.take(",".join(f'"{title}"' for title in titles), "--factors")
+        design["reference"] = _references(factors, reference)
+    else:
+        design["reference"] = reference or next(filter(is_control, design["groups"]), None)
+    return kept, design, source, notes + columns.unused("--subjects, --blocks, --dose or --factors")
+
+
+def _labels(args: argparse.Namespace, signals: Signals) -> tuple[Labels, str, str, list[str]]:
+    """All that is said of the signals, which of it the groups are, whence they came, and notes."""
+    labels: Labels = dict(signals.labels)
+    if args.groups and args.group_pattern:
+        raise ValueError("--group-pattern takes the place of --groups. Give one of them.")
+    if args.group_pattern:
+        labels["group"], notes = unified(by_pattern(args.group_pattern, signals.names))
+        return labels, args.factors or "group", "from the names", _sentences(notes)
+    if not (args.groups and Path(args.groups).is_file()):
+        asked = args.factors or _kind(args.groups, labels)
+        return labels, asked, f"from {asked!r}", []
+    absent, partial = signals.left_out | signals.skipped, bool(args.columns or args.signals)
+    listed = read_layout(Path(args.groups), signals.names, partial=partial, absent=absent)
+    notes = _sentences(listed.notes)
+    if empty := [name for name, why in signals.left_out.items() if "empty" in why]:
+        notes.append(f"Left out, having no values: {list_some(empty)}.")
+    named = [
+        column_named(vars(args)[n] or "", listed.labels) for n in ("subjects", "blocks", "dose")
+    ]
+    first = next((title for title in listed.labels if title not in named), None)
+    if not (args.factors or first):
+        listed.labels[first := "group"] = ["all"] * len(signals.names)
+    return labels | listed.labels, args.factors or str(first), f"from {args.groups}", notes
+
+
+def _sentences(notes: list[str]) -> list[str]:
+    return [f"Among the labels, {note}." for note in notes]
+
+
+def _kind(asked: str | None, labels: Labels) -> str:
+    """Of the file's own labels. Unasked, it is the only one, or the one that is named as groups."""
+    if asked and all(column_named(part.strip(), labels) for part in asked.split(",")):
+        return asked
+    named = [title for title in labels if fold(title) == fold(asked or "")]
+    if asked is None:
+        named = [title for title in labels if fold(title) in GROUP_WORDS] or list(labels)
+    elif not named and asked == "header":
+        named = [title for title in labels if title.startswith("head")] or list(labels)
+    if len(named) != 1:
+        problem = (
+            f"{asked!r} is neither a file nor a label" if asked else "The groups are not known"
+        )
+        choices = f"one of {list(labels)}, " * bool(labels)
+        raise ValueError(
+            f"{problem}. Give --groups {choices}a layout file, or give --group-pattern for a "
+            "part of the names."
+        )
+    return named[0]
+
+
+def _doses(cells: Any) -> list[str]:
+    """Bare numbers take the unit of their heading, and a control's name is a dose of 0."""
+    unit = unit_in(cells.name) or cells.name * is_unit(cells.name)
+    return [
+        "0" if is_control(cell) else f"{cell} {unit}" if kind(cell) == VALUE else cell
+        for cell in cells
+    ]
+
+
+def _with_controls(groups: Any, doses: list[str]) -> tuple[Any, str | None]:
+    """Without a group that is named as a control, the signals at dose 0 are the reference."""
+    if groups.nunique() == 1 or any(map(is_control, groups)):
+        return groups, None
+    none = pd.Series([not dose or bool(re.match(r"0([.,]0*)?(?![\d.,])", dose)) for dose in doses])
+    if not none.any():
+        raise ValueError(
+            "No group is named as a control, and no dose is 0. Name one with --reference."
+        )
+    whole = none.groupby(groups).all()
+    if whole.any():
+        return groups, whole.idxmax()
+    return groups.mask(none, _NO_DOSE), _NO_DOSE
+
+
+def _references(factors: Any, asked: str | None) -> dict[str, str]:
+    """For each factor the level that was named, or else one that is named as a control."""
+    named = [part.strip() for part in re.split("[,:]", asked)] if asked else []
+    if lost := [level for level in named if not (factors == level).any(axis=None)]:
+        raise ValueError(
+            f"--reference {lost[0]!r} is no level of {list(factors)}. Name one of each."
+        )
+    chosen = {}
+    for place, (title, cells) in enumerate(factors.items()):
+        wanted = [level for level in named[place:] + named[:place] if level in {*cells}]
+        chosen[title] = [*wanted, *filter(is_control, cells), cells[0]][0]
+    return chosen
