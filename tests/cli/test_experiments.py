@@ -29,7 +29,7 @@ def test_compare_in_the_units_that_people_use(run):
     )
     long.assign(strain=long["well"].map(groups), row=long["well"].str[0])[::-1].to_csv("long.csv")
     status, out, _ = run("compare long.csv --blocks row --n-simulations 99 --plot c.svg")
-    assert status == 0 and "control (reference)" in out and "knockout has no rhythm" in out
+    assert status == 0 and "control (reference)" in out and "detected in knockout" in out
     line = next(
         line.split() for line in out.splitlines() if line.split()[:2] == ["=drug", "period"]
     )
@@ -39,7 +39,7 @@ def test_compare_in_the_units_that_people_use(run):
     )
     (period,) = (row for row in document["results"] if row["quantity"] == "period")
     assert period["difference"] == pytest.approx(3600 * float(line[2]), rel=0.02)
-    assert len(document["signals"]) == 12 and "Holm" in document["methods"]
+    assert len(document["signals"]) == 12 and "Dunnett" in document["methods"]
     assert '"\'=drug"' in run("compare long.csv --n-simulations 19 --format csv")[1]
 
 
@@ -72,7 +72,7 @@ def test_screen(run):
     lost = pd.read_excel("all.xlsx").query("differs_qvalue <= 0.05").index
     assert len(lost) >= 45 and (lost % 20 == 10).mean() > 0.9
     pooled = json.loads(run("screen genes.csv --period 24 --pool --format json")[1])
-    assert list(pooled["results"][0]) == ["name", "pvalue", "qvalue", "amplitude", "peak_time"]
+    assert list(pooled["results"][0])[:5] == ["name", "pvalue", "qvalue", "amplitude", "peak_time"]
     assert "Of 24 rows" in run("screen plate.csv --period 24")[1]
 
 

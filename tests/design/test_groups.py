@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from experiments import HOURS, Pool, wells
-from scipy import stats
 
 import skhff
-from skhff.design.groups.contrasts import Contrast, holm, of_means, of_shares
 from skhff.results.measures import unwrapped_peaks
 
 
@@ -19,35 +17,6 @@ def compare(X, groups, **options):
 
 def by_quantity(comparison, group):
     return comparison.to_frame().set_index(["group", "quantity"]).loc[group]
-
-
-def test_the_contrasts_are_scipys_where_those_apply(rng):
-    values, treated, one = rng.standard_normal(12), np.arange(12) >= 6, np.zeros(12, int)
-    values[6:] = values[:6][::-1] + 1
-    welch = stats.ttest_ind(values[6:], values[:6], equal_var=False)
-    assert of_means(values, treated, one)[1:4] == pytest.approx(
-        (*welch.confidence_interval(), welch.pvalue)
-    )
-    paired = stats.ttest_rel(values[6:], values[:6]).pvalue
-    assert of_means(values, treated, np.arange(12) % 6).pvalue == pytest.approx(paired)
-    hits = np.isin(np.arange(12), [0, 6, 7, 8, 9, 10])
-    shares = of_shares(hits, treated, one)
-    assert shares.pvalue == pytest.approx(stats.fisher_exact([[5, 1], [1, 5]]).pvalue)
-    reach = 5 / 6 - stats.binomtest(5, 6).proportion_ci(method="wilson").low
-    assert shares[:2] == pytest.approx((2 / 3, 2 / 3 - 2**0.5 * reach))
-    tests = [Contrast(0, 0, 0, p, look) for p, look in [(0.02, True), (0.01, True), (1, False)]]
-    assert holm(tests).tolist() == [0.02, 0.02, 1]
-
-
-@pytest.mark.parametrize("nested", [False, True])
-def test_blocks_are_not_taken_for_a_difference(rng, nested):
-    blocks = np.repeat(np.arange(6), 5)
-    treated = blocks >= 3 if nested else np.arange(30) % 5 < np.where(blocks >= 3, 4, 1)
-    draws = [3 * rng.standard_normal(6)[blocks] + rng.standard_normal(30) for _ in range(400)]
-    blocked, blind = (
-        [of_means(y, treated, b).pvalue <= 0.05 for y in draws] for b in (blocks, 0 * blocks)
-    )
-    assert np.mean(blocked) <= 0.075 and np.mean(blind) > 0.15
 
 
 def test_peaks_on_either_side_of_the_start_are_neighbours():
@@ -81,7 +50,11 @@ def test_a_lost_rhythm_a_lone_signal_and_an_empty_row_get_words(rng):
     assert table.index.tolist() == ["rhythmic", "amplitude"] and (table["pvalue"] <= 0.05).all()
     assert table.loc["amplitude", "difference"] == pytest.approx(-3, abs=0.6)
     assert found.to_frame().notna().all(axis=None) and len(found.to_frame()) == 2
-    for words in ("Left out s13: It has no values", "lone has one signal", "ko has no rhythm"):
+    for words in (
+        "Left out s13: It has no values",
+        "lone has one signal",
+        "No rhythm was detected in ko",
+    ):
         assert words in repr(found)
     found.plot().canvas.draw()
     nothing = compare(X[7:13], [1, 1, 1, 2, 2, 2])

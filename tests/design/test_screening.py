@@ -7,7 +7,9 @@ import pytest
 from experiments import TIMES, false_and_found, genes
 
 import skhff
-from skhff.design.screening.fits import backgrounds, fit_rows
+from skhff.design.screening.backgrounds import families
+from skhff.design.screening.fits import fit_backgrounds
+from skhff.design.screening.sampling import make_sampling
 
 ONE_CYCLE = np.repeat(np.arange(2, 24, 4.0), 2)
 
@@ -20,28 +22,50 @@ def wave(time, peak):
     return np.cos(2 * np.pi * (time - peak) / 24)
 
 
+def dense(family, background):
+    """The covariance of the samples that a background stands for, and its fixed columns."""
+    kept, load = family.kept[:, background], family.load[:, background]
+    size, variances = kept.size, family.variances[:, background]
+    memory = np.array(
+        [[kept[min(i, j) + 1 : max(i, j) + 1].prod() for j in range(size)] for i in range(size)]
+    )
+    others = family.columns[:, np.isfinite(variances)]
+    covariance = family.white[background] * np.eye(size) + family.state[
+        background
+    ] * memory * np.outer(load, load)
+    levels = family.series[:, None] == np.unique(family.series)
+    fixed = np.hstack([levels, family.columns[:, np.isinf(variances)]])
+    return covariance + others * variances[np.isfinite(variances)] @ others.T, fixed
+
+
 def test_fits_with_missing_values_are_those_of_the_samples_at_hand(rng):
-    time = np.sort(rng.uniform(0, 48, 14))
-    covariances = backgrounds(time, 24, np.zeros(14, int), True)[[0, 8, 20]]
-    design = np.column_stack([time**0, wave(time, 0), wave(time, 6)])
-    X = np.where(rng.random((9, 14)) < 0.2, np.nan, rng.standard_normal((9, 14)))
-    fits = fit_rows(X, covariances, design[:, :1], design[:, 1:])
-    for b, row in np.ndindex(3, 9):
-        there = ~np.isnan(X[row])
-        root = np.linalg.cholesky(covariances[b][there][:, there])
-        columns, y = np.linalg.solve(root, design[there]), np.linalg.solve(root, X[row, there])
-        (_, (without,)), (weights, (left,)) = (
-            np.linalg.lstsq(columns[:, :k], y)[:2] for k in (1, 3)
-        )
-        volume = 2 * np.log(root.diagonal()).sum() + np.linalg.slogdet(columns.T @ columns)[1]
-        found = (
-            fits.explained[b, row],
-            fits.left[b, row],
-            fits.volume[b, row],
-            *fits.weights[b, row],
-        )
-        assert found == pytest.approx((without - left, left, volume, *weights[1:]))
-        assert fits.dof[row] == there.sum() - 3
+    design = {"subjects": np.arange(30) % 3, "covariates": rng.normal(size=30)}
+    (part,) = make_sampling(30, time=rng.uniform(0, 72, 30), period=24, **design).parts
+    X = np.where(rng.random((5, 30)) < 0.15, np.nan, rng.standard_normal((5, 30)))
+    kinds = families(part, 24, True, True)
+    assert {family.kind for family in kinds} == {"white", "own", "common", "overtones", "slower"}
+    for family in kinds:
+        fits = fit_backgrounds(X, [family])
+        for b, row in np.ndindex(family.white.size, 5):
+            (covariance, fixed), there = dense(family, b), ~np.isnan(X[row, family.order])
+            root = np.linalg.cholesky(covariance[there][:, there])
+            columns, y = (np.linalg.solve(root, x[there]) for x in (fixed, X[row, family.order]))
+            (_, (without,)), (weights, (left,)) = (
+                np.linalg.lstsq(columns[:, :k], y)[:2] for k in (-2, None)
+            )
+            volume = 2 * np.log(root.diagonal()).sum() + np.linalg.slogdet(columns.T @ columns)[1]
+            doubt = np.linalg.inv(columns.T @ columns)[[-2, -2, -1], [-2, -1, -1]]
+            found = (
+                fits.explained[b, row],
+                fits.left[b, row],
+                fits.volume[b, row],
+                *fits.weights[:, b, row],
+                *fits.covariance[:, b, row],
+            )
+            assert found == pytest.approx(
+                (without - left, left, volume, *weights[-2:], *doubt), rel=1e-6
+            )
+            assert fits.dof[row] == there.sum() - 6
 
 
 def test_few_independent_rows_get_the_plain_f_test_and_are_told(rng):
@@ -80,7 +104,7 @@ def test_amplitude_and_peak_are_the_users_and_order_changes_nothing(rng):
     assert table["pvalue"].min() < 1e-20
     order = rng.permutation(24)
     again = screen(X.iloc[::-1, order], TIMES[order] + 18, random_state=5).to_frame()
-    np.testing.assert_allclose(again.loc[table.index], table, rtol=1e-6)
+    pd.testing.assert_frame_equal(again.loc[table.index], table, rtol=1e-6)
 
 
 def test_counts_are_logged_and_depth_is_no_rhythm(rng):
@@ -107,7 +131,7 @@ def test_groups_are_compared_directly(rng, time):
     )
     assert 0.035 <= np.mean(np.delete(result.differs_pvalue, range(1000, 1100)) <= 0.05) <= 0.065
     assert (result.differs_qvalue[1000:1100] <= 0.05).mean() > 0.95
-    table = result.to_frame()[1000:1100].mean()
+    table = result.to_frame()[1000:1100].mean(numeric_only=True)
     assert (table["peak_time_WT"], table["peak_time_KO"]) == pytest.approx((4, 12), abs=0.2)
 
 

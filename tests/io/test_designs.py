@@ -33,7 +33,7 @@ LIST = pd.DataFrame({"Well": ["b1", "A1", "A2", "B2"], "Group": ["wt", "wt", "+d
 def test_a_layout_as_people_write_it(tmp_path, name, write):
     write(tmp_path / name)
     for names in (NAMES, [f"plate_{name} (RLU)" for name in NAMES]):
-        groups, *_ = read_layout(tmp_path / name, names).values()
+        groups, *_ = read_layout(tmp_path / name, names).labels.values()
         assert groups == ["wt", "+dox"] * 2
 
 
@@ -43,7 +43,7 @@ def test_names_that_match_nothing_are_listed_on_both_sides(tmp_path):
         read_layout(path, ["x", "y", "z"])
     with pytest.raises(ValueError, match="signals: 'zz'.*this file: none"):
         read_layout(path, ["x", "y"])
-    assert read_layout(path, ["y"], partial=True) == {"group": ["a"]}
+    assert read_layout(path, ["y"], partial=True).labels == {"group": ["a"]}
     path.write_text("x,a\nx,b\n")
     with pytest.raises(ValueError, match="two different groups"):
         read_layout(path, ["x"])
