@@ -40,7 +40,7 @@ def launch(file: str | None, port: int, *, browser: bool) -> int:
     with listener, tempfile.TemporaryDirectory(prefix="skhff-") as folder, contextlib.chdir(folder):
         app = make_app(f"{HOST}:{port}", token, first)
         server = make_server(HOST, port, app, threaded=True, fd=listener.fileno())
-        address = f"http://{HOST}:{port}/?token={token}"
+        address = f"http://{HOST}:{port}/{token}/"
         print(f"skhff is at {address}\nPress Ctrl-C to stop it.", flush=True)
         if browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

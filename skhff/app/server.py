@@ -22,15 +22,17 @@ _ACTIONS = ("read", "example", "curves", "run", "progress", "cancel", "signal")
 
 def make_app(host: str, token: str, first: Path | None = None) -> Flask:
     """It keeps its copies of the user's files in the working folder."""
-    app, cookie = Flask(__name__), f"skhff-{host.rpartition(':')[2]}"
+    # The secret is in each path. A cookie would go to every other port of this computer too.
+    base, hosts = f"/{token}", {host, host.removesuffix(":80")}
+    app = Flask(__name__, static_url_path=f"{base}/static")
     app.json.sort_keys = False  # type: ignore[attr-defined]
     loading = ThreadPoolExecutor(1).submit(_start_session, first)
 
     @app.before_request
     def admit() -> None:
-        given = request.args.get("token") or request.cookies.get(cookie, "")
-        own = request.headers.get("Origin", f"http://{host}") == f"http://{host}"
-        own &= request.headers.get("Host") == host
+        given = request.path.split("/")[1]
+        own = request.headers.get("Origin", f"http://{host}") in {f"http://{h}" for h in hosts}
+        own &= request.headers.get("Host") in hosts
         if not (own and secrets.compare_digest(given.encode(), token.encode())):
             abort(403, "Open the address that the command printed, with its token.")
 
@@ -48,19 +50,17 @@ def make_app(host: str, token: str, first: Path | None = None) -> Flask:
             return {"error": error.description or ""}, error.code or 400
         return {"error": in_words(error)}, 400
 
-    @app.get("/")
+    @app.get(base + "/")
     def page() -> Response:
-        response = app.send_static_file("index.html")
-        response.set_cookie(cookie, token, httponly=True, samesite="Strict")
-        return response
+        return app.send_static_file("index.html")
 
-    @app.get("/plotly.js")
+    @app.get(base + "/plotly.js")
     def plotly() -> Response:
         spec = find_spec("plotly")
         assert spec and spec.origin
         return send_file(Path(spec.origin).parent / "package_data" / "plotly.min.js")
 
-    @app.post("/file")
+    @app.post(base + "/file")
     def file() -> Any:
         size = max(request.args.get("size", 0, int), request.content_length or 0)
         return finite(
@@ -69,11 +69,11 @@ def make_app(host: str, token: str, first: Path | None = None) -> Flask:
             )
         )
 
-    @app.post(f"/<any({','.join(_ACTIONS)}):action>")
+    @app.post(base + f"/<any({','.join(_ACTIONS)}):action>")
     def act(action: str) -> Any:
         return finite(getattr(loading.result(), action)(**request.get_json()))
 
-    @app.get("/download/<kind>")
+    @app.get(base + "/download/<kind>")
     def download(kind: str) -> Response:
         name, content = loading.result().download(kind)
         return send_file(io.BytesIO(content), download_name=name, as_attachment=True)

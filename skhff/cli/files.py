@@ -10,6 +10,7 @@ from pathlib import Path
 from skhff.report.outputs import FIGURES, Outputs
 
 _FORMATS = ("csv", "json", "xlsx")
+_DOCUMENTS = ("doc", "docx", "odt", "pptx", "jpg", "jpeg", "tif", "tiff")
 
 
 def expand(names: Sequence[str]) -> list[str]:
@@ -66,6 +67,15 @@ def plan_files(args: argparse.Namespace, inputs: list[str]) -> tuple[str, list[t
     """The table's format, and each file to write with its kind; checked before any work."""
     if args.plot and _ending(args.plot) not in FIGURES:
         raise ValueError(f"--plot needs a name ending in .png, .pdf or .svg; got {args.plot!r}.")
+    if _ending(args.report) in (*FIGURES, *_FORMATS, *_DOCUMENTS):
+        raise ValueError(
+            f"--report writes a web page, so {args.report!r} would not open. End the name in "
+            ".html, and print that page to a PDF; or use --plot."
+        )
+    if _ending(args.output) in (*FIGURES, "html", *_DOCUMENTS):
+        raise ValueError(
+            "--output writes a table. Use --plot for a figure, and --report for a page."
+        )
     tracks, ending = getattr(args, "tracks", None), _ending(args.output)
     if tracks and (_ending(tracks) != "csv" or args.method == "paper"):
         raise ValueError("--tracks needs a name ending in .csv, and the default --method.")

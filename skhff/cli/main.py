@@ -15,7 +15,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _tell("warning", str(message))
-            warnings.filterwarnings("ignore", ".*not among the signals")  # the output lists them
+            warnings.filterwarnings(
+                "ignore", ".*(not among the signals|was left out)"
+            )  # the output lists them
+            warnings.filterwarnings("default", "The figure's font")
             warnings.filterwarnings("ignore", module="openpyxl|scipy.io")  # of styles and chunks
             return _run(make_parser().parse_args(argv))
     except KeyboardInterrupt:
@@ -31,7 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _tell(kind: str, message: str) -> None:
     """One line, in which the library's options are spelt as the command's."""
-    print(f"skhff: {kind}: {printable(with_flags(message))}", file=sys.stderr)
+    try:
+        print(f"skhff: {kind}: {printable(with_flags(message))}", file=sys.stderr, flush=True)
+    except BrokenPipeError:  # nobody reads the notes any more, and the work goes on
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def _show(text: str) -> None:
@@ -81,4 +87,5 @@ def _run(args: argparse.Namespace) -> int:
     write_files(outputs, files)  # files first: nothing may be reading the screen
     if not args.output:
         _show(outputs.written(form))
-    return 1 if outputs.errors else 0
+    tested = [entry.result.n_simulations > 0 for entry in getattr(found, "entries", ())]
+    return 2 if tested and not any(tested) else int(bool(outputs.errors) or not all(tested))

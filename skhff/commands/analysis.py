@@ -115,7 +115,10 @@ def _test_source(source: sources.Source, args: argparse.Namespace, analysis: Ana
         if isinstance(outcome, ValueError):
             analysis.errors.append((file, name, f"{file}: {name!r}: {outcome}"))
         else:
-            analysis.entries.append(Entry(file, name, unit, signals.time_unit, row[0], outcome))
+            entry = Entry(
+                file, name, unit, signals.time_unit, row[0], outcome, origin=signals.origin
+            )
+            analysis.entries.append(entry)
 
 
 def _record(signals: Signals, index: int, options: Options, weighted: bool) -> tuple[float, Record]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from skhff.paper.trend import SLOWEST_CYCLES
 from skhff.paper.wavelet import is_shrunk
 from skhff.signal.options import OPTIONS, checked
 from skhff.signal.record import Record, make_record
+from skhff.signal.time import calendar_of
 from skhff.significance.runner import Plan
 from skhff.units import in_unit, is_bare
 
@@ -43,6 +45,7 @@ class Options:
     time_unit: str = ""
     y_err: Floats | None = None
     notes: tuple[str, ...] = ()
+    origin: datetime | None = None
 
     @property
     def own_trend(self) -> bool:
@@ -169,11 +172,12 @@ def check_options(**given: Any) -> Options:
         values["band"] = 1 / periods[1], 1 / periods[0] if periods[0] else math.inf
     plan = Plan(*(values.pop(name) for name in ("n_simulations", "random_state", "sequential")))
     del values["n_jobs"], values["verbose"]  # they change no result
-    options = Options(**values, plan=plan, time=time, time_unit=unit)
+    origin, notes = calendar_of(given.get("time"))
+    options = Options(**values, plan=plan, time=time, time_unit=unit, notes=notes, origin=origin)
     bare, dated = spans["period"], unit == "day" and not hasattr(given["time"], "to_value")
     if dated and time is not None and is_bare(bare) and 2 * bare <= time.shape[-1]:
         note = f'period={bare:g} is taken as {bare:g} days. Give its unit, as "7d" or "12 months".'
-        options = replace(options, notes=(note,))
+        options = replace(options, notes=(*notes, note))
     if options.lam != "auto" and not isinstance(options.trend, str):
         note = (
             f"lam={options.lam:g} has no effect, since trend is given. Drop it, or set trend__lam."

@@ -58,9 +58,8 @@ class SignalEstimator(TransformerMixin, BaseEstimator):
                 f"X has {channels} channel(s), but fit saw {self._channels}. Pass the same ones."
             )
         rows = rows.reshape(len(rows) * channels, rows.shape[-1])
-        validate_data(
-            self, X if hasattr(X, "columns") else rows, reset=fitting, skip_check_array=True
-        )
+        named = hasattr(X, "columns") and getattr(X.columns, "is_unique", True)  # replicates repeat
+        validate_data(self, X if named else rows, reset=fitting, skip_check_array=True)
         return rows
 
     def _row_name(self, index: int) -> str:

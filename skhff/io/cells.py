@@ -74,7 +74,7 @@ def kind(cell: str) -> str:
 
 
 def is_comment(row: Row) -> bool:
-    return row[0].startswith("#") and kind(row[0]) == TEXT
+    return row[0].startswith(("#", "!")) and kind(row[0]) == TEXT
 
 
 def is_summary(row: Row) -> bool:

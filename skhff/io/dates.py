@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from skhff._base import Array, Floats
 from skhff.io.cells import CLOCK, DATE, OFFSET, WEEKDAY, ZONE_NAME, is_missing
 from skhff.io.clocks import clock_fields, distinct
 from skhff.io.table import Column, Table
-from skhff.signal.time import in_natural_unit, since_first
+from skhff.signal.time import CLOCKS_CHANGED, as_datetime, in_natural_unit, since_first
 from skhff.units import DAY
 
 _HOUR = 3600.0
@@ -25,14 +26,39 @@ _SUNDAY, _LATEST_CHANGE, _CHANGE_MONTHS = 6, 4, (3, 4, 9, 10, 11)
 _NO_DATE = np.datetime64("NaT", "us")
 
 
+class Dated(NamedTuple):
+    """Time since the first date, the `origin`, in the unit that `in_natural_unit` gives it."""
+
+    values: Floats
+    unit: str
+    origin: datetime | None
+    warnings: tuple[str, ...]
+
+
+def _dated(seconds: Floats, local: Array, zone: str = "") -> Dated:
+    """`local` has the dates as the clock on the wall showed them."""
+    import pandas as pd
+
+    first = int(np.nanargmin(seconds)) if np.isfinite(seconds).any() else 0
+    changed = np.nanmax(np.abs(seconds - since_first(local)), initial=0) > _HOUR / 4
+    moment = pd.Timestamp(local[first])
+    origin = None if pd.isna(moment) else as_datetime(moment.tz_localize(zone or None))
+    return Dated(*in_natural_unit(seconds), origin, (CLOCKS_CHANGED,) * bool(changed))
+
+
+def _offset(cell: str) -> int:
+    """The seconds by which its clock is ahead of UTC."""
+    match = re.search(r"([-+])(\d\d):?(\d\d)$", cell[-6:])
+    return int(match[1] + "60") * (60 * int(match[2]) + int(match[3])) if match else 0
+
+
 def is_date(column: Column) -> bool:
     if isinstance(column.cells, np.ndarray):
         return column.cells.dtype.kind == "M"
     return bool(re.match(rf"{DATE}(?:$|[t ])", column.first, re.IGNORECASE))
 
 
-def read_dates(table: Table, cells: list[str], time_format: str | None) -> tuple[Floats, str]:
-    """Time since the first date, in the unit that `in_natural_unit` gives it."""
+def read_dates(table: Table, cells: list[str], time_format: str | None) -> Dated:
     example = next(cell for cell in cells if not is_missing(cell))
     zones: list[str] = []
     if not time_format and (name := re.search(rf"{CLOCK}.*?({ZONE_NAME})$", example, re.I)):
@@ -54,15 +80,18 @@ def read_dates(table: Table, cells: list[str], time_format: str | None) -> tuple
         )
     dates = _the_one_meant(whole, example)
     if re.search(rf"{CLOCK} ?(?:[ap]m ?)?{OFFSET}$", example, re.IGNORECASE):
-        return in_natural_unit(since_first(dates))
+        offsets = np.array(list(map(_offset, cells)))
+        minutes = offsets[np.nanargmin(seconds := since_first(dates))] // 60
+        zone = f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
+        return _dated(seconds, dates + offsets.astype("m8[s]"), zone)
     if zones:
-        return in_natural_unit(since_first(_in_named_zones(dates, zones)))
+        return _dated(since_first(_in_named_zones(dates, zones)), dates)
     return from_local(dates)
 
 
-def from_local(dates: Array) -> tuple[Floats, str]:
+def from_local(dates: Array) -> Dated:
     """The same for dates that are parsed already, and have no zone."""
-    return in_natural_unit(_without_summer_time(dates))
+    return _dated(_without_summer_time(dates), dates)
 
 
 def _by_format(cells: list[str], time_format: str | None) -> Array:

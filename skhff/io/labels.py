@@ -131,7 +131,11 @@ def is_counter_name(name: str) -> bool:
 
 
 def is_frame_name(name: str) -> bool:
-    return _words(name)[-1:] in (["frame"], ["slice"])
+    words = _words(name)
+    return words[-1:] in (["frame"], ["slice"]) or words in (
+        ["image", "number"],
+        ["frame", "number"],
+    )
 
 
 def is_kind_name(name: str) -> bool:

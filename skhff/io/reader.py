@@ -17,11 +17,13 @@ from skhff.io.labels import may_be_time_name
 from skhff.io.layouts import find_table
 from skhff.io.numbers import Numbers
 from skhff.io.roles.axis import find_axis
+from skhff.io.roles.edges import without_edges
 from skhff.io.roles.events import without_events
-from skhff.io.roles.ids import find_ids
+from skhff.io.roles.folded import unfolded
+from skhff.io.roles.ids import find_ids, with_one_spelling
 from skhff.io.roles.measures import find_measures
 from skhff.io.signals import Signals  # its pickles may name this module
-from skhff.io.table import Grid, Request, Table
+from skhff.io.table import Axis, Grid, Request, Table
 from skhff.signal.checks import (
     MIN_LENGTH,
     check_choice,
@@ -29,6 +31,7 @@ from skhff.signal.checks import (
     check_number,
     warn_assumption,
 )
+from skhff.units import SECONDS
 
 
 def read_signals(
@@ -94,7 +97,8 @@ def read_signals(
     Warns
     -----
     AssumptionWarning
-        If columns of numbers, such as error bars, are not among the signals.
+        If columns of numbers, such as error bars, are not among the signals; if a row is left
+        out; and if the clocks change.
     """
     check_choice(errors, "errors", ("raise", "skip"))
     if signals_in is not None:
@@ -115,14 +119,16 @@ def read_signals(
     try:
         with open_data(file) as stream:
             found = _load(stream, request)
-        signals, passed_over = _interpret(found, request, time_unit)
+        signals, passed_over, warnings = _interpret(found, request, time_unit)
     except ValueError as error:
         raise ValueError(f"{file.name}: {error}") from None
+    for warning in warnings:
+        warn_assumption(f"{file.name}: {warning.rstrip('.')}.")
     if passed_over:
         why = list_some([f"{name!r} ({signals.left_out[name]})" for name in passed_over], 50)
         warn_assumption(
-            f"{file.name}: these columns hold numbers, and are not among the signals: {why}. Take "
-            "signals by name and not by place, or choose them with the columns option."
+            f"{file.name}: these columns hold numbers or times, and are not among the signals: "
+            f"{why}. Take signals by name and not by place, or choose them with the columns option."
         )
     return signals
 
@@ -146,18 +152,30 @@ def _load(stream: IO[bytes], request: Request) -> Table:
     return find_table(load_text(stream.read(), request), request)
 
 
-def _interpret(table: Table, request: Request, time_unit: str | None) -> tuple[Signals, list[str]]:
-    """The signals, and the columns of numbers that are none."""
+def _samples(table: Table, request: Request) -> tuple[Table, Numbers, Axis | None]:
+    """The rows that are samples, and their times."""
     seen: Counter[str] = Counter()
     for column in table.columns:
         seen[column.name] += 1
         column.name += f" ({seen[column.name]})" * (seen[column.name] > 1)
     numbers = Numbers(table, request.decimal, request.na_values)
     axis = find_axis(table, numbers, request)
-    timed = axis and request.id is None and not (table.clock or table.step)
-    if axis and timed and (samples := without_events(table, axis)):
-        table, numbers = samples, Numbers(samples, request.decimal, request.na_values)
-        axis = find_axis(table, numbers, request)
+    logged = request.id is None and not (table.clock or table.step)
+    for without in [without_events] * logged + [without_edges]:
+        if axis and (samples := without(table, axis)):
+            table, numbers = samples, Numbers(samples, request.decimal, request.na_values)
+            axis = find_axis(table, numbers, request)
+    unasked = logged and request.signals_in is None and request.columns is None
+    if axis and unasked and (whole := unfolded(table, axis, numbers)):
+        return whole[0], Numbers(whole[0], None, ()), whole[1]
+    return table, numbers, axis
+
+
+def _interpret(
+    table: Table, request: Request, time_unit: str | None
+) -> tuple[Signals, list[str], list[str]]:
+    """The signals, the columns of numbers that are none, and what else to warn of."""
+    table, numbers, axis = _samples(table, request)
     count, width = len(table.places), len(table.columns)
     named = axis and (not axis.columns or may_be_time_name(axis.columns[0].name))
     if (
@@ -170,11 +188,14 @@ def _interpret(table: Table, request: Request, time_unit: str | None) -> tuple[S
             'are in "rows" or "columns" with the signals_in option.'
         )
     ids = find_ids(table, numbers, axis, request)
+    ids, spellings = with_one_spelling(ids, axis) if ids else (None, [])
+    losses = [*table.warnings, *spellings]
     measures = find_measures(table, numbers, axis, ids, request)
     found = assemble(table, axis, ids, measures, request)
     spaced, unit = found.spaced, found.unit if time_unit is None else time_unit
     rate, size = request.fs or float(f"{1 / spaced.step:.12g}"), len(found.names)
     layout = table.layout
+    origin = axis.origin if axis and unit == axis.unit and unit in SECONDS else None
     if ids:
         layout = (
             f"a long table, a signal for each {' and '.join(repr(c.name) for c in ids.columns)}"
@@ -191,6 +212,8 @@ def _interpret(table: Table, request: Request, time_unit: str | None) -> tuple[S
         * bool(measures.left_out),
         "decimal comma" * numbers.used_comma,
         *found.notes,
+        f"time 0 is {origin.isoformat(' ')}" if origin else "",
+        *losses,
     ]
     signals = Signals(
         spaced.values[:size],
@@ -206,5 +229,6 @@ def _interpret(table: Table, request: Request, time_unit: str | None) -> tuple[S
         layout=layout,
         left_out=measures.left_out,
         labels=found.labels,
+        origin=origin,
     )
-    return signals, measures.passed_over
+    return signals, measures.passed_over, [*losses, *(axis.warnings if axis else ())]

@@ -85,9 +85,9 @@ def _times(title: str, labels: Labels) -> tuple[Floats, str, str]:
         cells = [f"{day} {cell}" for day, cell in zip(labels.pop(days[0]), cells, strict=True)]
         note += f" and {days[0]!r}"
     if is_date(Column(title, "", cells)):
-        since, unit = read_dates(table, cells, None)
-        clock = re.search(_DAYTIME, cells[int(since.argmin())])
-        hours = since * SECONDS[unit] / 3600 + (_hours(table, [clock[0]]) if clock else 0)
+        since, unit, origin, _ = read_dates(table, cells, None)
+        hours = since * SECONDS[unit] / 3600
+        hours += origin.hour + origin.minute / 60 + origin.second / 3600 if origin else 0
         return hours, "h", f"{note}, in hours from the first midnight"
     marked = all(re.match(r"[zc]t ?-?\d", cell, re.IGNORECASE) for cell in cells)
     column = Column(title, "", [cell[2:].strip() for cell in cells] if marked else cells)

@@ -1,6 +1,7 @@
 """What the reader gives."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from skhff._base import Floats
 from skhff._stored import Stored, public
@@ -40,6 +41,8 @@ class Signals(Stored):
     labels : dict
         What else the file says of the signals, such as a long table's column of treatments or a
         header's row of them: for each such name, a label a signal.
+    origin : datetime or None
+        The date at which `time` is 0, if the file has dates.
     """
 
     values: Floats
@@ -55,6 +58,7 @@ class Signals(Stored):
     layout: str = "a column a signal"
     left_out: dict[str, str] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
+    origin: datetime | None = None
 
     @property
     def step(self) -> float:

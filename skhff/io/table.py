@@ -1,10 +1,13 @@
 """What the stages of the reader hand on: the request, a grid of cells, a table of columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Literal
 
-from skhff._base import Array, Floats, Ints, list_some
+import numpy as np
+
+from skhff._base import Array, Floats, Ints, Mask, list_some
 from skhff.io.cells import Row, is_missing
 from skhff.io.labels import fold
 
@@ -55,6 +58,7 @@ class Grid:
     rows: list[Row]
     sep: str | None
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
@@ -89,6 +93,8 @@ class Axis:
     values: Floats
     unit: str
     columns: list[Column]
+    origin: datetime | None = None  # the date at which the values are 0
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)
@@ -96,7 +102,7 @@ class Table:
     """Columns, and where each of their entries stands in the file.
 
     `clock` is the time column if the layout knows it. `step` is the start and step of time, and
-    their unit, if the file states them.
+    their unit, if the file states them. `notes` say how it was read, and `warnings` what was lost.
     """
 
     columns: list[Column]
@@ -107,6 +113,19 @@ class Table:
     clock: Column | None = None
     step: tuple[float, float, str] | None = None
     decimal_comma: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def only(self, kept: Mask) -> "Table":
+        """With these of its rows."""
+        rows = np.flatnonzero(kept)
+        own = {
+            c: replace(
+                c, cells=[c.cells[i] for i in rows] if isinstance(c.cells, list) else c.cells[rows]
+            )
+            for c in self.columns
+        }
+        places, clock = np.asarray(self.places)[rows], self.clock and own[self.clock]
+        return replace(self, columns=list(own.values()), places=places, clock=clock)
 
     def place(self, index: int) -> str:
         return f"{self.place_word} {self.places[min(index, len(self.places) - 1)]}"

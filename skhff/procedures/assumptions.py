@@ -22,6 +22,7 @@ _MOST_FAKED = 5.0  # evidence; nearly all the simulated smoothed noise that is f
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 _SWELLS = 1.25  # peak over mean amplitude; the envelope of filtered noise swells far more
 _HELD = 0.02  # cycles a record; a fit that ends this near its limit was stopped by it
+_MOST_STRAY = 3  # samples at an end; more are a second season
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
     "oscillation of a few cycles. Test the raw signal, or a blank."
@@ -158,6 +159,22 @@ def beyond_note(cycles: float | None, record: Record) -> tuple[str, ...]:
         f"There is a strong line at a period of {record.duration / cycles:.4g}, faster than the "
         f"default search goes at these times. To test it, set band to reach "
         f"{1.2 * cycles / record.duration:.3g}.",
+    )
+
+
+def stray_note(record: Record) -> tuple[str, ...]:
+    """A mistyped date stretches the record, so that all the other samples fall in one spot."""
+    if record.moments is None or record.places is None:
+        return ()
+    time, few = record.moments, min(_MOST_STRAY, record.moments.size // 8)
+    steps = np.diff(time)
+    far = np.flatnonzero(steps > time[-1 - few] - time[few])
+    if not (far := far[(far < few) | (far >= steps.size - few)]).size:
+        return ()
+    stray = record.places[0 if far[0] < few else -1]
+    return (
+        f"The time of sample {stray} lies further from the others than they span, which can hide "
+        "a rhythm or fake one. If it is a slip, mend that time or drop the sample.",
     )
 
 

@@ -10,6 +10,7 @@ from skhff.detect.evidence import scope_of
 from skhff.detect.options import Options
 from skhff.detect.parts import untestable
 from skhff.detect.scope import Replicates, Scope
+from skhff.procedures.assumptions import stray_note
 from skhff.procedures.fields import Attempt
 from skhff.procedures.findings import Finding
 from skhff.procedures.further import with_rhythms
@@ -41,11 +42,14 @@ def run_hff(
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(_replicates, scopes, evidence, plan, ready))
 
-    def judged(finding: Finding) -> HFFResult:
+    def judged(finding: Finding, record: Record) -> HFFResult:
         result = finding.judged(*next(nulls), options)
+        if stray := stray_note(record):
+            result = result._with(warnings=stray + result.warnings)
         return with_rhythms(result, options, finding.error) if finding.scope else result
 
-    return [judged(outcome) if isinstance(outcome, Finding) else outcome for outcome in outcomes]
+    pairs = zip(outcomes, rows, strict=True)
+    return [judged(each, row) if isinstance(each, Finding) else each for each, row in pairs]
 
 
 def _replicates(scope: Scope, observed: float) -> Replicates:

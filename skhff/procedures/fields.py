@@ -45,6 +45,7 @@ def shared_fields(
         "fastest_period": float(record.duration / span[1]),
         "pvalue_floor": 1 / (options.plan.n_simulations + (options.method != "paper")),
         "seed": options.plan.seed,
+        "origin": options.origin,
         "trend": record.as_given(parts.trend, (parts.trend[0], parts.trend[-1])),
     } | axis_fields(record)
 

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from skhff.results.bursts import BurstResult
+from skhff.results.dates import date_at, shown_date
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import Rhythm
 
@@ -27,6 +29,21 @@ class Entry:
     significant: bool = False
     verdict: str = ""
     shown: tuple[float, str] = (1.0, "")
+    origin: datetime | None = None  # the date at which the file's time is 0
+
+    def date(self, time: float | None) -> str | None:
+        """For programs: one of the result's times by ISO 8601, if the file has dates."""
+        if self.origin is None or time is None or math.isnan(time):
+            return None
+        return date_at(self.origin, self.start + time, self.time_unit).isoformat()
+
+    def shown_date(self, time: float, period: float) -> str:
+        """For people; empty if it has none."""
+        return (
+            shown_date(self.origin, self.start + time, period, self.time_unit)
+            if self.origin
+            else ""
+        )
 
     @property
     def rhythms(self) -> tuple[Rhythm, ...]:

@@ -32,7 +32,9 @@ class Outputs:
             return self.report()
         if kind == "xlsx":
             return sheets.as_xlsx(self.lines(), self.notes + self.errors)
-        return self.written(kind).encode("utf-8", "replace")
+        text = self.written(kind)
+        marked = kind in ("csv", "tracks") and not text.isascii()  # or Excel takes a code page
+        return text.encode("utf-8-sig" if marked else "utf-8", "replace")
 
     def written(self, kind: str) -> str:
         if kind == "json":

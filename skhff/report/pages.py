@@ -10,14 +10,22 @@ import jinja2
 from matplotlib.figure import Figure
 
 Draw = Callable[[Figure], object]
+_NO_GLYPH = (
+    "The figure's font lacks some characters of the names, and draws boxes for them. Set "
+    "font.family in a matplotlibrc file to a font that has them."
+)
 
 
 def figure_bytes(size: tuple[float, float], draw: Draw, kind: str, dpi: int = 150) -> bytes:
     figure, stream = Figure(size, layout="constrained"), io.BytesIO()
     draw(figure)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the box in its place says so
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
         figure.savefig(stream, format=kind, dpi=dpi)
+    for message in dict.fromkeys(
+        _NO_GLYPH if "Glyph" in str(w.message) else w.message for w in caught
+    ):
+        warnings.warn(message, stacklevel=1)
     return stream.getvalue()
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 Lines = Iterable[Sequence[Any]]
+_LONGEST, _CUT = 32_767, "... (whole among the notes)"  # characters in a cell of Excel's
 
 
 def lines_of(rows: list[dict[str, Any]]) -> list[Sequence[Any]]:
@@ -49,17 +50,25 @@ def as_xlsx(lines: Lines, notes: Sequence[str]) -> bytes:
     def cell(value: Any) -> Any:
         if not isinstance(value, str):
             return finite(value)
+        if len(value) > _LONGEST:  # the notes come last, and take it whole
+            parts.extend(_in_parts(value))
+            value = value[: _LONGEST - len(_CUT)] + _CUT
         text = WriteOnlyCell(sheet, printable(value))
         text.data_type = "s"
         return text
 
     book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for title, rows in [("results", lines), ("notes", [[note] for note in notes])]:
+    parts = [part for note in notes for part in _in_parts(note)]
+    for title, rows in [("results", lines), ("notes", ([part] for part in parts))]:
         sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(list(map(cell, row)))
     book.save(stream)
     return stream.getvalue()
+
+
+def _in_parts(text: str) -> list[str]:
+    return [text[start : start + _LONGEST] for start in range(0, len(text), _LONGEST)]
 
 
 def printable(text: str) -> str:

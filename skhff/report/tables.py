@@ -19,7 +19,16 @@ from skhff.results.rhythm import Track
 from skhff.results.tabulate import cells as cells_of
 from skhff.results.tabulate import rhythm_cells
 
-_BURST_FIELDS = ("start", "stop", "frequency", "amplitude", "cycles", "pvalue")
+_BURST_FIELDS = (
+    "start",
+    "stop",
+    "frequency",
+    "amplitude",
+    "cycles",
+    "pvalue",
+    "start_date",
+    "stop_date",
+)
 
 
 def record(entry: Entry) -> dict[str, Any]:
@@ -38,6 +47,7 @@ def record(entry: Entry) -> dict[str, Any]:
         row["bursts"] = [
             asdict(b)
             | {"start": entry.start + b.start, "stop": entry.start + b.stop, "period": b.period}
+            | {"start_date": entry.date(b.start), "stop_date": entry.date(b.stop)}
             for b in result.bursts
         ]
     row |= {"unit": entry.unit, "time_unit": entry.time_unit, "n_samples": result.signal.size}
@@ -51,7 +61,17 @@ def record(entry: Entry) -> dict[str, Any]:
             | {"peak_times": (entry.start + rhythm.peak_times).tolist()}
             for rhythm in entry.rhythms
         ]
-    return row
+    return row | _dates(entry)
+
+
+def _dates(entry: Entry) -> dict[str, str | None]:
+    """Of the file's time 0, and of the rhythm's first peak, its start and its stop."""
+    rhythm = getattr(entry.result, "rhythm", None)
+    names = {"peak_date": "peak_time", "start_date": "start", "stop_date": "stop"}
+    dates = {key: entry.date(getattr(rhythm, name, None)) for key, name in names.items()}
+    return {"origin": entry.date(-entry.start)} | (
+        dates if isinstance(entry.result, HFFResult) else {}
+    )
 
 
 def document(analysis: Analysis) -> dict[str, Any]:
@@ -69,7 +89,9 @@ def document(analysis: Analysis) -> dict[str, Any]:
 def flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
     """A row a signal; for bursts, a row a burst, and one for each signal without any."""
     rows = []
-    for row in map(record, analysis.entries):
+    for entry in analysis.entries:
+        row = record(entry)
+        dates = {name: row.pop(name) for name in _dates(entry)}
         row["warnings"] = " ".join(row["warnings"])
         if "bursts" not in row:
             rhythms = row.pop("rhythms")
@@ -78,10 +100,11 @@ def flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
             row |= {
                 f"second_{name}": second.get(name) for name in ("period", "amplitude", "pvalue")
             }
-            rows.append(row)
+            rows.append(row | dates)
             continue
         for burst in row.pop("bursts") or [{}]:
-            rows.append(row | {f"burst_{name}": burst.get(name) for name in _BURST_FIELDS})
+            own = {f"burst_{name}": burst.get(name) for name in _BURST_FIELDS}
+            rows.append(row | own | dates)
     return rows
 
 
@@ -118,6 +141,7 @@ def summary_rows(analysis: Analysis) -> list[list[str]]:
             rhythm, units = shown_rhythms(entry)[0], units_of(entry)
             cells.append(measured(rhythm, "period", units)[1] or "given")
             cells += [measured(rhythm, name, units)[0] for name in ("amplitude", "peak_time")]
+            cells[-1] = entry.shown_date(entry.rhythms[0].peak_time, length) or cells[-1]
         elif fitted:
             cells += ["-"] * 3
         if isinstance(result, HFFResult):
@@ -159,12 +183,16 @@ def _rhythm_rows(analysis: Analysis) -> list[list[str]]:
                 [
                     analysis.label(entry),
                     quantity(r.period, units.time),
-                    *(quantity(t, units.of("start"), 5) for t in (r.start, r.stop)),
+                    *(
+                        entry.shown_date(getattr(own, end), own.period)
+                        or quantity(getattr(r, end), units.of("start"), 5)
+                        for end in ("start", "stop")
+                    ),
                     f"{r.cycles:.1f}",
                     quantity(r.peak_amplitude, units.value, 3),
                     quantity(r.pvalue, digits=3),
                 ]
-                for r in rhythms
+                for r, own in zip(rhythms, entry.rhythms, strict=True)
             ]
     head = ["signal", "period", "start", "stop", "cycles", "peak amplitude", "p-value"]
     return [head, *rows] if rows else []
@@ -176,7 +204,8 @@ def _burst_rows(analysis: Analysis) -> list[list[str]]:
         [
             analysis.label(entry),
             *(
-                quantity((entry.start + moment) * factor, units_of(entry).of("start"), 6)
+                entry.shown_date(moment, burst.period)
+                or quantity((entry.start + moment) * factor, units_of(entry).of("start"), 6)
                 for moment in (burst.start, burst.stop)
             ),
             quantity(burst.period * factor, unit),

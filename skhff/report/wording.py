@@ -10,6 +10,7 @@ from skhff.paper.trend import SLOWEST_CYCLES
 from skhff.report.findings import Analysis, Entry
 from skhff.results import phrases
 from skhff.results.bursts import BurstResult
+from skhff.results.dates import dated
 from skhff.results.rhythm import Rhythm
 
 
@@ -34,7 +35,13 @@ def sentence(analysis: Analysis, entry: Entry) -> str:
     odds += f", q = {entry.qvalue:.2g}" * (len(analysis.entries) > 1)
     if entry.significant and isinstance(result, BurstResult):
         return f"{name} oscillated in {len(result.bursts)} burst(s) ({odds})."
-    return phrases.finding(name, odds, shown_rhythms(entry), units_of(entry), result.pvalue_floor)
+    rhythms = shown_rhythms(entry)
+    text = phrases.finding(name, odds, rhythms, units_of(entry), result.pvalue_floor)
+    return (
+        f"{text} {dated(entry.origin, rhythms[0], entry.shown[1])}"
+        if entry.origin and rhythms
+        else text
+    )
 
 
 def methods(analysis: Analysis) -> str:

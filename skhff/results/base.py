@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff._stored import Stored
+from skhff.results.dates import date_at
 from skhff.signal.gaps import unpadded
 from skhff.significance.sample import NullSample
 
@@ -33,6 +35,7 @@ class Result(Stored):
     time_unit: str = ""
     duration: float | None = None
     even: bool = True
+    origin: datetime | None = None
 
     @property
     def times(self) -> Floats:
@@ -54,6 +57,12 @@ class Result(Stored):
         """The number of samples that are missing, not counting the padding at either end."""
         values = self.signal[np.argsort(self.times, kind="stable")]
         return int(np.isnan(values[unpadded(values)]).sum())
+
+    def date_of(self, time: float) -> datetime:
+        """The date and the time of day of a time of this result, such as a peak's or a burst's."""
+        if self.origin is None:
+            raise ValueError("This result has no dates. Pass dates as time, and test again.")
+        return date_at(self.origin, time, self.time_unit)
 
     def level(self, alpha: float = 0.05) -> float:
         """The `pvalue` up to which it is significant: `alpha`, or the paper's own level."""

@@ -10,6 +10,7 @@ from skhff.paper.features import HFFeatures
 from skhff.paper.null import cloud_levels, rejection_corners
 from skhff.results import phrases, tabulate
 from skhff.results.base import Result
+from skhff.results.dates import dated
 from skhff.results.rhythm import QUANTITIES, NotStoredError, Rhythm
 from skhff.signal.checks import check_alpha
 from skhff.significance.cloud import NullCloud
@@ -102,6 +103,8 @@ class HFFResult(Result):
     time : ndarray of shape (n_times,), or None
         The times that were given, as numbers. `time_unit` names their unit if they were dates or
         durations.
+    origin : datetime or None
+        The date at which `time` is 0, if dates were given.
     duration : float
         The record's length: from its first sample to its last, plus a mean step.
     seed : int
@@ -193,7 +196,10 @@ class HFFResult(Result):
             return f"{self._published_verdict(name)} {phrases.ABOUT_M}"
         units = phrases.Units(unit, self.time_unit if time_unit is None else time_unit)
         chance = phrases.chance(self.pvalue, self.pvalue_floor)
-        return phrases.finding(name, chance, self._listed, units, self.pvalue_floor)
+        text = phrases.finding(name, chance, self._listed, units, self.pvalue_floor)
+        if self.origin and self.rhythm and self._listed:
+            text += " " + dated(self.origin, self.rhythm, self.time_unit)
+        return text
 
     def _published_verdict(self, name: str) -> str:
         found = self.is_significant()

@@ -105,8 +105,8 @@ class Runner:
             return (task() for task in tasks)
         try:
             parallel = Parallel(self.workers, prefer=prefer, return_as="generator")
-        except ValueError:  # the multiprocessing backend gives its results only all at once
-            parallel = Parallel(self.workers, prefer=prefer)
+        except ValueError:  # the user's backend gives all at once, or must share its memory
+            parallel = Parallel(self.workers)
         # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
         # task they stay with the scheduler, which can then run the task again.
         results: Iterable[_T] = parallel(delayed(partial(_call, task))() for task in tasks)

@@ -30,7 +30,7 @@ async function draw(id, fetchAnswer, arrange, onZoom) {
 export function drawCurves(data, chosen, groups, span, onZoom) {
   const rows = (chosen.length ? chosen : [...data.names.keys()]).slice(0, MOST_CURVES);
   const kinds = [...new Set(groups.filter(Boolean))];
-  return draw("curves", () => post("/curves", {rows, span}), ({traces, even}) => [
+  return draw("curves", () => post("curves", {rows, span}), ({traces, even}) => [
     traces.map((trace, k) => {
       const row = rows[k], kind = kinds.indexOf(groups[row]), grouped = kinds.length > 0;
       const line = {width: 1, color: !grouped ? colour(k) : kind < 0 ? "#aaa" : colour(kind)};
@@ -100,7 +100,7 @@ function ofGene(one) {
 }
 
 export function drawOne(index, span = null) {
-  return draw("one", () => post("/signal", {index, span}), (one) => {
+  return draw("one", () => post("signal", {index, span}), (one) => {
     $("finding").textContent = one.sentence;
     const [traces, layout] = one.groups ? ofGene(one) : ofSignal(one, span);
     return [traces, {...layout, margin: {l: 55, r: 10, t: 30, b: 40}, legend: {orientation: "h", traceorder: "normal", y: 1.1}}];

@@ -85,7 +85,7 @@ async function take(answer) {
   await refresh();
 }
 
-const reread = async () => take(await post("/read", {
+const reread = async () => take(await post("read", {
   options: Object.fromEntries(controls.map((control) => [control.name, control.value])),
 }));
 
@@ -93,7 +93,7 @@ const reread = async () => take(await post("/read", {
 async function send(files, role = "") {
   for (const [k, file] of [...files].sort((a, b) => b.size - a.size).entries()) {
     const query = new URLSearchParams({name: file.name, size: file.size, role: k ? "labels" : role});
-    await take(await post(`/file?${query}`, file.size > LARGEST_SENT ? new Blob() : file));
+    await take(await post(`file?${query}`, file.size > LARGEST_SENT ? new Blob() : file));
   }
 }
 
@@ -109,7 +109,7 @@ function show(result) {
   $("tables").replaceChildren(...Object.entries(result.tables ?? {}).filter(([, rows]) => rows.length).map(
     ([name, [head, ...rows]]) => make("table", {}, make("caption", {}, name), line("th", head), ...rows.map((row) => line("td", row)))));
   $("figure").hidden = result.kind === "test";
-  if (!$("figure").hidden) $("figure").src = `/download/png?${Date.now()}`;
+  if (!$("figure").hidden) $("figure").src = `download/png?${Date.now()}`;
   drawLists(state, actions);
   $("result").focus({preventScroll: result.kind === "test"});
   if (result.kind === "test" && result.rows.length === 1) actions.open(0);
@@ -123,13 +123,13 @@ async function run(command, more = {}, layout = null) {
     options.time_range = pair("start", "stop")?.map((end, k) => end || (k ? "1e99" : "-1e99"));
   }
   tell("");
-  await post("/run", {command, options, layout});
+  await post("run", {command, options, layout});
   $("running").hidden = false;
   let answer = {done: 0};
   while ("done" in answer && state.run === turn) {
     if (answer.done) $("progress").value = answer.done; else $("progress").removeAttribute("value");
     await new Promise((resolve) => setTimeout(resolve, POLL));
-    answer = await post("/progress");
+    answer = await post("progress");
   }
   if (state.run !== turn) return;
   show(answer.kind ? answer : null);
@@ -157,7 +157,7 @@ const on = (id, event, handler) => $(id).addEventListener(event, guarded(handler
 const picked = (role) => async ({target}) => { await send(target.files, role).finally(() => { target.value = ""; }); };
 on("file", "change", picked(""));
 on("layout", "change", picked("labels"));
-on("example", "change", async ({target}) => target.value && take(await post("/example", {name: target.value})));
+on("example", "change", async ({target}) => target.value && take(await post("example", {name: target.value})));
 on("options", "change", reread);
 on("start", "change", refresh);
 on("stop", "change", refresh);
@@ -167,7 +167,7 @@ on("assign", "click", assign);
 on("test", "click", () => run("test", {signals: chosen().map((k) => state.data.names[k])}));
 on("screen", "click", () => run("screen"));
 on("compare", "click", compare);
-on("cancel", "click", () => post("/cancel"));
+on("cancel", "click", () => post("cancel"));
 for (const event of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(event, guarded((drag) => {
     drag.preventDefault();
@@ -175,8 +175,7 @@ for (const event of ["dragover", "dragleave", "drop"]) {
     return event === "drop" ? send(drag.dataTransfer.files) : null;
   }));
 }
-history.replaceState(null, "", "/");
 guarded(async () => {
-  const answer = await post("/read");
+  const answer = await post("read");
   if (answer.file && !state.data.file) await take(answer);
 })();

@@ -10,6 +10,8 @@ from skhff.design.groups.questions import Question
 from skhff.design.groups.shares import of_shares
 from skhff.design.linear import Design, Model
 
+_PLAUSIBLE = 2.0  # variances, by which a shape may fit worse than the best: one unit of AIC's
+
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
@@ -45,14 +47,20 @@ def model_for(question: Question, design: Design, there: Mask) -> Model | None:
 def of_means(
     question: Question, design: Design, values: Floats, *, binary: bool = False
 ) -> Contrast | None:
-    """None unless each side has a spread to judge by. Of several shapes, the best fit is given."""
+    """None unless each side has a spread to judge by.
+
+    Of several shapes the best fit is given, with an interval that spans all that are plausible.
+    """
     kept, shapes = question.contrasts(design.groups.codes, ~np.isnan(values))
     tried = (_of_shape(design, values, kept, *shape, binary) for shape in shapes)
     if len(found := [each for each in tried if each]) < 2:
         return next(iter(found), None)
     best = min(found, key=lambda each: each.residuals @ each.residuals)
     together = cosines(np.array([each.loadings for each in found]))
-    return replace(best, pvalue=best_of(best.pvalue, together))
+    bar = best.residuals @ best.residuals * (1 + _PLAUSIBLE / best.dof)
+    rivals = [each for each in found if each.residuals @ each.residuals <= bar]
+    low, high = min(each.low for each in rivals), max(each.high for each in rivals)
+    return replace(best, low=low, high=high, pvalue=best_of(best.pvalue, together))
 
 
 def _of_shape(

@@ -24,7 +24,9 @@ _BINARY: dict[bytes, Loader] = {
     rb"\x93NUMPY": arrays.load_npy,
     rb"PAR1[\0-\x08\x0e-\x1f]": arrays.load_parquet,
     rb"MATLAB (5\.0|7\.3) MAT": variables.load_matlab,
-    rb"RIF[FX].{4}WAVE": arrays.load_wav,
+    rb"(RIF[FX]|RF64).{4}WAVE": arrays.load_wav,
+    rb"\x89HDF\r\n": variables.refuse_hdf5,
+    rb"CDF[\x01\x02\x05]": variables.refuse_hdf5,
     rb"SIMPLE  = {20}T": fits.load_fits,
 }
 

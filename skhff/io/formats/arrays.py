@@ -6,6 +6,7 @@ from typing import IO, Any, Literal
 
 import numpy as np
 
+from skhff._base import Array
 from skhff.io.formats.library import optional, parsing
 from skhff.io.labels import unit_in
 from skhff.io.table import Column, Request, Table, check_cells
@@ -18,9 +19,27 @@ def table_of(columns: list[Column], note: str, **known: Any) -> Table:
     return Table(columns, range(length), "sample", notes=[note], **known)
 
 
+def columns_of(name: str, array: Array, unit: str = "") -> list[Column]:
+    """Of numbers, dates, durations or words, a row a sample. Several a row are numbered."""
+    if array.ndim > 1:
+        lines = array.reshape(len(array), -1).T
+        return [
+            c for j, cells in enumerate(lines, 1) for c in columns_of(f"{name} {j}", cells, unit)
+        ]
+    if array.dtype.kind == "m":
+        return [Column(name, "s", array / np.timedelta64(1, "s"), elapsed=True)]
+    if array.dtype.kind in "biuf":
+        return [Column(name, unit, array.astype(float))]
+    texts = np.char.strip(array.astype(str)).tolist()
+    return [Column(name, unit, texts, words=array.dtype.kind != "M")]
+
+
 def load_npy(stream: IO[bytes], request: Request) -> Table:
     with parsing("array of numbers"):
         array = np.load(stream, allow_pickle=False)
+    if array.dtype.names and array.ndim == 1:
+        columns = [column for name in array.dtype.names for column in columns_of(name, array[name])]
+        return table_of(columns, "npy, a field a column")
     if array.dtype.kind not in "biuf" or array.ndim not in (1, 2) or array.size == 0:
         raise ValueError(
             f"It holds {array.dtype} values of shape {array.shape}. Save 1-D or 2-D real numbers."
@@ -49,7 +68,8 @@ def load_parquet(stream: IO[bytes], request: Request) -> Table:
 
 def _from_series(name: str, cells: Any) -> Column:
     if cells.dtype.kind == "m":
-        return Column(name, "s", cells.dt.total_seconds().to_numpy(float, na_value=np.nan))
+        seconds = cells.dt.total_seconds().to_numpy(float, na_value=np.nan)
+        return Column(name, "s", seconds, elapsed=bool((np.diff(seconds) >= 0).mean() > 0.9))
     if cells.dtype.kind in "biuf":
         return Column(name, unit_in(name), cells.to_numpy(float, copy=True, na_value=np.nan))
     texts = cells.astype(str).where(cells.notna(), "").tolist()
@@ -60,8 +80,9 @@ def _from_series(name: str, cells: Any) -> Column:
 def load_wav(stream: IO[bytes], request: Request) -> Table:
     from scipy.io import wavfile
 
-    order: Literal["big", "little"] = "big" if stream.read(4) == b"RIFX" else "little"
-    stated, size = 8 + int.from_bytes(stream.read(4), order), stream.seek(0, os.SEEK_END)
+    head, size = stream.read(28), stream.seek(0, os.SEEK_END)
+    order: Literal["big", "little"] = "big" if head[:4] == b"RIFX" else "little"
+    stated = 8 + int.from_bytes(head[20:] if head[:4] == b"RF64" else head[4:8], order)
     stream.seek(0)
     with parsing("WAV file"):
         if size < stated - 1:

@@ -22,6 +22,9 @@ from skhff.units import UNIT_OF
 
 WHITESPACE = " "
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
+_NUMBER = r"[-+]?[\d.]{1,30}(?:[eE][-+]?\d{1,3})?"
+_VECTOR = re.compile(rf"(?<![^\s,;])[(\[]({_NUMBER}(?:[ ,;] {{0,20}}{_NUMBER}){{1,8}})[)\]]")
+_FEWEST_VECTORS = 16  # fewer are places or settings, among the metadata
 _SAMPLE_LINES = 3000
 _SAMPLE_CHARACTERS = 150_000
 
@@ -30,6 +33,11 @@ def load_text(data: bytes, request: Request) -> Grid:
     text, encoding = decode(data, request.encoding)
     if re.match(r'[\s\ufeff\[]*\{\s*"[^"]*"\s*:', text[:1000]):
         raise ValueError("It is JSON, and no table. Export the samples as CSV or xlsx.")
+    if re.match(r"(?i)[\s\ufeff]*<(\?xml|!doctype|html)\b", text[:1000]):
+        raise ValueError(
+            "It is XML or a web page, and no table. Export the samples as CSV or xlsx."
+        )
+    text = _without_brackets(text)
     lines = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if stated := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):  # a hint for Excel
         lines[0], request = "", replace(request, sep=request.sep or stated[1])
@@ -40,6 +48,17 @@ def load_text(data: bytes, request: Request) -> Grid:
     if request.sep is None and sep == "," and _commas_are_decimals(rows, request.decimal):
         return Grid(_split(lines, ";"), ";", (encoding,))
     return Grid(rows, sep, (f"{encoding}, {_SEPARATORS.get(sep, sep)}-separated",))
+
+
+def _without_brackets(text: str) -> str:
+    """A vector, as in (0.7 0.2 0.0), is a cell for each of its numbers."""
+    if len(_VECTOR.findall(text[:_SAMPLE_CHARACTERS])) < _FEWEST_VECTORS:
+        return text
+    lines = text[:_SAMPLE_CHARACTERS].splitlines()[:-1]
+    line = next((line for line in reversed(lines) if _VECTOR.search(line)), "")
+    inner, outer = "".join(_VECTOR.findall(line)), _VECTOR.sub("", line)
+    alike = all((mark in inner) == (mark in outer) for mark in ",;") and '"' not in line
+    return _VECTOR.sub(r"\1", text) if alike else text
 
 
 def _sample(lines: list[str], size: int) -> list[str]:

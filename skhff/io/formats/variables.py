@@ -1,18 +1,21 @@
 """Files of named arrays: MATLAB's and NumPy's."""
 
-import math
 import struct
 import zipfile
+import zlib
 from typing import IO, Any
 
 import numpy as np
 
 from skhff._base import Array, list_some
-from skhff.io.formats.arrays import table_of
+from skhff.io.formats.arrays import columns_of, table_of
 from skhff.io.formats.library import parsing
 from skhff.io.labels import fold, may_be_time_name
-from skhff.io.table import Column, Request, Table, check_cells, check_size
+from skhff.io.table import MAX_CELLS, Column, Request, Table, check_cells, check_size
+from skhff.signal.checks import MIN_LENGTH
 
+_COMPRESSED = 15  # a type of element in a MAT-file
+_EVEN = 0.02  # the range of a clock's steps, as a share of one
 _RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "sampling_rate", "samplingrate")
 
 
@@ -26,50 +29,10 @@ def is_old_matlab(head: bytes) -> bool:
     return False
 
 
-def load_matlab(stream: IO[bytes], request: Request) -> Table:
-    from scipy import io
-
-    if stream.read(10) == b"MATLAB 7.3":
-        raise ValueError("It is a MATLAB file of version 7.3. Save it again with save(..., '-v7').")
-    with parsing("MATLAB file"):
-        sizes = [math.prod(shape) for _, shape, _ in io.whosmat(stream)]
-    check_cells(sum(sizes))
-    with parsing("MATLAB file"):
-        scope = io.loadmat(stream, simplify_cells=True)
-    return _table(scope, "MATLAB", request)
-
-
-def load_npz(stream: IO[bytes], request: Request) -> Table:
-    check_size(sum(i.file_size for i in zipfile.ZipFile(stream).infolist()), "Unpacked, the file")
-    stream.seek(0)
-    with parsing("archive of NumPy arrays"), np.load(stream, allow_pickle=False) as archive:
-        scope = {name: np.squeeze(archive[name]) for name in archive}
-    check_cells(sum(array.size for array in scope.values()))
-    return _table(scope, "npz", request)
-
-
-def _variables(scope: dict[str, Any], prefix: str = "") -> tuple[dict[str, Array], list[str]]:
-    """The arrays of real numbers or dates, with those inside structs, and the names of all else."""
-    arrays: dict[str, Array] = {}
-    others: list[str] = []
-    for name, value in scope.items():
-        if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-            value = {str(k): item for k, item in enumerate(value, 1)}
-        if isinstance(value, dict):
-            more, rest = _variables(value, f"{prefix}{name}.")
-            arrays, others = arrays | more, others + rest
-        elif (
-            isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "biufM"
-        ):
-            arrays[prefix + name] = np.asarray(value)
-        elif not name.startswith("__"):
-            others.append(prefix + name)
-    return arrays, others
-
-
 def _table(scope: dict[str, Any], kind: str, request: Request) -> Table:
     """Structs that state different rates are each read at their own."""
     arrays, others = _variables(scope)
+    check_cells(sum(array.size for array in arrays.values()))
     rates = {
         name[: name.rfind(".") + 1]: float(array)
         for name, array in arrays.items()
@@ -90,7 +53,102 @@ def _table(scope: dict[str, Any], kind: str, request: Request) -> Table:
     used = {column.name.split(" ")[0] for column in columns} | {column.name for column in columns}
     others += [name for name in arrays if name not in used]
     note = kind + f"; passed over {list_some(others)}, which are no samples" * bool(others)
-    return table_of(columns, note, step=(0.0, 1 / max(rates.values()), "s") if rates else None)
+    if others and all(may_be_time_name(column.name) for column in columns):
+        raise ValueError(
+            f"It holds no signal as an array of numbers, only {list_some(others)}. Save a table or "
+            "another object as plain arrays, or as CSV."
+        )
+    step = (0.0, 1 / max(rates.values()), "s") if rates else None
+    clock = None if rates or request.id is not None else _clock(columns)
+    lost = [name for name in others if name in arrays and arrays[name].size >= MIN_LENGTH]
+    warnings = [f"{list_some(lost)} was left out, being of another length than the rest"] * bool(
+        lost
+    )
+    return table_of(columns, note, step=step, clock=clock, warnings=warnings)
+
+
+def refuse_hdf5(stream: IO[bytes], request: Request) -> Table:
+    raise ValueError(
+        "It is an HDF5 or netCDF file, which is not read. Save the arrays as npz or CSV."
+    )
+
+
+def load_matlab(stream: IO[bytes], request: Request) -> Table:
+    from scipy import io
+
+    data = stream.read()
+    if data.startswith(b"MATLAB 7.3"):
+        raise ValueError("It is a MATLAB file of version 7.3. Save it again with save(..., '-v7').")
+    with parsing("MATLAB file"):
+        size = _unpacked_size(data) if data.startswith(b"MATLAB") else len(data)
+    check_cells(size // 8)
+    stream.seek(0)
+    with parsing("MATLAB file"):
+        scope = io.loadmat(stream, squeeze_me=True, struct_as_record=False)
+    return _table({k: v for k, v in scope.items() if not k.startswith("__")}, "MATLAB", request)
+
+
+def _unpacked_size(data: bytes) -> int:
+    """Of the variables of a level 5 file, as far as the limit. SciPy cannot list objects' sizes."""
+    order, at, total = "<" if data[126:128] == b"IM" else ">", 128, 0
+    while at + 8 <= len(data) and total <= 8 * MAX_CELLS:
+        kind, size = struct.unpack_from(order + "II", data, at)
+        body, at = memoryview(data)[at + 8 : at + 8 + size], at + 8 + size
+        if kind == _COMPRESSED:  # the element inside begins with its own size
+            size = struct.unpack(order + "II", zlib.decompressobj().decompress(body[:1000], 8))[1]
+        total += size
+    return total
+
+
+def load_npz(stream: IO[bytes], request: Request) -> Table:
+    with parsing("archive of NumPy arrays"):
+        size = sum(item.file_size for item in zipfile.ZipFile(stream).infolist())
+    check_size(size, "Unpacked, the file")
+    stream.seek(0)
+    scope: dict[str, Any] = {}
+    with parsing("archive of NumPy arrays"), np.load(stream, allow_pickle=False) as archive:
+        for name in archive:
+            try:
+                scope[name] = np.squeeze(archive[name])
+            except ValueError as error:
+                if "pickle" not in str(error):
+                    raise
+                scope[name] = None  # opening a pickle could run code
+    return _table(scope, "npz", request)
+
+
+def _members(value: Any) -> dict[str, Any] | None:
+    """Of a struct, a structured array or a cell array; None for anything else."""
+    from scipy.io.matlab import MatlabOpaque, mat_struct
+
+    if isinstance(value, mat_struct):
+        return {name: member for name, member in vars(value).items() if name[0] != "_"}
+    if not isinstance(value, np.ndarray) or isinstance(value, MatlabOpaque):
+        return None
+    if value.dtype.names:
+        return {name: value[name] for name in value.dtype.names}
+    holds = value.dtype.kind == "O" and any(np.size(x) > 1 or _members(x) for x in value.flat)
+    return {str(k): item for k, item in enumerate(value.flat, 1)} if holds else None
+
+
+def _variables(scope: dict[str, Any], prefix: str = "") -> tuple[dict[str, Array], list[str]]:
+    """The arrays of real numbers or times, with those inside others, and the names of all else."""
+    arrays: dict[str, Array] = {}
+    others: list[str] = []
+    for name, value in scope.items():
+        if (members := _members(value)) is not None:
+            more, rest = _variables(members, f"{prefix}{name}.")
+            arrays, others = arrays | more, others + rest
+        elif (array := np.asarray(value)).dtype.kind in "biufMm" and array.ndim <= 2:
+            arrays[prefix + name] = array
+        else:
+            others.append("an object" if type(value).__name__ == "MatlabOpaque" else prefix + name)
+    return arrays, others
+
+
+def _is_clock(name: str, array: Array) -> bool:
+    named = may_be_time_name(name) or may_be_time_name(name.rpartition(".")[2])
+    return array.ndim == 1 and (named or array.dtype.kind in "Mm")
 
 
 def _columns(arrays: dict[str, Array], request: Request) -> list[Column]:
@@ -98,20 +156,29 @@ def _columns(arrays: dict[str, Array], request: Request) -> list[Column]:
     clocks = [
         clock.size
         for name, clock in arrays.items()
-        if clock.ndim == 1
-        and may_be_time_name(name)
+        if _is_clock(name, clock)
         and any(clock.size in other.shape for other in arrays.values() if other is not clock)
     ]
     length = max(clocks or [max(array.shape) for array in arrays.values()], default=0)
     columns = []
     for name, array in arrays.items():
-        if array.dtype.kind == "M":
-            columns += [Column(name, "", array.astype(str).tolist())] * (array.shape == (length,))
-        elif array.ndim <= 2 and length in array.shape:
+        if length in array.shape:
             rows = request.signals_in == "rows" and array.shape[-1] == length
-            series = np.atleast_2d(array if len(array) != length or rows else array.T).astype(float)
-            columns += [
-                Column(f"{name} {j}" if array.ndim == 2 else name, "", cells)
-                for j, cells in enumerate(series, 1)
-            ]
+            columns += columns_of(name, array.T if len(array) != length or rows else array)
     return columns
+
+
+def _clock(columns: list[Column]) -> Column | None:
+    """Variables have no order, so time is known by what it does wherever it stands."""
+    rising = [
+        (column, steps)
+        for column in columns
+        if isinstance(column.cells, np.ndarray)
+        and (steps := np.diff(column.cells)).size
+        and steps.min() > 0
+    ]
+    named = [column for column, _ in rising if may_be_time_name(column.name.rpartition(".")[2])]
+    even = [column for column, steps in rising if np.ptp(steps) < _EVEN * steps.min()]
+    timed = any(may_be_time_name(c.name) or isinstance(c.cells, list) or c.elapsed for c in columns)
+    found = named or [column for column in even if column is not columns[0]] * (len(even) == 1)
+    return found[0] if len(found) == 1 < len(columns) and not timed else None

@@ -6,6 +6,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import IO, Any
 from xml.etree import ElementTree
 
@@ -15,6 +16,7 @@ from skhff.io.table import Grid, Request, check_cells, check_size
 from skhff.signal.checks import MIN_LENGTH
 
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,7})"[^<>]{0,200}(?<!/)>\s{0,99}<(?!/)')
+_UNWORKED = re.compile(rb'(?<!t="str")><f[ >][^<]{0,9000}</f>(?:<v ?/>|<v></v>)?</c>')
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 _PHANTOM_DAY = datetime.datetime(1900, 3, 1)  # Excel counts a 29 February before it
 
@@ -31,7 +33,7 @@ def load_xlsx(stream: IO[bytes], request: Request) -> Grid:
         )
     check_size(sum(item.file_size for item in archive.infolist()), "Unpacked, the workbook")
     with parsing("xlsx workbook"):
-        extents = _extents(archive)
+        extents, unworked = _extents(archive)
     check_cells(sum((height or 0) * (width or 0) for height, width in extents.values()))
     with parsing("xlsx workbook"):
         sheets = {}
@@ -40,24 +42,38 @@ def load_xlsx(stream: IO[bytes], request: Request) -> Grid:
             height, width = extents[page.title]
             cells = page.iter_rows(max_row=height, max_col=width, values_only=True)
             sheets[page.title] = _as_text(cells)
-    return _choose(sheets, request.sheet, "xlsx")
+    grid = _choose(sheets, request.sheet, "xlsx")
+    count = sum(unworked[name] for name, rows in sheets.items() if rows is grid.rows)
+    warning = (
+        f"each of {count:,} formula(s) was left out, as no spreadsheet has calculated it: open the "
+        "workbook, and save it again"
+    )
+    return replace(grid, warnings=(warning,) * bool(count))
 
 
-def _extents(archive: zipfile.ZipFile) -> dict[str, tuple[int | None, int | None]]:
-    """Each sheet's last row and column with a value; openpyxl would walk all that is formatted."""
+def _extents(
+    archive: zipfile.ZipFile,
+) -> tuple[dict[str, tuple[int | None, int | None]], dict[str, int]]:
+    """Each sheet's last row and column with a value, and its count of formulas without one.
+
+    openpyxl would walk all that is formatted.
+    """
     from openpyxl.utils import column_index_from_string
 
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets, extents = {link.get("Id"): link.get("Target", "") for link in links}, {}
+    unworked = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         height, letters = 0, set()
-        for match in _FILLED_CELL.finditer(archive.read(posixpath.join("/xl", target)[1:])):
+        content = archive.read(posixpath.join("/xl", target)[1:])
+        unworked[sheet.get("name", "")] = len(_UNWORKED.findall(content))
+        for match in _FILLED_CELL.finditer(content):
             height = max(height, int(match[2]))
             letters.add(match[1])
         width = max((column_index_from_string(s.decode()) for s in letters), default=None)
         extents[sheet.get("name", "")] = height or None, width
-    return extents
+    return extents, unworked
 
 
 def load_xls(stream: IO[bytes], request: Request) -> Grid:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from skhff.io.calendars import are_years
-from skhff.io.cells import MISSING, TEXT, VALUE, Row, is_summary, kind, signature
+from skhff.io.cells import MISSING, TEXT, VALUE, Row, is_comment, is_summary, kind, signature
 from skhff.io.labels import is_time_name, is_well, may_be_time_name, unit_in
 from skhff.io.layouts import plain
 from skhff.io.layouts.headings import Headings, is_heading, read_headings
@@ -105,6 +105,7 @@ def _is_like(row: Row, first: Row, head: _Head) -> bool:
 def _find_head(rows: list[Row], request: Request) -> _Head | None:
     """The row of times, unless the table's first column is time."""
     long = [i for i, row in enumerate(rows[:_TOP]) if len(signature(row)) > _FEWEST_TIMES]
+    long = [i for i in long if not rows[i][0].startswith("!")]
     numbers = [i for i in long if signature(rows[i]).count(VALUE) >= _FEWEST_TIMES][:4]
     heads = [head for i in long if i <= max(numbers, default=0) and (head := _head(rows, i))]
     named = [head for head in heads if may_be_time_name(head.label) or head.headings.telling]
@@ -162,22 +163,29 @@ def _runs_across(head: _Head, body: list[Row], request: Request) -> bool:
 
 
 def _body(rows: list[Row], head: _Head) -> list[Row]:
-    """The labelled rows under the times, down to any line that is neither data nor empty."""
+    """The labelled rows under the times. After a break, only rows like them go on with it."""
     body: list[Row] = []
-    after_blank = False
+    broken = False
     for row in rows[head.line + 1 :]:
         kinds = signature(row[head.start : head.stop])
-        if not any(row) or row[0].startswith("#"):
-            after_blank = bool(body)
+        if not any(row) or is_comment(row):
+            broken = bool(body)
         elif kinds.count(TEXT) > len(kinds) / 2 or (
-            after_blank and len(kinds) < len(head.headings.times) / 2
+            broken and len(kinds) < len(head.headings.times) / 2
         ):
-            if body and not is_well(row[0]):
-                after_blank = True
+            broken |= bool(body) and not is_well(row[0])
+        elif broken and _begins_another(row, body[0], head):
+            break
         elif any(row[: head.start]) or VALUE in kinds:
             body.append(row)
-            after_blank = False
+            broken = False
     return body
+
+
+def _begins_another(row: Row, first: Row, head: _Head) -> bool:
+    """Whether it lacks the label that this table's rows have, or runs on far past its times."""
+    unlabelled = TEXT in signature(first[: head.start]) and TEXT not in signature(row[: head.start])
+    return unlabelled or len(signature(row)) > max(head.stop, len(signature(first))) + _MOST_LABELS
 
 
 def _name(labels: Row, number: int) -> str:
@@ -223,6 +231,7 @@ def _table(head: _Head, body: list[Row], titles: Row) -> Table:
 
 def _transposed(grid: Grid, request: Request) -> Table:
     """On the user's word: the long rows, and all between them, become columns."""
+    grid = replace(grid, rows=[[] if row and row[0][:1] == "!" else row for row in grid.rows])
     lengths = [len(signature(row)) * (VALUE in signature(row)) for row in grid.rows]
     longest = max(lengths, default=0)
     long = [i for i, length in enumerate(lengths) if length > longest / 2] or [0]

@@ -3,7 +3,7 @@
 import re
 from itertools import takewhile, zip_longest
 
-from skhff.io.cells import TEXT, VALUE, Row, is_comment, kind
+from skhff.io.cells import TEXT, VALUE, Row, is_comment, kind, signature
 from skhff.io.formats.text import WHITESPACE
 from skhff.io.labels import CONTROL_WORDS, GROUP_WORDS, fold, is_time_name, is_unit
 
@@ -12,6 +12,8 @@ MOST_LINES = 5
 
 def names_and_units(above: list[Row], width: int, usual: int, sep: str | None) -> tuple[Row, Row]:
     """`above` has the nearest line first. Most rows have `usual` cells, the widest `width`."""
+    if labelled := _labelled(above, width):
+        return labelled, []
     heads: list[Row] = []
     for row in (_cells(line, sep) for line in above):
         fits = len(row) == width if sep == WHITESPACE else len(row) >= usual
@@ -28,11 +30,24 @@ def names_and_units(above: list[Row], width: int, usual: int, sep: str | None) -
         level += 1
     if not heads:
         return [], []
+    if (
+        len(heads[level]) > width == len(named := list(filter(None, heads[level])))
+        and heads[level][-1]
+    ):
+        return named, []  # a separator too many, as when tabs line the names up
     units = max(heads[:level], key=lambda row: sum(map(is_unit, row)), default=[])
     if sep != WHITESPACE and 2 * heads[level][:width].count("") > max(width - 2, 2):
         return _stacked(above, usual, sep) or (heads[level], units)
     treatments = not {*GROUP_WORDS, *CONTROL_WORDS}.isdisjoint(map(fold, units))
     return heads[level], units if any(map(_is_unit, units)) and not treatments else []
+
+
+def _labelled(above: list[Row], width: int) -> Row | None:
+    """Rows under labels such as "Name:" that say something of each column; the most telling one."""
+    rows = list(takewhile(lambda row: row[0].endswith(":") and all(row[:width]), above))
+    rows = [row for row in rows if len(signature(row)) == width > 2 and TEXT in signature(row[1:])]
+    best = max(rows, key=lambda row: len({*row}), default=None)
+    return best and ["", *best[1:]]
 
 
 def other_rows(above: list[Row], names: Row, units: Row) -> dict[str, Row]:
@@ -67,7 +82,9 @@ def _stacked(above: list[Row], usual: int, sep: str | None) -> tuple[Row, Row] |
 
 def _cells(row: Row, sep: str | None) -> Row:
     cells = (
-        [row[0].lstrip("#% ") or row[0] * (sep != WHITESPACE), *row[1:]] if is_comment(row) else row
+        [row[0].lstrip("#%! ") or row[0] * (sep != WHITESPACE), *row[1:]]
+        if is_comment(row)
+        else row
     )
     if sep != WHITESPACE:
         return cells

@@ -7,6 +7,7 @@ from skhff.io.cells import MISSING, TEXT, VALUE, Row, commonest, is_comment, is_
 from skhff.io.formats.text import WHITESPACE
 from skhff.io.labels import unit_in
 from skhff.io.layouts import header
+from skhff.io.layouts.ends import blank_unreached, without_odd_ends
 from skhff.io.table import Column, Grid, Request, Table, check_cells
 from skhff.signal.checks import MIN_LENGTH
 
@@ -27,6 +28,7 @@ def read(grid: Grid, request: Request) -> Table:
     above = [i for i in range(lines[0] - 1, max(-1, lines[0] - _REACH), -1) if signatures[i]]
     if _is_numeric_header(rows, signatures, lines, above):
         above, lines = lines[:1], lines[1:]
+    lines, warnings = without_odd_ends(rows, signatures, lines)
     width = max(len(signatures[i]) for i in lines)
     check_cells(width * len(lines))
     heads = [rows[i] for i in above[: header.MOST_LINES]]
@@ -67,7 +69,11 @@ def read(grid: Grid, request: Request) -> Table:
     ]
     check_cells(len(unfilled) * len(lines))
     columns += [Column(name, "", [""] * len(lines)) for name in unfilled]
-    return Table(columns, [i + 1 for i in lines], notes=["a last row of totals left out"] * summed)
+    notes, warnings = (
+        ["a last row of totals left out"] * summed,
+        warnings + blank_unreached(columns),
+    )
+    return Table(columns, [i + 1 for i in lines], notes=notes, warnings=warnings)
 
 
 def _runs(rows: list[Row], signatures: list[str]) -> list[list[int]]:

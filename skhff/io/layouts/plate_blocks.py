@@ -4,7 +4,7 @@ A read's time is in a plate of clock times after it, as TopCount writes, or in a
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 from skhff.io.cells import CLOCK, Row
@@ -13,6 +13,7 @@ from skhff.io.layouts.headings import DURATION, seconds_in
 from skhff.io.table import Column, Grid, Request, Table
 
 _FEWEST_READS = 4
+_MOST_WELLS = 1536
 _STAMP = rf"(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}[ T])?{CLOCK}(?: ?[ap]m)?"
 
 
@@ -21,6 +22,7 @@ class _Block:
     line: int
     wells: dict[str, str]
     caption: str
+    lines: range
 
     @property
     def holds_times(self) -> bool:
@@ -52,6 +54,16 @@ def read(grid: Grid, request: Request) -> Table | None:
     )
 
 
+def without_plates(grid: Grid) -> tuple[Grid, int]:
+    """The grid with its plates blank, and their number."""
+    blocks = [block for block in _blocks(grid.rows) if len(block.wells) <= _MOST_WELLS]
+    taken = {line for block in blocks for line in block.lines}
+    rows = (
+        [[] if line in taken else row for line, row in enumerate(grid.rows)] if taken else grid.rows
+    )
+    return replace(grid, rows=rows), len(blocks)
+
+
 def _blocks(rows: list[Row]) -> list[_Block]:
     blocks, end = [], 0
     for i in range(1, len(rows)):
@@ -64,7 +76,8 @@ def _blocks(rows: list[Row]) -> list[_Block]:
         numbers = numbers[numbers.index("1") :] if "1" in numbers[:3] else []
         if len(numbers) < 3 or numbers != [str(j + 1) for j in range(len(numbers))]:
             continue
-        lines = [line for line in rows[i : i + 32] if any(line)]
+        places = [j for j in range(i, min(i + 32, len(rows))) if any(rows[j])]
+        lines = [rows[j] for j in places]
         wells: dict[str, str] = {}
         height = 0
         for letter, line in zip(ascii_uppercase, lines, strict=False):
@@ -82,7 +95,7 @@ def _blocks(rows: list[Row]) -> list[_Block]:
             if cell
         )
         if height > 1 and wells:
-            blocks.append(_Block(i + 1, wells, caption[-300:]))
+            blocks.append(_Block(i + 1, wells, caption[-300:], range(top, places[height - 1] + 1)))
             end = i + height
     return blocks
 

@@ -7,14 +7,19 @@ from skhff.io.cells import Row
 from skhff.io.layouts import plain
 from skhff.io.table import Grid, Request, Table
 
+_TOP = 2000  # lines of notes that may come first
 _PLATES = {12: 8, 24: 16}  # columns: rows
 
 
 def read(grid: Grid, request: Request) -> Table | None:
-    if not any("PlateFormat" in row for row in grid.rows[:20]):
+    if not any("PlateFormat" in row for row in grid.rows[:_TOP]):
         return None
     table = plain.read(replace(grid, rows=_unstack(grid.rows)), request)
     return replace(table, layout="one block of wells a read")
+
+
+def _is_head(row: Row) -> bool:
+    return len(row) > 2 and (row[0].startswith("Time(") or row[1].startswith("Temperature("))
 
 
 def _unstack(rows: list[Row]) -> list[Row]:
@@ -23,7 +28,7 @@ def _unstack(rows: list[Row]) -> list[Row]:
         "It holds one block of wells a read, and only a single whole plate at one wavelength can "
         "be read that way. Export it in the time (column) format."
     )
-    heads = [i for i, row in enumerate(rows) if row and row[0].startswith("Time(")]
+    heads = [i for i, row in enumerate(rows) if _is_head(row)]
     if sum("PlateFormat" in row for row in rows) != 1 or not heads:
         raise refusal
     head = heads[0]
@@ -32,7 +37,9 @@ def _unstack(rows: list[Row]) -> list[Row]:
     if not height or labels != [str(j + 1) for j in range(width)]:
         raise refusal
     out: list[Row] = [[] for _ in rows]
-    out[head] = rows[head][:2] + [a + b for a in ascii_uppercase[:height] for b in labels]
+    out[head] = [rows[head][0] or "Time", rows[head][1]] + [
+        a + b for a in ascii_uppercase[:height] for b in labels
+    ]
     stop = heads[1] if len(heads) > 1 else len(rows)
     for i in range(head + 1, stop):
         if len(rows[i]) < 2 or not rows[i][0]:

@@ -7,7 +7,7 @@ import numpy as np
 from skhff._base import Floats
 from skhff.io.calendars import packed_dates
 from skhff.io.clocks import is_clock, packed_clock, read_clock
-from skhff.io.dates import from_local, is_date, read_dates
+from skhff.io.dates import Dated, from_local, is_date, read_dates
 from skhff.io.labels import (
     fold,
     is_counter_name,
@@ -41,11 +41,28 @@ def find_axis(table: Table, numbers: Numbers, request: Request) -> Axis | None:
         axis = _by_name(table, numbers, request)
         if axis is None and not (table.step and table.place_word == "sample"):  # as in a WAV file
             axis = _first_column(table, numbers, request)
+    if axis is None and table.step is None and request.fs is None:
+        _ask_of_counters(table, numbers, request)
     if table.step is None or (axis and not _only_counts(axis)):
         return axis
     start, step, unit = table.step
     counts = np.arange(len(table.places)) if axis is None else axis.values
     return Axis(start + step * counts, unit, axis.columns if axis else [])
+
+
+def _ask_of_counters(table: Table, numbers: Numbers, request: Request) -> None:
+    """A count that starts again is the time or the id of a long table, and never a signal."""
+    for column in table.columns if len(table.columns) > 1 and request.id is None else ():
+        if request.columns is not None or not numbers.has(column) or len(column.cells) < 8:
+            continue
+        values = numbers.read(column)
+        steps = np.diff(values)
+        again = steps != 1
+        restarts = (values[1:][again] == values[0]).all() and (steps[again] < 0).all()
+        if values[0] in (0, 1) and restarts and 0 < again.mean() < 0.4:
+            raise ValueError(
+                f"{column.name!r} counts up and starts again, as in a long table. {_CHOOSE}"
+            )
 
 
 def _spell_out(column: Column, numbers: Numbers) -> None:
@@ -167,7 +184,7 @@ def _read(table: Table, column: Column, numbers: Numbers, request: Request) -> A
     if is_clock(column):
         return Axis(read_clock(table, column, request.time_format), "s", [column])
     if isinstance(column.cells, np.ndarray) and is_date(column):
-        return Axis(*from_local(column.cells), [column])
+        return _from_dates(from_local(column.cells), [column])
     if isinstance(column.cells, list) and is_date(column):
         days, style = column.cells, request.time_format
     else:
@@ -175,11 +192,17 @@ def _read(table: Table, column: Column, numbers: Numbers, request: Request) -> A
     if not days:
         return Axis(numbers.read(column), time_unit(column.name, column.unit), [column])
     after = table.columns[table.columns.index(column) + 1 :][:1]
+    if not any(map(is_clock, after)) and len({*days}) < len(days):  # the day needs its clock
+        after = list(filter(is_clock, table.columns))[:1]
     if after and is_clock(after[0]):
         bare = [day.removesuffix(" 00:00:00") for day in days]  # as a workbook gives a date
         if not any(":" in day for day in bare):
             cells = [
                 f"{day} {hour}".strip() for day, hour in zip(bare, after[0].cells, strict=True)
             ]
-            return Axis(*read_dates(table, cells, style), [column, *after])
-    return Axis(*read_dates(table, days, style), [column])
+            return _from_dates(read_dates(table, cells, style), [column, *after])
+    return _from_dates(read_dates(table, days, style), [column])
+
+
+def _from_dates(dated: Dated, columns: list[Column]) -> Axis:
+    return Axis(dated.values, dated.unit, columns, dated.origin, dated.warnings)

@@ -1,5 +1,7 @@
 """Find a date that is spread over several columns, by their names or by their values."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 
 from skhff._base import Floats
@@ -18,6 +20,7 @@ from skhff.io.table import Axis, Column, Request, Table
 from skhff.units import DAY
 
 Parts = dict[str, tuple[Column, Floats]]
+_FURTHEST = 4  # columns; a date that is not named stands among the first
 _WORDS = ("month", month_named), ("month", season_named), ("quarter", quarter_named)
 
 
@@ -40,11 +43,22 @@ def find_calendar(table: Table, numbers: Numbers, request: Request) -> Axis | No
     if not found:
         return None
     time, unit, chain = found
+    origin = _origin(parts, chain, int(np.nanargmin(time)))
     columns = list(dict.fromkeys(parts[part][0] for part in chain))
     if clock in columns and chain[0] != "year":  # a clock counts from its first midnight
         start = float(seconds[np.nanargmin(time)])
         time, unit = start + time * (DAY if unit == "day" else 1), "s"
-    return Axis(time, unit, columns)
+    return Axis(time, unit, columns, origin)
+
+
+def _origin(parts: Parts, chain: list[str], row: int) -> datetime | None:
+    first = {part: float(parts[part][1][row]) for part in chain}
+    if first.get("year", 0) < 100 or not first.keys() & {"day", "yearday"}:
+        return None
+    days = first.get("day", first.get("yearday", 1)) - 1
+    clock = (first.get(part, 0) for part in ("hour", "minute", "second"))
+    since = timedelta(days, sum(value * 60 ** (2 - k) for k, value in enumerate(clock)))
+    return datetime(int(first["year"]), int(first.get("month", 1)), 1) + since
 
 
 def _named(table: Table, numbers: Numbers) -> Parts:
@@ -66,16 +80,26 @@ def _named(table: Table, numbers: Numbers) -> Parts:
     return parts
 
 
-def _unnamed(table: Table, numbers: Numbers) -> Parts:
-    """A first column of years that repeat, and the finer parts that it takes to tell them apart."""
+def calendar_columns(table: Table, numbers: Numbers, axis: Axis) -> list[Column]:
+    """Those beside the time that spell it out again as a date, whatever their names."""
+    for start in range(1, min(len(table.columns) - 2, _FURTHEST)):
+        parts = _unnamed(table, numbers, start)
+        found = from_parts({part: values for part, (_, values) in parts.items()})
+        if found and np.ptp(axis.values) > 0 and np.corrcoef(found[0], axis.values)[0, 1] > 0.999:
+            return [column for column, _ in parts.values()]
+    return []
+
+
+def _unnamed(table: Table, numbers: Numbers, start: int = 0) -> Parts:
+    """A column of years that repeat, and the finer parts that it takes to tell them apart."""
     parts: Parts = {}
     for part, column in zip(
-        ("year", "month", "day", "hour", "minute"), table.columns, strict=False
+        ("year", "month", "day", "hour", "minute"), table.columns[start:], strict=False
     ):
         if not numbers.has(column):
             break
         values = numbers.read(column)
-        if part == "month" and not (in_range(values, part) and np.nanmax(values) > 4):
+        if part == "month" and not (in_range(values, part) and (start or np.nanmax(values) > 4)):
             part = "quarter" if in_range(values, "quarter") else "yearday"
         if not (are_years(values) if part == "year" else in_range(values, part)):
             break

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from skhff._base import Mask, list_some
+from skhff._base import list_some
 from skhff.io.labels import is_kind_name
-from skhff.io.table import Axis, Column, Table
+from skhff.io.table import Axis, Table
 
 _MOST_ROWS = 0.6  # are samples. Where kinds are more even, each is a signal of a long table.
 _BETWEEN = 0.75  # of a step; a row this near to a sample has not taken a sample's place
@@ -28,16 +28,5 @@ def without_events(table: Table, axis: Axis) -> Table | None:
         if np.mean(~(distance > _BETWEEN * np.median(np.diff(times)))) > 0.5:
             names = list_some([str(kind) for kind in np.delete(kinds, counts.argmax())])
             note = f"{others.size} rows left out, whose {column.name!r} is {names}"
-            return replace(
-                table,
-                columns=[_rows(c, kept) for c in table.columns],
-                places=np.asarray(table.places)[kept],
-                notes=[*table.notes, note],
-            )
+            return replace(table.only(kept), notes=[*table.notes, note])
     return None
-
-
-def _rows(column: Column, kept: Mask) -> Column:
-    if isinstance(column.cells, list):
-        return replace(column, cells=[column.cells[row] for row in np.flatnonzero(kept)])
-    return replace(column, cells=column.cells[kept])

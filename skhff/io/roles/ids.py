@@ -7,7 +7,7 @@ import numpy as np
 from skhff._base import Array, Floats, Ints
 from skhff.io.clocks import is_clock
 from skhff.io.dates import is_date
-from skhff.io.labels import is_id_name
+from skhff.io.labels import is_id_name, loosely
 from skhff.io.numbers import Numbers
 from skhff.io.table import Axis, Column, Request, Table
 
@@ -45,12 +45,41 @@ def find_ids(table: Table, numbers: Numbers, axis: Axis | None, request: Request
             ids
             for ids in groups
             if (_is_interleaved(ids) and ids.columns[0].words)
-            or (_is_stacked(ids) and is_id_name(ids.columns[0].name, strictly=True))
+            or (_is_stacked(ids) and _names_tracks(ids))
         )
         return next(named, None)
     most = int(np.unique(known, return_counts=True)[1].max())
     groups = [ids for ids in groups if _is_label(ids, most)]
     return _that_part(groups, axis.values)
+
+
+def _names_tracks(ids: Ids) -> bool:
+    """Where no time repeats, only a plain id will do. "Well 7" is a signal, whatever it holds."""
+    name, whole = ids.columns[0].name, all(label.isdecimal() for label in ids.names)
+    plain = is_id_name(name, strictly=True) and not any(map(str.isdigit, name))
+    return plain and (ids.columns[0].words or whole)
+
+
+def with_one_spelling(ids: Ids, axis: Axis | None) -> tuple[Ids, list[str]]:
+    """Labels that only look alike are one signal, unless both have a value at one time."""
+    import pandas as pd
+
+    first: dict[str, int] = {}
+    into, warnings = np.arange(len(ids.names)), []
+    for code, name in enumerate(ids.names):
+        if (other := first.setdefault(loosely(name), code)) == code:
+            continue
+        pair = f"{name!r} and {ids.names[other]!r}"
+        if (
+            axis
+            and np.isin(axis.values[ids.codes == code], axis.values[into[ids.codes] == other]).any()
+        ):
+            warnings.append(f"{pair} look alike, but share times, so they are two signals")
+        else:
+            into[code] = other
+            warnings.append(f"{pair} were taken for one signal")
+    codes, kept = pd.factorize(into[ids.codes])
+    return Ids(ids.columns, codes, [ids.names[k] for k in kept]), warnings
 
 
 def _could_label(column: Column, numbers: Numbers) -> bool:

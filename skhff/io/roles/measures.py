@@ -7,13 +7,16 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.io import labels
+from skhff.io.cells import is_missing
 from skhff.io.clocks import is_clock
 from skhff.io.dates import is_date
 from skhff.io.numbers import Numbers, blank_sentinels
+from skhff.io.roles.calendar import calendar_columns
 from skhff.io.roles.ids import Ids
 from skhff.io.table import Axis, Column, Request, Table
 
 _TEMPERATURE = "the plate's temperature"
+_UNREAD, _TIMES = "numbers among text", "dates or clock times"
 _MOST_FLAG_VALUES = 16
 _LARGEST_ERROR = 10  # times the range of the signal
 _ERROR = r"err(?:or)?s?|sd|se|sem|std(?:[ _.]?(?:dev|err(?:or)?))?|stdev|sigma|unc(?:ertainty)?"
@@ -41,6 +44,7 @@ def find_measures(
     others, found = [column for column in table.columns if column not in taken], Measures()
     bars = _error_bars(others, numbers)
     wells = sum(labels.is_well(column.name.split(" ")[0]) for column in others)
+    dates = calendar_columns(table, numbers, axis) if axis and not table.clock else []
     plate = wells >= 2 and wells >= len(others) - 3
     for column in others if request.columns is None else map(table.select, request.columns):
         reason = ""
@@ -49,12 +53,15 @@ def find_measures(
                 reason = f"error bars of {bars[column].name!r}"
             elif plate and labels.is_temperature(column.name):
                 reason = _TEMPERATURE
+            elif column in dates:
+                reason = "part of a date"
             else:
                 reason = _no_signal(column, numbers, axis, ids, request)
         if reason:
             found.left_out[column.name] = reason
             numeric = reason not in ("empty", _TEMPERATURE) and numbers.has(column)
-            found.passed_over += [column.name] * (numeric and not column.aside)
+            unread = reason in (_UNREAD, _TIMES)
+            found.passed_over += [column.name] * ((numeric or unread) and not column.aside)
             continue
         try:
             values = numbers.read(column)
@@ -88,8 +95,10 @@ def _no_signal(
     """Why it is none, or nothing. No name is enough alone: the values must agree with it."""
     if column.aside or column.elapsed:
         return column.aside or "a second time axis"
-    if column.words or is_date(column) or is_clock(column):
-        return "text"
+    if is_date(column) or is_clock(column):
+        return _TIMES
+    if column.words:
+        return _UNREAD if _holds_numbers(column, ids) else "text"
     if not numbers.has(column):
         return ""
     values, name = numbers.read(column), column.name
@@ -113,6 +122,15 @@ def _no_signal(
     return ""
 
 
+def _holds_numbers(column: Column, ids: Ids | None) -> bool:
+    """Numbers in a form that is not read, as 5 mV or <0.1; a dose of each id is only a label."""
+    cells = {
+        cell for cell in column.cells[:: 1 + len(column.cells) // 1000] if not is_missing(cell)
+    }
+    count = sum(bool(re.match(r"\W{0,3}\d", cell)) for cell in cells)
+    return count > (len(ids.names) if ids else 2) or (count > 2 and count > len(column.cells) / 2)
+
+
 def _describes(values: Floats, ids: Ids) -> bool:
     first = values[np.unique(ids.codes, return_index=True)[1]]
     return bool(np.array_equal(values, first[ids.codes], equal_nan=True))
@@ -122,6 +140,10 @@ def _counts(known: Floats, size: int, name: str, ids: Ids | None) -> bool:
     steps = np.diff(known)
     if known.size == size and (steps == 1).all():
         return True
+    if ids and known.size == size:
+        order = np.argsort(ids.codes, kind="stable")
+        if (np.diff(known[order]) == 1)[np.diff(ids.codes[order]) == 0].all():
+            return True
     if not labels.is_counter_name(name):
         return False
     return bool(ids or np.mean(steps >= 0) > 0.9 or np.unique(known).size == known.size)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from skhff.io.labels import unified
 from skhff.io.roles.ids import Ids, as_texts
 from skhff.io.table import Axis, Column, Table
 
@@ -28,4 +29,5 @@ def of_long_table(table: Table, axis: Axis | None, ids: Ids) -> dict[str, dict[s
 
 def _grouping(tags: dict[str, list[str]]) -> dict[str, list[str]]:
     """Those that part the signals, and put some together."""
+    tags = {kind: unified(tag)[0] for kind, tag in tags.items()}
     return {kind: tag for kind, tag in tags.items() if 1 < len(set(tag)) < len(tag)}
