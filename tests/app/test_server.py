@@ -12,10 +12,11 @@ from skhff.app.recipes import command_line
 from skhff.cli.main import main
 
 
-def ask(server, path, body=None, **headers):
+def ask(server, path, body=None, secret=None, **headers):
+    secret = urlsplit(server.address).path.rstrip("/") if secret is None else secret
     connection = http.client.HTTPConnection(urlsplit(server.address).netloc, timeout=120)
     headers["Content-Type"] = "application/json"
-    connection.request("GET" if body is None else "POST", path, body, headers)
+    connection.request("GET" if body is None else "POST", secret + path, body, headers)
     response = connection.getresponse()
     return response.status, response.read(), response.headers
 
@@ -24,20 +25,20 @@ def test_only_its_own_page_is_answered_and_no_copy_is_left(launch):
     server = launch()
     address = urlsplit(server.address)
     assert address.hostname == "127.0.0.1"
-    status, _, headers = ask(server, f"/?{address.query}")
-    cookie = headers["Set-Cookie"].partition(";")[0]
+    status, _, headers = ask(server, "/")
+    assert "Set-Cookie" not in headers  # a browser would send it to every other port
     assert status == 200 and "default-src 'self'" in headers["Content-Security-Policy"]
     for path in ("/", "/static/page.js", "/plotly.js", "/download/csv"):
-        assert ask(server, path)[0] == ask(server, f"{path}?token=wrong")[0] == 403
-        assert ask(server, path, Cookie=cookie, Host="elsewhere.test")[0] == 403
-        assert ask(server, path, Cookie=cookie, Origin="http://127.0.0.1:1")[0] == 403
-    assert ask(server, "/", Upgrade="websocket", Connection="Upgrade")[0] == 403
-    assert ask(server, "/plotly.js", Cookie=cookie)[0] == 200
+        assert ask(server, path, secret="")[0] == ask(server, path, secret="/wrong")[0] == 403
+        assert ask(server, path, Host="elsewhere.test")[0] == 403
+        assert ask(server, path, Origin="http://127.0.0.1:1")[0] == 403
+    assert ask(server, "/", secret="", Upgrade="websocket", Connection="Upgrade")[0] == 403
+    assert ask(server, "/plotly.js")[0] == 200
 
-    status, body, _ = ask(server, "/file?name=big.csv&size=300000000", b"", Cookie=cookie)
+    status, body, _ = ask(server, "/file?name=big.csv&size=300000000", b"")
     assert status == 400 and "the limit is 200 MB" in json.loads(body)["error"]
     text = "time,y\n" + "".join(f"{k},{k % 3}\n" for k in range(30))
-    assert json.loads(ask(server, "/file?name=../up.csv", text, Cookie=cookie)[1])["names"] == ["y"]
+    assert json.loads(ask(server, "/file?name=../up.csv", text)[1])["names"] == ["y"]
     (copy,) = server.scratch.glob("**/*.csv")
     assert copy.parent.parent == server.scratch
     server.process.terminate()

@@ -151,7 +151,7 @@ def test_named_arrays(read, save):
 
 
 def test_an_archive_of_objects_is_not_unpickled(read):
-    with pytest.raises(ValueError, match="not a whole, readable archive"):
+    with pytest.raises(ValueError, match="no signal as an array of numbers, only y"):
         read(lambda stream: np.savez(stream, y=np.array([{}, 1], dtype=object)))
 
 
