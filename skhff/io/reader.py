@@ -1,9 +1,11 @@
 """Read signals from the file that an instrument or a spreadsheet exported."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Literal
 
@@ -138,18 +140,31 @@ def _load(stream: IO[bytes], request: Request) -> Table:
         loaded = loader(stream, request)
         return find_table(loaded, request) if isinstance(loaded, Grid) else loaded
     if stream.seek(0, os.SEEK_END) > bulk.LEAST_BYTES and request.table is None:
-        stream.seek(0)
-        head = stream.read(bulk.HEAD_BYTES)
-        head = head[: head.rfind(b"\n") + 1]
-        with suppress(ValueError):  # the whole file may settle what its first lines do not
-            grid = load_text(head, request)
-            start = find_table(grid, request)
-            if start.layout == Table.layout and (
-                whole := bulk.read_body(stream, head, grid, start, request)
-            ):
+        with suppress(ValueError):  # the whole file may settle what its ends do not
+            if whole := _in_bulk(stream, request):
                 return whole
     stream.seek(0)
     return find_table(load_text(stream.read(), request), request)
+
+
+def _in_bulk(stream: IO[bytes], request: Request) -> Table | None:
+    """Its two ends are read cell by cell, and tell where the table begins and where it stops."""
+    head, tail, between = bulk.ends(stream)
+    start = find_table(grid := load_text(head, request), request)
+    if start.layout != Table.layout or not tail:
+        return None
+    both, seam = find_table(load_text(head + tail, request), request), head.count(b"\n")
+    if both.places[0] != start.places[0] or both.places[-1] <= seam:
+        return None
+    if not all(warning.startswith("line ") for warning in both.warnings):
+        return None  # single cells were blanked
+
+    def renumbered(match: re.Match[str]) -> str:
+        return str(int(match[0]) + between * (int(match[0]) > seam))
+
+    warnings = [re.sub(r"\d+", renumbered, warning, count=1) for warning in both.warnings]
+    start = replace(start, warnings=warnings, notes=both.notes)
+    return bulk.read_body(stream, head, grid, start, request, int(both.places[-1]) + between)
 
 
 def _samples(table: Table, request: Request) -> tuple[Table, Numbers, Axis | None]:

@@ -173,6 +173,7 @@ def test_what_bears_on_the_table_is_said(rng):
     )
     twins = rng.normal(size=(300, 6)).repeat(3, axis=1) + rng.normal(0, 0.1, (300, 18))
     assert "technical replicates" in repr(screened(twins, time=THRICE))
+    assert "technical" not in repr(screened(rng.normal(size=(300, 18)), time=THRICE))
     intensities = np.round(2 ** rng.normal(rng.normal(24, 2, (300, 1)), 0.2, (300, 18))) * (
         rng.random((300, 18)) > 0.1
     )

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import skhff
+import skhff.io.reader
 from skhff.io.groups import read_layout
 
 START, NAMES = datetime(2023, 6, 19, 9, 20), ["Well 101", "Well 102", "Well 103"]
@@ -47,8 +48,10 @@ def read(path, rows=None, sep=",", **options):
 @pytest.mark.parametrize("sep", [",", "\t", ";"])
 @pytest.mark.parametrize(
     ("clock", "above", "below"),
-    itertools.product(
-        CLOCKS, ["", "doses", "hint", "plates"], ["", "dilutions", "stopped", "reset", "plates"]
+    list(
+        itertools.product(
+            CLOCKS, ["", "doses", "hint", "plates"], ["", "dilutions", "stopped", "reset", "plates"]
+        )
     ),
 )
 def test_odd_rows_and_other_tables_are_left_out_by_name(tmp_path, sep, clock, above, below):
@@ -210,3 +213,20 @@ def test_any_side_file_is_read_or_refused_in_words(tmp_path_factory, rows, copie
             reading()
         except ValueError as error:
             assert str(error).startswith(("side.csv: ", "data.csv: ")) and str(error).endswith(".")
+
+
+@pytest.mark.parametrize(
+    "end", [[[40_000, *["Aborted"] * 3]], [["Total", 1, 2, 3]], [[], ["Signed"]]]
+)
+def test_a_large_file_ends_as_a_small_one_does(tmp_path, monkeypatch, end):
+    values, sizes = known(size=40_000), []
+    original = skhff.io.reader.load_text
+    monkeypatch.setattr(
+        "skhff.io.reader.load_text",
+        lambda data, how: sizes.append(len(data)) or original(data, how),
+    )
+    signals, said = read(
+        tmp_path / "f.csv", [["time", *NAMES], *([k, *v] for k, v in enumerate(values.T)), *end]
+    )
+    np.testing.assert_array_equal(signals.values, values)
+    assert max(sizes) < 100_000 and ("line 40002 was left out" in said) == (end[0][:1] == [40_000])

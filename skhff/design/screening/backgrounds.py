@@ -50,7 +50,11 @@ class Family:
 
 
 def families(part: Part, period: float, drift: bool, learning: bool) -> list[Family]:
-    """White noise comes first. A few rows in one cycle have nothing to tell other kinds by."""
+    """White noise comes first. Without drift, a few rows have nothing to tell other kinds by.
+
+    Overtones need drift beside them. In one cycle, a sharp peak cannot be told from what the
+    samples of one time share, such as a cage.
+    """
     found = [_steady("white", part, period, np.empty((part.time.size, 0)), np.empty((0, 1)), 1.0)]
     if drift:
         own = "own" if part.series.any() else "common"
@@ -61,7 +65,8 @@ def families(part: Part, period: float, drift: bool, learning: bool) -> list[Fam
         return found
     phases = np.unique(np.round(part.time / period % 1, 2) % 1).size
     orders = np.arange(2, min(phases // 2, _HIGHEST) + 1)
-    others = [("overtones", 1 / orders, np.outer(2 / orders, _OVERTONES))] * bool(orders.size)
+    others = [("overtones", 1 / orders, np.outer(2 / orders, _OVERTONES))]
+    others *= drift and orders.size > 0
     others += [
         ("slower", np.array(times), np.outer(np.ones(len(times)), _SLOWER_SIZES))
         for times in _SLOWER

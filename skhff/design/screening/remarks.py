@@ -3,13 +3,16 @@
 import numpy as np
 
 from skhff._base import Floats
+from skhff.design.labels import codes_of
+from skhff.design.least_squares import fit_rows
 from skhff.design.screening.prior import FEWEST_ROWS
-from skhff.design.screening.sampling import Sampling
+from skhff.design.screening.sampling import Sampling, dummies
 from skhff.design.screening.waves import Found
 from skhff.noise.smoothing import averaging_width
 
+_MEASURED, _MOST_TIMES = 200, 24  # rows that suffice for a median, and times that are compared
 _TRIED = 40  # rows, of which a quarter must look smoothed; raw noise does in one of a hundred
-_MOST_SHARP = 0.5  # of the rows; no tissue has so many with sharp waveforms
+_MOST_MISFIT = 4.0  # a median F ratio; independent samples give under 1, and mice of a cage 2
 
 
 def statement(sampling: Sampling) -> str:
@@ -41,7 +44,7 @@ def statement(sampling: Sampling) -> str:
 
 
 def warnings(found: Found, sampling: Sampling) -> list[str]:
-    part, Y, judge = sampling.parts[0], found.values[0], found.judges[0][0]
+    part, Y = sampling.parts[0], found.values[0]
     told, steps = list(sampling.notes), np.diff(np.sort(part.time))
     if steps.min() > 0.9 * steps.max():
         rows = Y[np.isfinite(Y).all(axis=1) & found.waves[0].tested][:, np.argsort(part.time)]
@@ -51,13 +54,28 @@ def warnings(found: Found, sampling: Sampling) -> list[str]:
                 "The rows look smoothed by a moving average or a like filter, which can fake a "
                 "rhythm. Screen the raw values."
             )
-    if not sampling.drift and judge.prior.shares[judge.kinds == "overtones"].sum() > _MOST_SHARP:
+    if not sampling.drift and _lack_of_fit(Y[found.waves[0].tested], sampling) > _MOST_MISFIT:
         told.append(
             "In most rows the samples of one time agree far better than any smooth curve does, as "
             "technical replicates or a batch for each time would. That fakes rhythms. If they are "
             "not independent, give their subjects."
         )
     return told
+
+
+def _lack_of_fit(Y: Floats, sampling: Sampling) -> float:
+    """In the median row: what the times explain beyond the sinusoid, over what replicates differ."""
+    part, Y = sampling.parts[0], Y[:: 1 + len(Y) // _MEASURED]
+    times, period = dummies(codes_of(part.time)), sampling.periods[sampling.periods.size // 2]
+    if len(Y) < FEWEST_ROWS or not 2 < times.shape[1] < min(part.model.dof, _MOST_TIMES):
+        return 0.0
+    sums = []
+    for columns in (part.wave(period), times):
+        fit = fit_rows(Y, np.hstack([columns, part.nuisance]), part.series)
+        sums.append([(fit.residuals**2).sum(axis=1), (fit.there - fit.leverage).sum(axis=1)])
+    (whole, whole_dof), (pure, dof) = sums
+    misfit = (whole - pure) / np.maximum(whole_dof - dof, 1)
+    return float(np.median(misfit * dof / np.maximum(pure, 1e-12 * whole + 1e-300)))
 
 
 def assumptions(found: Found, sampling: Sampling, levels: list[Floats]) -> list[str]:

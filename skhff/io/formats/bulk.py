@@ -1,5 +1,6 @@
 """Hand the body of a long, plain table to pandas, once its first lines are understood."""
 
+import os
 import re
 from dataclasses import replace
 from typing import IO, Any
@@ -13,7 +14,7 @@ from skhff.io.dates import is_date
 from skhff.io.formats.text import WHITESPACE
 from skhff.io.labels import is_id_name
 from skhff.io.numbers import decimal_mark
-from skhff.io.table import Column, Grid, Request, Table
+from skhff.io.table import Column, Grid, Request, Table, check_cells
 
 HEAD_BYTES = 30_000
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:[\d:.]+")  # pandas parses these as it reads
@@ -21,10 +22,22 @@ _ROWS_A_LABEL = 10
 LEAST_BYTES = 500_000  # smaller files are read cell by cell, which names any fault's line
 
 
+def ends(stream: IO[bytes]) -> tuple[bytes, bytes, int]:
+    """The first whole lines, the last ones, and how many lie between them."""
+    stream.seek(0)
+    head = stream.read(HEAD_BYTES)
+    head = head[: head.rfind(b"\n") + 1]
+    stream.seek(len(head))
+    count = sum(block.count(b"\n") for block in iter(lambda: stream.read(1 << 22), b""))
+    stream.seek(-HEAD_BYTES, os.SEEK_END)
+    tail = stream.read().partition(b"\n")[2]
+    return head, tail, count - tail.count(b"\n")
+
+
 def read_body(
-    stream: IO[bytes], head: bytes, grid: Grid, start: Table, request: Request
+    stream: IO[bytes], head: bytes, grid: Grid, start: Table, request: Request, last: int
 ) -> Table | None:
-    """The whole of the table that `head` begins; None if the rest is not as plain as the start."""
+    """The table that `head` begins, to its `last` line; None if it is not as plain as its start."""
     import pandas as pd
 
     first, lines = int(start.places[0]) - 1, head.splitlines(keepends=True)
@@ -35,6 +48,7 @@ def read_body(
     width = max(len(start.columns), *map(len, grid.rows[first:]))
     if start.places[-1] < len(lines) or len(marks) > 1 or None in marks or b"\0" in head:
         return None
+    check_cells(width * (last - first))
     stamps = [j for j, column in enumerate(start.columns) if _is_stamp(column, start, request)]
     spellings = {case(mark) for mark in MISSING_MARKS for case in (str, str.upper, str.title)}
     stream.seek(sum(map(len, lines[:first])))
@@ -43,6 +57,7 @@ def read_body(
             stream,
             sep=r"\s+" if grid.sep == WHITESPACE else grid.sep,
             header=None,
+            nrows=last - first,
             names=range(width),
             dtype={j: object if text else float for j, text in enumerate(texts) if j not in stamps},
             parse_dates=stamps,

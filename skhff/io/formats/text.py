@@ -17,7 +17,7 @@ from skhff.io.cells import (
     signature,
 )
 from skhff.io.formats.encoding import decode
-from skhff.io.table import Grid, Request
+from skhff.io.table import Grid, Request, check_cells
 from skhff.units import UNIT_OF
 
 WHITESPACE = " "
@@ -44,6 +44,7 @@ def load_text(data: bytes, request: Request) -> Grid:
     sep = request.sep or _find_separator(_sample(lines, len(text)))
     if len(sep) != 1 or sep in '"\r\n':
         raise ValueError(f'sep must be one character, or " " for any white space; got {sep!r}.')
+    check_cells(text.count(sep) * (sep != WHITESPACE))
     rows = _split(lines, sep)
     if request.sep is None and sep == "," and _commas_are_decimals(rows, request.decimal):
         return Grid(_split(lines, ";"), ";", (encoding,))
