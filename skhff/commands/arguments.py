@@ -108,6 +108,13 @@ def _add_compare(command: argparse.ArgumentParser) -> None:
     add("--subjects", metavar="COLUMN", help="dishes or animals: the true replicates")
     add("--subject-pattern", metavar="REGEX", help="the part of each name that is its subject")
     add("--dose", metavar="COLUMN", help="doses, as 0.1 or 10 nM: tests a trend in each group")
+    add(
+        "--event",
+        nargs="+",
+        type=_time,
+        metavar="T",
+        help="a time, a start and a stop, or a column",
+    )
     add("--factors", metavar="A[,B]", help="the column of the groups; two also give an interaction")
     _add_reading(command.add_argument_group("reading").add_argument)
     add = command.add_argument_group("testing").add_argument

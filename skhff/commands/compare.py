@@ -12,8 +12,10 @@ from skhff.design.groups.compare import run_comparison
 from skhff.design.groups.experiment import lay_out
 from skhff.report.experiment import Experiment, settings_of
 from skhff.report.units import usual_unit
-from skhff.results.comparison import QUANTITIES, Comparison, unit_of
+from skhff.results.comparison import CHANGES, QUANTITIES, Comparison, unit_of
 from skhff.results.phrases import quantity
+
+_IN_UNITS = ("amplitude", "amplitude_change", "baseline")
 
 
 def compare(args: argparse.Namespace) -> Experiment:
@@ -26,7 +28,11 @@ def compare(args: argparse.Namespace) -> Experiment:
         name.strip().replace("-", "_") for name in args.quantities.split(",")
     ]
     if len(units) > 1:
-        asked = [name for name in asked or QUANTITIES if "amplitude" not in name]
+        asked = [
+            name
+            for name in asked or (CHANGES if args.event else QUANTITIES)
+            if name not in _IN_UNITS
+        ]
         notes.append(f"Amplitudes are not compared: the signals have the units {sorted(units)}.")
     layout = lay_out(len(kept), **design, quantities=asked)
     options = replace(options_for(args, signals.time_unit), time_unit=signals.time_unit)
@@ -43,7 +49,9 @@ def compare(args: argparse.Namespace) -> Experiment:
         "compare",
         settings_of(args) | {"reference": reference},
         [(file, f"{signals.description}; groups {source}")],
-        f"{len(found.groups)} groups, compared with {reference}",
+        f"{len(found.groups)} groups, compared with {reference}"
+        if len(found.groups) > 1
+        else "One group",
         shown.summary(alpha=args.alpha, unit=unit),
         {
             "Groups": _group_rows(shown, unit),

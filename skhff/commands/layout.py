@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,11 @@ import pandas as pd
 
 from skhff._base import list_some
 from skhff.commands.columns import Columns
+from skhff.design.groups.events import as_events
 from skhff.io.cells import VALUE, kind
 from skhff.io.groups import by_pattern, read_layout
 from skhff.io.labels import GROUP_WORDS, fold, is_control, is_unit, unified, unit_in
-from skhff.io.listing import Labels, column_named
+from skhff.io.listing import Labels, column_named, likely_groups
 from skhff.io.signals import Signals
 
 _NO_DOSE = "dose 0"
@@ -36,6 +38,8 @@ def design_of(
     for name, pattern in (("subjects", args.subject_pattern), ("blocks", args.block_pattern)):
         given = columns.take(vars(args)[name], f"--{name}")
         design[name] = by_pattern(pattern, names) if pattern else given
+    if args.event:
+        design["events"] = _events(args.event, columns, signals, len(kept))
     reference = args.reference
     if args.dose:
         design["dose"] = _doses(columns.take(args.dose, "--dose", blanks=True))
@@ -57,6 +61,10 @@ def _labels(args: argparse.Namespace, signals: Signals) -> tuple[Labels, str, st
     if args.group_pattern:
         labels["group"], notes = unified(by_pattern(args.group_pattern, signals.names))
         return labels, args.factors or "group", "from the names", _sentences(notes)
+    if (args.event or args.dose) and not (
+        args.groups or args.factors or likely_groups(labels, named=True)
+    ):
+        return labels | {"group": ["all"] * len(signals.names)}, "group", "of all signals", []
     if not (args.groups and Path(args.groups).is_file()):
         asked = args.factors or _kind(args.groups, labels)
         return labels, asked, f"from {asked!r}", []
@@ -68,6 +76,7 @@ def _labels(args: argparse.Namespace, signals: Signals) -> tuple[Labels, str, st
     named = [
         column_named(vars(args)[n] or "", listed.labels) for n in ("subjects", "blocks", "dose")
     ]
+    named += [column_named(str(end), listed.labels) for end in args.event or ()]
     first = next((title for title in listed.labels if title not in named), None)
     if not (args.factors or first):
         listed.labels[first := "group"] = ["all"] * len(signals.names)
@@ -97,6 +106,27 @@ def _kind(asked: str | None, labels: Labels) -> str:
             "part of the names."
         )
     return named[0]
+
+
+def _events(ends: list[Any], columns: Columns, signals: Signals, count: int) -> Any:
+    """Each end is a time, a date, or a column of either."""
+    if len(ends) > 2:
+        raise ValueError("--event takes a time, or a start and a stop. Put a date in quotes.")
+
+    def time(cell: Any, unit: str = "") -> Any:
+        with suppress(ValueError):
+            number = float(str(cell).replace(",", "."))
+            return f"{number} {unit}" if unit and signals.time_unit else number
+        return pd.Timestamp(cell) if re.match(r"\d{4}-\d\d-\d\d", cell) else cell
+
+    given = []
+    for end in ends:
+        if column_named(str(end), columns.labels):
+            cells = columns.take(end, "--event")
+            given.append([time(cell, unit_in(cells.name)) for cell in cells])
+        else:
+            given.append(time(end))
+    return as_events((given[0], given[-1]), None, count, signals.time_unit, signals.origin)
 
 
 def _doses(cells: Any) -> list[str]:

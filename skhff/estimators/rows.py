@@ -20,7 +20,7 @@ from skhff.procedures.search import floor_note
 from skhff.results.bursts import BurstResult
 from skhff.results.hff import HFFResult
 from skhff.results.phrases import ABOUT_M
-from skhff.results.tabulate import IN_TIME, PUBLISHED, rhythm_cells
+from skhff.results.tabulate import IN_TIME, PUBLISHED, level_cells, rhythm_cells
 from skhff.signal.alignment import aligned_samples
 from skhff.signal.checks import is_auto, warn_assumption
 from skhff.signal.record import Record
@@ -148,7 +148,8 @@ class RowTest(SignalEstimator):
         It has ``pvalue`` and ``qvalue``, each quantity of the rhythm with the ends of its 95%
         interval (``period``, ``period_low``, ``period_high``, ...), the features, the rhythm's
         ``start``, ``stop``, ``cycles`` and ``peak_amplitude``, and the paper's ``m``, ``sigma``
-        and ``G_frequency``. A panel has a row for each signal and channel.
+        and ``G_frequency``; and last ``frequency``, ``baseline``, ``relative_amplitude`` and
+        ``quality``. A panel has a row for each signal and channel.
         """
         import pandas as pd
 
@@ -158,6 +159,7 @@ class RowTest(SignalEstimator):
             cells = rhythm_cells(result) if isinstance(result, HFFResult) else {}
             last = {name: cells.pop(name) for name in IN_TIME if name in cells}
             last |= {name: getattr(result, name) for name in PUBLISHED if cells}
+            last |= level_cells(result.rhythm) if cells else {}
             features = dict(zip(self._columns, self._features(result), strict=True))
             rows.append({"pvalue": result.pvalue, "qvalue": qvalue} | cells | features | last)
         if self._channels > 1:

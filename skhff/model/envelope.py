@@ -46,6 +46,7 @@ class Course:
     pace: Floats
     height_error: Floats
     pace_error: Floats
+    phase_error: Floats
     present: Mask
     shape: Array
     summary: Floats
@@ -113,9 +114,10 @@ def steady_course(wave: Wave, first: float, last: float) -> Course:
     turns = wave.cycles * (at - 0.5) + np.angle(weight) / (2 * np.pi)
     shape = wave.weights / size * (size / weight) ** np.arange(1, wave.weights.size + 1)
     pace, pace_error = wave.cycles * ones, errors[0] * ones
-    return Course(
-        at, height, turns, pace, error, pace_error, height >= lost, shape, summary, errors
-    )
+    slopes = np.outer(ones, [-weight.imag / size, weight.real / size, 0, 0]) / max(size, 1e-100)
+    slopes[:, 2] = 2 * np.pi * (at - 0.5)
+    doubts = error, pace_error, np.sqrt(np.abs(((slopes @ wave.covariance) * slopes).sum(axis=1)))
+    return Course(at, height, turns, pace, *doubts, height >= lost, shape, summary, errors)
 
 
 def changing_course(
@@ -151,7 +153,8 @@ def changing_course(
     if curves.reaches[2] == STIFF:  # the phase is a line, but for what a finite penalty leaves
         pace, pace_error = np.full(at.size, cycles), np.full(at.size, errors[0])
     totals = np.array([cycles, amplitude, peak[0], damping]), np.array(errors)
-    return Course(at, height, turns, pace, height_error, pace_error, present, shape, *totals)
+    doubts = height_error, pace_error, noise * np.interp(at, knots, curves.errors(2, VALUE))
+    return Course(at, height, turns, pace, *doubts, present, shape, *totals)
 
 
 def _presence(height: Floats, error: Floats, turns: Floats) -> Mask:

@@ -21,6 +21,7 @@ def draw_difference(ax: Any, comparison: Comparison, quantity: str, unit: str) -
     base = dots[comparison.groups.index(comparison.reference)]
     rows = [row for row in comparison.differences if row.quantity == quantity]
     by_group = {row.group: row for row in rows if row.term == "group"}
+    base = np.zeros(1) if len(dots) == 1 else base  # a group alone is tested against 0
     if base.size:
         ax.axhline(base.mean(), color=style.GREY, lw=0.8)
     for k, label in enumerate(comparison.groups):

@@ -29,12 +29,21 @@ def plot_comparison(
         figure = plt.figure(figsize=SIZE, layout="constrained")
     upper, lower = figure.subfigures(2, height_ratios=[1.5, 1])
     mosaic = [["raw", "flat"], ["synchrony", "phases"]]
-    axes = upper.subplot_mosaic(mosaic, per_subplot_kw={"phases": {"projection": "polar"}})
+    events = comparison.events
+    timed = events is not None and np.ptp(events[:, 0]) > 0  # then the phases respond to their time
+    axes = upper.subplot_mosaic(
+        mosaic, per_subplot_kw={"phases": {} if timed else {"projection": "polar"}}
+    )
     last = max(np.nanmax(result.times) for result in comparison.results)
     grid = np.linspace(comparison.origin, last, _POINTS)
     for k, label in enumerate(style.tick_names(list(map(str, comparison.groups)), 30)):
         _draw_curves(axes, comparison, k, label, grid)
-        _draw_phases(axes["phases"], comparison, k)
+        (_draw_response if timed else _draw_phases)(axes["phases"], comparison, k)
+    if timed:
+        axes["phases"].set_ylabel(style.with_unit("phase shift", time_unit))
+    elif events is not None:
+        for name in ("raw", "flat", "synchrony"):
+            axes[name].axvspan(*events[0], color=style.GREY, alpha=0.5, lw=1)
     titles = {"raw": "signal", "flat": "less the trend", "synchrony": "synchrony"}
     for name, title in titles.items():
         ylabel = style.with_unit(title, unit * (name != "synchrony"))
@@ -75,6 +84,23 @@ def _draw_curves(axes: Any, comparison: Comparison, group: int, label: str, grid
         axes["synchrony"].plot(
             grid, np.ma.masked_where(turns.count(axis=0) < _FEWEST_IN_STEP, order), **look
         )
+
+
+def _draw_response(ax: Any, comparison: Comparison, group: int) -> None:
+    """The phase-response curve: a dot a signal, and a sinusoid through them if they are enough."""
+    more = comparison.measures.more
+    own = (comparison.members == group) & np.isfinite(more["phase_shift"])
+    phase, shift, colour = more["event_phase"][own], more["phase_shift"][own], style.colour(group)
+    ax.plot(phase, shift, style.marker(group), color=colour, ms=5)
+    if np.unique(np.floor(6 * phase)).size >= 5:
+        fine = np.linspace(0, 1, 100)
+        seen, drawn = (
+            np.c_[x**0, np.cos(2 * np.pi * x), np.sin(2 * np.pi * x)] for x in (phase, fine)
+        )
+        ax.plot(fine, drawn @ np.linalg.lstsq(seen, shift)[0], color=colour, ls=style.dashes(group))
+    ax.axhline(0, color=style.GREY, lw=0.8)
+    ax.set(xlim=(0, 1), xlabel="phase at the event, in cycles after the peak")
+    ax.set_title("phase response: a delay is positive", loc="left", size=10)
 
 
 def _draw_phases(ax: Any, comparison: Comparison, group: int) -> None:

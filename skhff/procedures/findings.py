@@ -98,7 +98,8 @@ def examine(
         sigma = float(np.std(parts.filled - parts.trend - oscillation * found.scale))
         count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
         noise = np.full(count, 2 * sigma / clock.size**0.5)
-    rhythm = measure(wave, found.course, found.scale, record, options.period)
+    fitted = parts.trend, oscillation * found.scale
+    rhythm = measure(wave, found.course, found.scale, record, options.period, *fitted)
     fast = weighed.fast if is_fast else None
     centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
     notes = peak_notes(fast, rhythm, record)

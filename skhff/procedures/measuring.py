@@ -2,21 +2,40 @@
 
 import numpy as np
 
+from skhff._base import Floats
+from skhff.model.baseline import levels
 from skhff.model.envelope import Course, steady_course
 from skhff.model.fit import Wave
 from skhff.results.detail import RhythmDetail
 from skhff.results.rhythm import Rhythm
 from skhff.signal.record import Record
 
+_COARSER = 8  # a steady phase's error is a hyperbola, which needs few points
+
 
 def measure(
-    wave: Wave, course: Course | None, scale: float, record: Record, period: float | None
+    wave: Wave,
+    course: Course | None,
+    scale: float,
+    record: Record,
+    period: float | None,
+    trend: Floats,
+    oscillation: Floats,
 ) -> Rhythm:
-    """The `course`, or else the steady `wave`, in units of `scale`. The `period` may be known."""
+    """The `course`, or else the steady `wave`, in units of `scale`. The `period` may be known.
+
+    `trend` and `oscillation` are at the record's samples, and in its units.
+    """
     duration, first = record.duration, 0.5 / record.y.size
     found = course or steady_course(wave, first, 1 - first)
     straight = slice(None) if course else [0, -1]  # a batch's many steady rows then stay small
+    there = record.present
+    noise = (record.y - trend - oscillation)[there] / scale
+    values, doubts = levels(found, record.clock[there], trend[there] / scale, noise)
     detail = RhythmDetail(
+        baseline=(float(values[0] * scale), float(doubts[0] * scale)),
+        relative_amplitude=(float(values[1]), float(doubts[1])),
+        phase_error=found.phase_error[:: 1 if course else _COARSER],
         start=float(record.start),
         duration=duration,
         n_samples=record.y.size,

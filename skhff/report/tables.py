@@ -17,7 +17,7 @@ from skhff.results.hff import HFFResult
 from skhff.results.phrases import measured, quantity
 from skhff.results.rhythm import Track
 from skhff.results.tabulate import cells as cells_of
-from skhff.results.tabulate import rhythm_cells
+from skhff.results.tabulate import level_cells, rhythm_cells
 
 _BURST_FIELDS = (
     "start",
@@ -58,10 +58,21 @@ def record(entry: Entry) -> dict[str, Any]:
         row["rhythms"] = [
             {"pvalue": rhythm.pvalue}
             | cells_of(rhythm, entry.start)
+            | level_cells(rhythm)
             | {"peak_times": (entry.start + rhythm.peak_times).tolist()}
             for rhythm in entry.rhythms
         ]
-    return row | _dates(entry)
+    return row | _later(entry)
+
+
+def _later(entry: Entry) -> dict[str, Any]:
+    """The fields that follow those of earlier releases."""
+    result, more = entry.result, {}
+    if isinstance(result, HFFResult):
+        more = {k: v for k, v in level_cells(result.rhythm).items() if k != "frequency"}
+        sought = result.period > 0 and not entry.significant
+        more["amplitude_limit"] = result.amplitude_limit(result.period) if sought else math.nan
+    return _dates(entry) | more
 
 
 def _dates(entry: Entry) -> dict[str, str | None]:
@@ -91,7 +102,8 @@ def flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
     rows = []
     for entry in analysis.entries:
         row = record(entry)
-        dates = {name: row.pop(name) for name in _dates(entry)}
+        names = list(row)
+        later = {name: row.pop(name) for name in names[names.index("origin") :]}
         row["warnings"] = " ".join(row["warnings"])
         if "bursts" not in row:
             rhythms = row.pop("rhythms")
@@ -100,11 +112,11 @@ def flat_rows(analysis: Analysis) -> list[dict[str, Any]]:
             row |= {
                 f"second_{name}": second.get(name) for name in ("period", "amplitude", "pvalue")
             }
-            rows.append(row | dates)
+            rows.append(row | later)
             continue
         for burst in row.pop("bursts") or [{}]:
             own = {f"burst_{name}": burst.get(name) for name in _BURST_FIELDS}
-            rows.append(row | own | dates)
+            rows.append(row | own | later)
     return rows
 
 

@@ -11,6 +11,7 @@ from skhff.report.findings import Analysis, Entry
 from skhff.results import phrases
 from skhff.results.bursts import BurstResult
 from skhff.results.dates import dated
+from skhff.results.hff import HFFResult
 from skhff.results.rhythm import Rhythm
 
 
@@ -37,6 +38,9 @@ def sentence(analysis: Analysis, entry: Entry) -> str:
         return f"{name} oscillated in {len(result.bursts)} burst(s) ({odds})."
     rhythms = shown_rhythms(entry)
     text = phrases.finding(name, odds, rhythms, units_of(entry), result.pvalue_floor)
+    if not rhythms and isinstance(result, HFFResult) and result.period > 0:
+        limit = result.amplitude_limit(result.period)
+        text += phrases.ruled_out(limit, result.period * entry.shown[0], units_of(entry))
     return (
         f"{text} {dated(entry.origin, rhythms[0], entry.shown[1])}"
         if entry.origin and rhythms

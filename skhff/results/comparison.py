@@ -15,7 +15,20 @@ from skhff.results.rescaling import rescaled
 from skhff.signal.checks import check_alpha
 
 QUANTITIES = ("rhythmic", "period", "amplitude", "peak_time", "damping", "cycles")
+CHANGES = ("phase_shift", "period_change", "amplitude_change")
+_IN_TIME = ("period", "peak_time", "phase_shift", "period_change", "period_before", "period_after")
 _WORDS = {
+    "baseline": ("a lower baseline", "a higher baseline"),
+    "relative_amplitude": ("a lower relative amplitude", "a higher relative amplitude"),
+    "phase_shift": ("a phase advance at the event", "a phase delay at the event"),
+    "period_change": (
+        "a period that shortened at the event",
+        "a period that lengthened at the event",
+    ),
+    "amplitude_change": (
+        "an amplitude that fell at the event",
+        "an amplitude that rose at the event",
+    ),
     "rhythmic": ("a smaller share of rhythmic signals", "a larger share of rhythmic signals"),
     "period": ("a shorter period", "a longer period"),
     "amplitude": ("a lower amplitude", "a higher amplitude"),
@@ -29,6 +42,11 @@ _SENTENCES = {
         "Compared with {reference}, {group} had {found}.",
         "{group} did not differ significantly from {reference}.",
         "{group} could not be compared with {reference}.",
+    ),
+    "alone": (
+        "The signals had {found}.",
+        "No significant change at the event was found.",
+        "The change at the event could not be tested.",
     ),
     "dose": (
         "From the lowest dose to the highest, {group} gave {found}.",
@@ -72,7 +90,9 @@ class Difference(Stored):
 
 
 def unit_of(quantity: str, unit: str, time_unit: str) -> str:
-    units = {"amplitude": unit, "period": time_unit, "peak_time": time_unit}
+    units = dict.fromkeys(_IN_TIME, time_unit) | dict.fromkeys(
+        ("amplitude", "amplitude_change", "baseline"), unit
+    )
     return (units | {"damping": time_unit and f"/{time_unit}"}).get(quantity, "")
 
 
@@ -101,6 +121,8 @@ class Comparison(Stored):
         Of each signal.
     doses : ndarray, or None
         Of each signal, in `dose_unit`.
+    events : ndarray of shape (n_signals, 2), or None
+        When each signal's event started, and when it stopped.
     responses : dict
         For each group and quantity, the shape that fitted its doses best: at each signal, the
         share of the whole change.
@@ -125,6 +147,7 @@ class Comparison(Stored):
     subjects: tuple[Any, ...] | None = None
     doses: Floats | None = None
     dose_unit: str = ""
+    events: Floats | None = None
     responses: dict[tuple[Any, str], Floats] = field(default_factory=dict)
 
     def to_frame(self) -> Any:
@@ -138,9 +161,13 @@ class Comparison(Stored):
         """A pandas DataFrame of what was compared: a row a signal, NaN where it has no value."""
         import pandas as pd
 
-        columns = {"group": [self.groups[k] for k in self.members]}
+        columns: dict[str, Any] = {"group": [self.groups[k] for k in self.members]}
         columns["pvalue"] = [result.pvalue for result in self.results]
         columns |= {name: getattr(self.measures, name) for name in QUANTITIES}
+        shown = (
+            (*self.quantities, *self.measures.more) if self.events is not None else self.quantities
+        )
+        columns |= {name: values for name, values in self.measures.more.items() if name in shown}
         design: dict[str, Any] = {"subject": self.subjects, "dose": self.doses}
         columns |= {name: list(values) for name, values in design.items() if values is not None}
         return pd.DataFrame(columns, index=pd.Index(self.names, name="name", tupleize_cols=False))
@@ -179,6 +206,7 @@ class Comparison(Stored):
                 if row.pvalue <= alpha
             ]
             kind = term if term in _SENTENCES else "interaction" if ":" in term else "factor"
+            kind = "alone" if term == "group" and len(self.groups) == 1 else kind
             sentence = _SENTENCES[kind][0 if found else 1 if rows else 2]
             if term == "group" and self.doses is not None:
                 label = f"{label}, with its doses pooled,"
@@ -208,6 +236,10 @@ class Comparison(Stored):
             " A factor's effect was averaged over the levels of the other, and their interaction "
             "was the difference of differences."
         ) * any(":" in term for term, *_ in self.questions)
+        more += (
+            " The two sides of the event were fitted apart, each with its own trend, and their "
+            "phases and amplitudes were carried to the event."
+        ) * (self.events is not None)
         asked = f"{', '.join(self.quantities).replace('_', ' ')} only"
         asked = "quantities" if self.quantities == QUANTITIES else f"the quantities asked ({asked})"
         return (
@@ -232,13 +264,16 @@ class Comparison(Stored):
 
     def in_other_time(self, factor: float, unit: str) -> "Comparison":
         """For showing: with every time multiplied by `factor`, which puts it in `unit`."""
-        factors = {"period": factor, "peak_time": factor, "damping": 1 / factor}
+        factors = dict.fromkeys(_IN_TIME, factor) | {"damping": 1 / factor}
         differences = [
             replace(row, difference=row.difference * by, low=row.low * by, high=row.high * by)
             for row in self.differences
             for by in [factors.get(row.quantity, 1.0)]
         ]
-        scaled = {name: getattr(self.measures, name) * by for name, by in factors.items()}
+        scaled: dict[str, Any] = {
+            n: self.measures.of(n) * factors[n] for n in QUANTITIES if n in factors
+        }
+        scaled["more"] = {n: values * factors.get(n, 1) for n, values in self.measures.more.items()}
         return replace(
             self,
             differences=tuple(differences),
@@ -247,6 +282,7 @@ class Comparison(Stored):
             ),
             measures=replace(self.measures, periods=self.measures.periods * factor, **scaled),
             origin=self.origin * factor,
+            events=None if self.events is None else self.events * factor,
             known_period=self.known_period and self.known_period * factor,
             time_unit=unit,
         )

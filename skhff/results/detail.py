@@ -8,6 +8,8 @@ import numpy as np
 from skhff._base import Array, Floats, Mask
 from skhff._stored import Stored, public
 
+_BLURRED = 0.3  # of the first e-fold of a coherence
+
 
 @public
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,6 +39,10 @@ class RhythmDetail(Stored):
         In the waveform, with the fundamental.
     crest : float
         The share of a cycle by which the waveform's top follows the fundamental's.
+    baseline, relative_amplitude : (value, standard error), or None
+        None in a rhythm that an earlier release stored.
+    phase_error : ndarray or None
+        The curve of the phase's standard error, in radians.
     """
 
     pvalue: float = math.nan
@@ -53,6 +59,9 @@ class RhythmDetail(Stored):
     present: Mask
     n_harmonics: int
     crest: float
+    baseline: tuple[float, float] | None = None
+    relative_amplitude: tuple[float, float] | None = None
+    phase_error: Floats | None = None
 
     @property
     def knots(self) -> Floats:
@@ -76,6 +85,23 @@ class RhythmDetail(Stored):
     def is_present(self, offsets: Floats) -> Mask:
         """Whether the rhythm is present at the points on both sides of each."""
         return self.read(~self.present, offsets) < 1e-9
+
+    def coherence_time(self) -> float:
+        """The lag at which the wave's autocorrelation has fallen by e; infinite if it never does.
+
+        The fit is smoother than the wave, which rounds the top of that curve. So it is read from
+        the rate at which the curve falls beyond its top.
+        """
+        at = np.linspace(*self.span, max(self.present.size, self.amplitude.size))
+        wave = self.read(self.amplitude, at) * np.exp(2j * np.pi * self.read(self.cycles, at))
+        power = np.abs(np.fft.fft(wave / np.abs(wave).max(), 2 * at.size)) ** 2
+        lags = np.arange(at.size // 2)
+        sums = np.abs(np.fft.ifft(power)[lags]) / (at.size - lags)
+        fallen = np.maximum.accumulate(np.log(sums[0] / np.maximum(sums, 1e-300)))
+        if fallen[-1] < 1:
+            return math.inf
+        early, late = np.interp([_BLURRED, 1], fallen, lags * (at[1] - at[0]))
+        return float(late - early) / (1 - _BLURRED)
 
     def in_other_time(self, factor: float, start: float) -> "RhythmDetail":
         """With its times moved by `start`, and then multiplied by `factor`."""

@@ -1,19 +1,23 @@
 """What the tests return."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from skhff._base import Array, Floats
 from skhff._stored import Stored, public
+from skhff.model.steady import amplitude_limit
 from skhff.paper.features import HFFeatures
 from skhff.paper.null import cloud_levels, rejection_corners
 from skhff.results import phrases, tabulate
 from skhff.results.base import Result
 from skhff.results.dates import dated
 from skhff.results.rhythm import QUANTITIES, NotStoredError, Rhythm
-from skhff.signal.checks import check_alpha
+from skhff.signal.checks import check_alpha, check_number
+from skhff.signal.record import make_record
 from skhff.significance.cloud import NullCloud
+from skhff.units import in_unit
 
 
 @public
@@ -168,22 +172,33 @@ class HFFResult(Result):
         significant = self.pvalue <= 0.05 and self.method != "paper"
         return (self.rhythm,) * significant if self.search is None else self.rhythms
 
+    def amplitude_limit(self, period: Any) -> float:
+        """The steady amplitude that this record rules out at 95%, at that period.
+
+        It is infinite at a period that the record cannot show.
+        """
+        length = check_number(in_unit(period, self.time_unit), "period")
+        record = make_record(self.signal, "y", missing="interpolate", fs=self.fs, time=self.time)
+        return amplitude_limit(record, length) if self.n_simulations else math.inf
+
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each of `rhythms`; intervals are at 95%.
 
-        The paper's columns come last: G, D, m, sigma and G_frequency. With ``method="paper"``
+        It has the paper's G, D, m, sigma and G_frequency too. With ``method="paper"``
         there is one row, if the paper finds a feature.
         """
         import pandas as pd
 
         rows = [
-            {"pvalue": getattr(rhythm, "pvalue", self.pvalue)} | tabulate.cells(rhythm)
+            {"pvalue": getattr(rhythm, "pvalue", self.pvalue)}
+            | tabulate.cells(rhythm)
+            | tabulate.level_cells(rhythm)
             for rhythm in self._listed
         ]
         if self.method == "paper" and self.is_significant():
             rows = [{"pvalue": self.pvalue} | tabulate.rhythm_cells(self)]
         published = {name: getattr(self, name) for name in ("G", "D", *tabulate.PUBLISHED)}
-        columns = ["pvalue", *tabulate.cells(None), *published]
+        columns = ["pvalue", *tabulate.cells(None), *published, *tabulate.level_cells(None)]
         return pd.DataFrame([row | published for row in rows], columns=columns, dtype=float)
 
     def summary(
@@ -197,6 +212,8 @@ class HFFResult(Result):
         units = phrases.Units(unit, self.time_unit if time_unit is None else time_unit)
         chance = phrases.chance(self.pvalue, self.pvalue_floor)
         text = phrases.finding(name, chance, self._listed, units, self.pvalue_floor)
+        if not self._listed and self.period > 0:
+            text += phrases.ruled_out(self.amplitude_limit(self.period), self.period, units)
         if self.origin and self.rhythm and self._listed:
             text += " " + dated(self.origin, self.rhythm, self.time_unit)
         return text

@@ -1,6 +1,6 @@
 """One number a signal, for each quantity that a comparison asks about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,10 +25,14 @@ class Measures(Stored):
     damping: Floats
     cycles: Floats
     periods: Floats
+    more: dict[str, Floats] = field(default_factory=dict)  # the levels, and changes at an event
+
+    def of(self, quantity: str) -> Floats:
+        return 1.0 * (self.more[quantity] if quantity in self.more else getattr(self, quantity))
 
     def comparable(self, quantity: str, origin: float) -> Floats:
         """The values of a quantity as they are compared: peak times are put on a line."""
-        values = 1.0 * getattr(self, quantity)
+        values = self.of(quantity)
         if quantity == "peak_time" and (there := ~np.isnan(values)).any():
             values[there] = unwrapped_peaks(values[there], self.period[there], origin)
         return values

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skhff.results.rhythm import Rhythm, periods_when_present
+from skhff.results.rhythm import LEVELS, Rhythm, periods_when_present
 
 ABOUT_M = (
     "The verdict depends on m: the paper's rule for m misses its own signal, which m = 3 finds."
@@ -24,6 +24,8 @@ class Units(NamedTuple):
 
     def of(self, name: str) -> str:
         moment = name in ("peak_time", "start", "stop")
+        if name in LEVELS:
+            return self.value * (name == "baseline")
         return self.value if "amplitude" in name else "" if moment and self.calendar else self.time
 
 
@@ -86,6 +88,7 @@ def finding(
     sentences = [
         f"{name} oscillated significantly ({odds}), with a period of {period}, an amplitude of "
         f"{amplitude} and a first peak at {peak}.",
+        *_on_its_baseline(first, units),
         *_over_time(first, units),
     ]
     sentences += [
@@ -95,6 +98,23 @@ def finding(
         if other
     ]
     return " ".join(sentences)
+
+
+def ruled_out(limit: float, period: float, units: Units) -> str:
+    """To follow a finding of no rhythm."""
+    return (
+        f" At the likeliest period, {quantity(period, units.time, 3)}, a steady amplitude above "
+        f"{quantity(limit, units.value, 2)} is ruled out at 95%."
+    ) * math.isfinite(limit)
+
+
+def _on_its_baseline(rhythm: Rhythm, units: Units) -> list[str]:
+    if not getattr(rhythm, "relative_amplitude", math.nan) <= 1:
+        return []
+    baseline, share = measured(rhythm, "baseline", units)[0], 100 * rhythm.relative_amplitude
+    return [
+        f"Its baseline was {baseline}, and its amplitude {quantity(share, digits=2)}% of the trend."
+    ]
 
 
 def _over_time(rhythm: Rhythm, units: Units) -> list[str]:

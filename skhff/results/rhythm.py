@@ -15,6 +15,7 @@ from skhff.results.detail import RhythmDetail
 from skhff.signal.checks import check_choice
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
+LEVELS = ("baseline", "relative_amplitude")
 _LINE = 7.0  # standard errors, by the noise next to it: the top of a broad peak has about 3
 
 
@@ -41,6 +42,8 @@ class Track(Stored):
         In radians from 0 to 2 pi; 0 at the fundamental's maxima. NaN where the rhythm is absent.
     period_low, period_high, amplitude_low, amplitude_high : ndarray
         The ends of a 95% interval at each time.
+    phase_error : ndarray
+        The phase's standard error at each time, in radians. None in an earlier release's track.
     """
 
     time: Floats
@@ -51,6 +54,7 @@ class Track(Stored):
     period_high: Floats
     amplitude_low: Floats
     amplitude_high: Floats
+    phase_error: Floats | None = None
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row a sample."""
@@ -115,6 +119,41 @@ class Rhythm(Stored):
     def pvalue(self) -> float:
         """Of this rhythm, once any before it in `HFFResult.rhythms` are taken out."""
         return self._detail("pvalue").pvalue
+
+    @property
+    def frequency(self) -> float:
+        """One over the period."""
+        return 1 / self.period
+
+    @property
+    def baseline(self) -> float:
+        """The trend's mean while the rhythm lasts: its mesor."""
+        return self._estimate("baseline")[0]
+
+    @property
+    def relative_amplitude(self) -> float:
+        """As `amplitude`, of the envelope over the local trend. NaN unless that is positive."""
+        return self._estimate("relative_amplitude")[0]
+
+    @property
+    def quality(self) -> float:
+        """Q: pi times the cycles over which its coherence falls by e.
+
+        It is infinite if that takes over half the record, unless the rhythm clearly dies away.
+        """
+        detail, (low, high) = self._detail("quality"), self.confidence_interval("damping")
+        if self.steadiness == 1:
+            return math.pi / (self.period * abs(self.damping)) if low * high > 0 else math.inf
+        return math.pi * detail.coherence_time() / self.period
+
+    def _estimate(self, name: str) -> tuple[float, float]:
+        """A value and its standard error."""
+        if name not in LEVELS:
+            return getattr(self, name), self.standard_errors[QUANTITIES.index(name)]
+        found: tuple[float, float] | None = getattr(self._detail(name), name)
+        if found is None:
+            raise NotStoredError(name)
+        return found
 
     @property
     def n_harmonics(self) -> int:
@@ -194,6 +233,8 @@ class Rhythm(Stored):
             1 / np.maximum(frequency - doubt, 1 / detail.duration),  # no period outlasts the record
             np.maximum(amplitude - reach, 0),
             amplitude + reach,
+            seen
+            * (np.nan if detail.phase_error is None else detail.read(detail.phase_error, offsets)),
         )
 
     def in_other_time(self, factor: float, start: float = 0.0) -> "Rhythm":
@@ -209,25 +250,26 @@ class Rhythm(Stored):
         )
 
     def confidence_interval(self, name: str, confidence_level: float = 0.95) -> tuple[float, float]:
-        """The interval ``(low, high)`` for "period", "amplitude", "peak_time" or "damping".
+        """The interval ``(low, high)`` of a quantity, by its name.
 
-        That of `peak_time` is not wrapped, so it may begin before the first sample. That of a
-        period which was given has no width.
+        There is one for "period", "amplitude", "peak_time", "damping", "frequency", "baseline" and
+        "relative_amplitude". That of `peak_time` is not wrapped, so it may begin before the first
+        sample. That of a period which was given has no width.
         """
         from scipy.special import stdtrit
 
-        check_choice(name, "name", QUANTITIES)
+        if check_choice(name, "name", (*QUANTITIES, "frequency", *LEVELS)) == "frequency":
+            long = self.confidence_interval("period", confidence_level)[1]
+            reach = (long - self.period) / self.period**2
+            return max(self.frequency - reach, 0.0), self.frequency + reach
         if not isinstance(confidence_level, Real) or not 0 < confidence_level < 1:
             raise ValueError(
                 f"confidence_level must lie between 0 and 1, as 0.95 does; not {confidence_level}."
             )
-        error = self.standard_errors[QUANTITIES.index(name)]
-        value, reach = (
-            getattr(self, name),
-            float(stdtrit(self.dof, (1 + confidence_level) / 2)) * error,
-        )
+        value, error = self._estimate(name)
+        reach = float(stdtrit(self.dof, (1 + confidence_level) / 2)) * error
         low = value - reach
-        return (max(low, 0.0) if name in ("period", "amplitude") else low), value + reach
+        return (max(low, 0.0) if name == "period" or "amplitude" in name else low), value + reach
 
 
 def is_line(rhythm: Rhythm) -> bool:

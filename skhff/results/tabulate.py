@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from skhff.results.rhythm import QUANTITIES, Rhythm
+from skhff.results.rhythm import LEVELS, QUANTITIES, Rhythm
 
 IN_TIME = ("start", "stop", "cycles", "peak_amplitude")
 PUBLISHED = ("m", "sigma", "G_frequency")  # with G and D, the columns of the paper's tables
@@ -31,3 +31,17 @@ def cells(rhythm: Rhythm | None, start: float = 0.0) -> dict[str, float]:
 def rhythm_cells(result: Any, start: float = 0.0) -> dict[str, float]:
     """Of an `HFFResult`, which may have a period without a rhythm."""
     return cells(result.rhythm, start) | {"period": result.period}
+
+
+def level_cells(rhythm: Rhythm | None) -> dict[str, float]:
+    """The frequency, the baseline and the relative amplitude with their intervals, and Q."""
+    found: dict[str, float] = {}
+    for name in ("frequency", *LEVELS):
+        known = rhythm is not None and hasattr(rhythm, name)
+        values = (
+            (getattr(rhythm, name), *rhythm.confidence_interval(name))
+            if rhythm and known
+            else [math.nan] * 3
+        )
+        found |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+    return found | {"quality": getattr(rhythm, "quality", math.nan)}

@@ -116,7 +116,7 @@ def test_beats_are_two_rhythms_at_uneven_times_too(rng):
 def test_no_rhythm_is_listed_without_a_finding(rng):
     for result in run(white(rng, 100)), run(np.ones(50)), run(tone(9), method="paper"):
         rows = result.method == "paper" and result.is_significant()
-        assert result.rhythms == () and result.to_frame().shape == (rows, 23)
+        assert result.rhythms == () and result.to_frame().shape == (rows, 33)
         assert "oscillated" not in result._repr_html_()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skhff._base import Floats, list_some
+from skhff.design.groups.events import as_events
 from skhff.design.groups.experiment import Layout, lay_out
 from skhff.design.groups.table import compare_tested
 from skhff.detect.options import Options, check_options
@@ -25,7 +26,7 @@ from skhff.significance.runner import Runner
 
 def compare_groups(
     X: ArrayLike,
-    groups: Any,
+    groups: Any = None,
     *,
     fs: float = 1.0,
     time: ArrayLike | None = None,
@@ -40,6 +41,7 @@ def compare_groups(
     dose: ArrayLike | None = None,
     quantities: Sequence[str] | None = None,
     y_err: ArrayLike | None = None,
+    event: Any = None,
 ) -> Comparison:
     """Compare the rhythms of groups of signals, each against a reference.
 
@@ -69,7 +71,12 @@ def compare_groups(
         dose to the highest. The reference stands as dose 0 of every group.
     quantities : list of str, optional
         Some of "rhythmic", "period", "amplitude", "peak_time", "damping" and "cycles". Only these
-        are reported and paid for. All of them if None.
+        are reported and paid for. All of them if None; "baseline" and "relative_amplitude" come
+        only when asked for.
+    event : time, array-like of shape (n_signals,), or tuple (start, stop), optional
+        When something was done; a tuple leaves that stretch out. Each signal's after is set against
+        its before, in "phase_shift" (at the event; a delay is positive), "period_change" and
+        "amplitude_change". They are tested against the reference, or against 0 without `groups`.
     n_simulations, random_state, n_jobs : optional
         As in :func:`hff_test`.
 
@@ -107,9 +114,14 @@ def compare_groups(
                 "if signals are in columns, transpose X."
             )
     index = axis_of(X, 0)
+    events = (
+        None
+        if event is None
+        else as_events(event, index, len(rows), options.time_unit, options.origin)
+    )
     layout = lay_out(
         len(rows), groups, index=index, reference=reference, subjects=subjects, blocks=blocks,
-        dose=dose, quantities=quantities,
+        dose=dose, quantities=quantities, events=events,
     )  # fmt: skip
     names = range(len(rows)) if index is None else index
     with Runner(n_jobs, 0, n_simulations * len(rows)) as runner:
@@ -131,10 +143,13 @@ def run_comparison(
     def closer(some: list[Record], periods: tuple[float, float]) -> list[Any]:
         low, high = options.band or (0.0, np.inf)
         band = max(low, 1 / periods[1]), min(high, 1 / periods[0])
+        return tester(some, band)
+
+    def tester(some: list[Record], band: Any = options.band) -> list[Any]:
         with Runner(runner.workers) as quiet:
             return run_hff(replace(options, band=band), some, quiet, tolerate)
 
-    return compare_tested(records, results, names, layout, options.period, notes, closer)
+    return compare_tested(records, results, names, layout, options.period, notes, closer, tester)
 
 
 def _test_each(

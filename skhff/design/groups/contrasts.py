@@ -41,7 +41,13 @@ def model_for(question: Question, design: Design, there: Mask) -> Model | None:
     kept, shapes = question.contrasts(design.groups.codes, there)
     if not shapes:
         return None
-    return design.model(shapes[0][0], shapes[0][1][None], kept, design.groups.codes)
+    return design.model(
+        shapes[0][0],
+        shapes[0][1][None],
+        kept,
+        design.groups.codes,
+        constant=not question.against_zero,
+    )
 
 
 def of_means(
@@ -52,7 +58,10 @@ def of_means(
     Of several shapes the best fit is given, with an interval that spans all that are plausible.
     """
     kept, shapes = question.contrasts(design.groups.codes, ~np.isnan(values))
-    tried = (_of_shape(design, values, kept, *shape, binary) for shape in shapes)
+    tried = (
+        _of_shape(design, values, kept, *shape, binary, not question.against_zero)
+        for shape in shapes
+    )
     if len(found := [each for each in tried if each]) < 2:
         return next(iter(found), None)
     best = min(found, key=lambda each: each.residuals @ each.residuals)
@@ -64,9 +73,17 @@ def of_means(
 
 
 def _of_shape(
-    design: Design, values: Floats, kept: Mask, terms: Floats, contrast: Floats, binary: bool
+    design: Design,
+    values: Floats,
+    kept: Mask,
+    terms: Floats,
+    contrast: Floats,
+    binary: bool,
+    constant: bool,
 ) -> Contrast | None:
-    if not (model := design.model(terms, contrast[None], kept, design.groups.codes)):
+    if not (
+        model := design.model(terms, contrast[None], kept, design.groups.codes, constant=constant)
+    ):
         return None
     replicate, least = model.replicate, 0.0
     sizes = np.bincount(replicate)

@@ -9,7 +9,8 @@ from skhff._base import Floats
 from skhff.design.groups.questions import Question, against_reference, crossed
 from skhff.design.labels import as_doses, as_factor
 from skhff.design.linear import Design
-from skhff.results.comparison import QUANTITIES
+from skhff.results.comparison import CHANGES, QUANTITIES
+from skhff.results.rhythm import LEVELS
 from skhff.signal.alignment import aligned
 
 
@@ -24,11 +25,13 @@ class Layout:
     doses: Floats | None = None
     dose_unit: str = ""
     notes: tuple[str, ...] = ()
+    events: Floats | None = None  # each signal's start and stop
 
     def among(self, kept: list[int]) -> "Layout":
         doses = None if self.doses is None else self.doses[kept]
         questions = [q if q.doses is None else replace(q, doses=doses) for q in self.questions]
-        return replace(self, design=self.design.among(kept), questions=questions, doses=doses)
+        design, events = self.design.among(kept), None if self.events is None else self.events[kept]
+        return replace(self, design=design, questions=questions, doses=doses, events=events)
 
 
 def lay_out(
@@ -41,6 +44,7 @@ def lay_out(
     blocks: Any = None,
     dose: Any = None,
     quantities: Any = None,
+    events: Floats | None = None,
 ) -> Layout:
     """See `compare_groups`. `index` has the names of the `count` signals, if they have any."""
     doses, unit, notes = None, "", []
@@ -54,7 +58,7 @@ def lay_out(
         )
         assert given
         factor, labels = given, given.labels
-        if len(labels) < 2 and dose is None:
+        if len(labels) < 2 and dose is None and events is None:
             raise ValueError(
                 f"All signals are in the group {labels[0]!r}. Give two groups or more."
             )
@@ -71,18 +75,27 @@ def lay_out(
             if np.ptp(doses) == 0:
                 raise ValueError("All signals have the same dose. Give two or more, or none.")
         questions = against_reference(factor, base, doses)
+        if len(labels) == 1 and events is not None:
+            questions.insert(0, Question("group", labels[0], 0, np.zeros(1, int), np.ones((1, 1))))
     others = [
         as_factor(x, index, count, role, "row")
         for role, x in (("subjects", subjects), ("blocks", blocks))
     ]
-    design = Design("signal", factor, others[0], others[1])
-    return Layout(design, base, questions, _asked(quantities), doses, unit, tuple(notes))
+    design = Design(
+        "signal", factor, others[0], others[1] if others[1] and others[1].codes.any() else None
+    )
+    alone = any(question.against_zero for question in questions)
+    asked = _asked(quantities, events is not None, alone)
+    return Layout(design, base, questions, asked, doses, unit, tuple(notes), events)
 
 
-def _asked(quantities: Any) -> tuple[str, ...]:
+def _asked(quantities: Any, event: bool, alone: bool) -> tuple[str, ...]:
+    """One group `alone` has only its changes to test against 0."""
     if quantities is None:
-        return QUANTITIES
+        return CHANGES if event else QUANTITIES
+    known = (*QUANTITIES, *LEVELS) * (not alone) + CHANGES * event
     names = [quantities] if isinstance(quantities, str) else list(quantities)
-    if not names or any(name not in QUANTITIES for name in names):
-        raise ValueError(f"quantities must name some of {', '.join(QUANTITIES)}; got {names}.")
-    return tuple(name for name in QUANTITIES if name in names)
+    if not names or any(name not in known for name in names):
+        more = f" With an event there are {', '.join(CHANGES)} too." * (not event)
+        raise ValueError(f"quantities must name some of {', '.join(known)}; got {names}.{more}")
+    return tuple(name for name in known if name in names)

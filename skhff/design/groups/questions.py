@@ -25,6 +25,10 @@ class Question:
     weights: Floats | None = None
     doses: Floats | None = None
 
+    @property
+    def against_zero(self) -> bool:
+        return self.doses is None and self.cells.size == 1
+
     def contrasts(self, group: Ints, there: Mask) -> tuple[Mask, list[tuple[Floats, Floats]]]:
         """The signals that count, and each shape that is tried: its terms, and their contrast."""
         members = group[:, None] == self.cells

@@ -10,6 +10,7 @@ from skhff._base import list_some
 from skhff.design.groups.contrasts import Contrast
 from skhff.design.groups.experiment import Layout
 from skhff.design.groups.questions import Question
+from skhff.design.groups.steps import common_step
 from skhff.design.linear import Design, Model
 from skhff.results.hff import HFFResult
 from skhff.results.measures import Measures
@@ -82,20 +83,25 @@ def on_question(
         f"{(group == k).sum()} signals rhythmic), so it has no period, peak time, damping or "
         "cycles to compare."
         for k in cells
-        if np.isnan(measures.periods[k])
+        if np.isnan(measures.periods[k]) and "phase_shift" not in measures.more
     ]
     if len(notes) == cells.size and not answers.get("amplitude", True):
         notes.append(
             "No group has a period at which to compare amplitudes. Give one if it is known."
         )
     missing = [name.replace("_", " ") for name, found in answers.items() if not found]
+    if "phase_shift" in answers and np.isfinite(measures.more["period_change"]).any():
+        missing = [
+            name for name in missing if name != "phase shift" or not answers.get("period_change")
+        ]
     if missing and not notes:
         what = f"The doses of {one}" if question.doses is not None else f"{one} and {other}"
+        what = "The two sides of the event" if question.against_zero else what
         notes.append(
             f"{what} are not compared in {', '.join(missing)}: too few of their signals "
             "or replicates have a value, or all have the same."
         )
-    if model.pooled == "blocks":
+    if model.pooled == "blocks" and not question.against_zero:
         notes.append(
             f"{one} and {other} lie in different blocks, so each block counts as one value."
         )
@@ -118,6 +124,40 @@ def on_closer_looks(design: Design, measures: Measures) -> list[str]:
         for timed in [(design.groups.codes == k) & (measures.period > 0)]
         if (timed & ~measures.rhythmic).any()
     ]
+
+
+def on_steps(design: Design, measures: Measures, results: list[HFFResult]) -> list[str]:
+    notes = []
+    for k, label in enumerate(design.groups.labels):
+        own = np.flatnonzero((design.groups.codes == k) & (measures.period > 0) & measures.rhythmic)
+        if (time := common_step([results[i] for i in own])) is not None:
+            notes.append(
+                f"The phases of {label} all step near time {time:.4g}, which a fit of the whole "
+                "record takes for a change of period. If something happened then, give it as the "
+                "event."
+            )
+    return notes
+
+
+def on_events(design: Design, measures: Measures) -> list[str]:
+    notes, more = [], measures.more
+    for k, label in enumerate(design.groups.labels):
+        own = design.groups.codes == k
+        timed = own & np.isfinite(more["period_change"])
+        if timed.any() and np.isnan(more["phase_shift"][timed]).mean() > 0.5:
+            before, after = (
+                np.median(more[name][timed]) for name in ("period_before", "period_after")
+            )
+            notes.append(
+                f"The period of {label} goes from {before:.3g} to {after:.3g}, so a shift of its "
+                "phase has no meaning."
+            )
+        if timed.sum() < own.sum():
+            notes.append(
+                f"In {(own & ~timed).sum()} of {own.sum()} signals of {label}, no rhythm was "
+                "detected on one side of the event, or that side holds under a cycle and a half."
+            )
+    return notes
 
 
 def on_starts(records: list[Record], measures: Measures) -> list[str]:

@@ -7,16 +7,16 @@ import numpy as np
 from scipy.stats import binom
 
 from skhff._base import Floats, Ints, Mask
-from skhff.model.separation import unseparated
-from skhff.noise.variance import sample_weights
+from skhff.model.steady import near as near_period
 from skhff.paper.wavelet import noise_level
 from skhff.results.hff import HFFResult
 from skhff.results.measures import ALPHA, Measures
+from skhff.results.rhythm import LEVELS
 from skhff.signal.record import Record
 
 _BY_CHANCE = 0.01  # a group has a rhythm if false alarms alone would give as many so seldom
 _MEASURED = "period", "amplitude", "peak_time", "damping", "cycles"
-_SAME_RHYTHM = 1.5  # a ratio of periods; further from its group's, it is another rhythm
+SAME_RHYTHM = 1.5  # a ratio of periods; further from its group's, it is another rhythm
 Closer = Callable[[list[Record], tuple[float, float]], list[Any]]  # tests within a range of periods
 
 
@@ -36,7 +36,7 @@ def measure_signals(
     rhythmic = np.array([result.pvalue <= ALPHA for result in results])
     own = np.array([result.period for result in results])
     periods = np.array(
-        [_period_of(own[group == k], rhythmic[group == k]) for k in range(group.max() + 1)]
+        [period_of(own[group == k], rhythmic[group == k]) for k in range(group.max() + 1)]
     )
     others = np.append(periods[reference], periods)
     fallback = known or next(iter(others[others > 0]), np.nan)
@@ -48,7 +48,7 @@ def measure_signals(
         and (faint := np.flatnonzero(np.isnan(periods[group]))).size
     ):
         again = closer(
-            [records[i] for i in faint.tolist()], (fallback / _SAME_RHYTHM, fallback * _SAME_RHYTHM)
+            [records[i] for i in faint.tolist()], (fallback / SAME_RHYTHM, fallback * SAME_RHYTHM)
         )
         for index, result in zip(faint.tolist(), again, strict=True):
             if isinstance(result, HFFResult):
@@ -59,39 +59,45 @@ def measure_signals(
                 )
         for k in np.unique(group[faint]):
             periods[k] = (
-                _period_of(own[group == k], shown[group == k]) if (group == k).sum() > 1 else np.nan
+                period_of(own[group == k], shown[group == k]) if (group == k).sum() > 1 else np.nan
             )
     aims = np.where(periods > 0, periods, fallback)[group]
-    near = shown & (np.abs(np.log(own / aims)) < np.log(_SAME_RHYTHM))
+    near = shown & (np.abs(np.log(own / aims)) < np.log(SAME_RHYTHM))
     columns = np.full((5, len(results)), np.nan)
     for index, (record, result) in enumerate(zip(records, results, strict=True)):
         if near[index]:
             columns[:, index] = [getattr(result.rhythm, name) for name in _MEASURED]
         elif aims[index] > 0:
-            columns[1, index] = _amplitude_at(record, aims[index])
+            columns[1, index] = amplitude_at(record, aims[index])
     columns[np.ix_([0, 2, 3, 4], np.isnan(periods[group]))] = np.nan
     period, amplitude, peak_time, damping, cycles = columns
-    return Measures(rhythmic, period, amplitude, peak_time, damping, cycles, periods)
+    more = np.transpose(
+        [_levels(*each) for each in zip(results, period > 0, amplitude, strict=True)]
+    )
+    levels = dict(zip(LEVELS, more, strict=True))
+    return Measures(rhythmic, period, amplitude, peak_time, damping, cycles, periods, levels)
 
 
-def _period_of(periods: Floats, rhythmic: Mask) -> float:
+def _levels(result: HFFResult, rhythmic: bool, amplitude: float) -> tuple[float, float]:
+    if rhythmic and result.rhythm:
+        return result.rhythm.baseline, result.rhythm.relative_amplitude
+    baseline = float(np.nanmean(result.signal))
+    return baseline, amplitude / baseline if np.nanmin(result.trend) > 0 else np.nan
+
+
+def period_of(periods: Floats, rhythmic: Mask) -> float:
     """The median of the most signals that agree, if they are more than chance would give."""
     logs = np.log(periods[rhythmic])
-    agree = np.abs(logs[:, None] - logs) < np.log(_SAME_RHYTHM)
+    agree = np.abs(logs[:, None] - logs) < np.log(SAME_RHYTHM)
     most = logs[agree[agree.sum(axis=1).argmax()]] if logs.size else logs
     sure = binom.sf(most.size - 1, periods.size, ALPHA) < _BY_CHANCE or most.size == periods.size
     return float(np.exp(np.median(most))) if sure and most.size else np.nan
 
 
-def _amplitude_at(record: Record, period: float) -> float:
+def amplitude_at(record: Record, period: float) -> float:
     """Less what white noise adds to its square, as far as that leaves any."""
-    record = record.on_grid()
-    cycles = record.duration / period
-    if np.nanstd(record.y) == 0:
-        return 0.0
-    if cycles < 1 or (record.moments is None and cycles > record.top):
-        return np.nan
-    found = unseparated(record, sample_weights(record), (cycles, cycles)).with_sharp()
+    if (found := near_period(record, period)) is None:
+        return 0.0 if np.nanstd(record.y) == 0 else np.nan
     y = record.y[record.present]
-    squares = (found.fit(cycles, rough=True).amplitude * found.scale) ** 2
+    squares = (found.with_sharp().fit(found.span[0], rough=True).amplitude * found.scale) ** 2
     return float(max(squares - 4 * noise_level(y) ** 2 / y.size, 0) ** 0.5)

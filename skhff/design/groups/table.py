@@ -8,6 +8,7 @@ import numpy as np
 from skhff._base import Floats
 from skhff.design.groups import remarks
 from skhff.design.groups.contrasts import Contrast, adjusted, model_for, of_means, of_rhythmic
+from skhff.design.groups.events import Tester, measure_events
 from skhff.design.groups.experiment import Layout
 from skhff.design.groups.questions import Question
 from skhff.design.groups.signals import Closer, measure_signals
@@ -27,11 +28,20 @@ def compare_tested(
     known: float | None,
     notes: list[str],
     closer: Closer | None = None,
+    tester: Tester | None = None,
 ) -> Comparison:
-    """The period may be `known`."""
+    """The period may be `known`. A layout with events needs a `tester` for the records' sides."""
     design, origin = layout.design, float(min(record.start for record in records))
     measures = measure_signals(records, results, design.groups.codes, layout.base, known, closer)
-    asked = [name for name in layout.quantities if not (known and name == "period")]
+    if layout.events is not None and tester:
+        changes = measure_events(
+            records, layout.events, design.groups.codes, measures, tester, known
+        )
+        measures = replace(measures, more=measures.more | changes)
+        notes = notes + remarks.on_events(design, measures)
+    elif "period" in layout.quantities:
+        notes = notes + remarks.on_steps(design, measures, results)
+    asked = [name for name in layout.quantities if not (known and name.startswith("period"))]
     if not asked:
         raise ValueError("The period is given, so it cannot differ. Use period_range in its place.")
     models = [model_for(q, design, np.ones(len(records), bool)) for q in layout.questions]
@@ -73,7 +83,7 @@ def compare_tested(
         adjustment=_ADJUSTMENT, quantities=layout.quantities,
         questions=tuple((q.term, q.group, q.reference) for q in layout.questions),
         subjects=design.subjects.entries if design.subjects else None,
-        doses=layout.doses, dose_unit=layout.dose_unit,
+        doses=layout.doses, dose_unit=layout.dose_unit, events=layout.events,
         responses={(q.group, name): _shape(c) for q, name, c in rows if q.doses is not None},
     )  # fmt: skip
 
@@ -91,7 +101,7 @@ def _answers(
         if name == "rhythmic":
             found[name] = of_rhythmic(question, design, measures.rhythmic)
             continue
-        values = np.where(involved, getattr(measures, name), np.nan)
+        values = np.where(involved, measures.of(name), np.nan)
         periods = measures.period[there := ~np.isnan(values)]
         if name == "peak_time" and there.any():
             values[there] = unwrapped_peaks(values[there] - origin, periods, 0.0)

@@ -64,7 +64,7 @@ def warnings(found: Found, sampling: Sampling) -> list[str]:
 
 
 def _lack_of_fit(Y: Floats, sampling: Sampling) -> float:
-    """In the median row: what the times explain beyond the sinusoid, over what replicates differ."""
+    """In the median row, the F ratio of what the times explain beyond the sinusoid."""
     part, Y = sampling.parts[0], Y[:: 1 + len(Y) // _MEASURED]
     times, period = dummies(codes_of(part.time)), sampling.periods[sampling.periods.size // 2]
     if len(Y) < FEWEST_ROWS or not 2 < times.shape[1] < min(part.model.dof, _MOST_TIMES):
