@@ -5,6 +5,7 @@ python examples/benchmarks/levels.py [STUDY ...] [--signals 200]
 
 import argparse
 import warnings
+from itertools import product
 
 import numpy as np
 from numpy.random import Generator
@@ -111,5 +112,52 @@ def events(args: argparse.Namespace) -> None:
         row(shift, *map(rate, np.transpose(rows)))
 
 
+def sweeps(args: argparse.Namespace) -> None:
+    """Of 2.5 sigma on a decay: up, down, and there and back, evenly in frequency or in its log."""
+    header("Samples", "Cycles", "Fold", "Detected", "Of those, followed")
+    rng = np.random.default_rng(1)
+    for (size, cycles), fold in product([(600, 30), (2000, 100)], [2, 5]):
+        share, made = np.linspace(0, 1, size), []
+        for path in [share, 1 - share, np.sin(np.pi * share)] * (1 + args.signals // 30):
+            made += [f * cycles / f.sum() for f in (fold**path, 1 + (fold - 1) * path)]
+        X = 2.5 * np.cos(2 * np.pi * (np.cumsum(made, axis=1) + rng.random((len(made), 1))))
+        results = tested(X + 20 * np.exp(-2 * share) + rng.normal(size=X.shape), n_simulations=199)
+        close = [
+            np.mean(np.abs(r.rhythm.track.period * f - 1) < 0.05)
+            for r, f in zip(results, made, strict=True)
+        ]
+        found = np.array([result.pvalue <= 0.05 for result in results])
+        row(
+            size,
+            cycles,
+            fold,
+            rate(found),
+            rate(np.array(close)[found] >= 0.9) if found.any() else "-",
+        )
+
+
+def modes(args: argparse.Namespace) -> None:
+    """Two seconds at 1 kHz, with amplitudes of 6 to 10 sigma. The frequencies move by up to 1%."""
+    header("Modes (Hz)", "Damped", "All listed, and no other")
+    rng, time = np.random.default_rng(1), np.arange(2000) / 1000
+    for usual, damped in product(
+        [(50, 52.5), (23, 58, 107, 171), (19, 46, 83, 139, 211, 347)], [0, 1]
+    ):
+        truths = np.outer(rng.uniform(0.99, 1.01, 1 + args.signals // 5), usual)[..., None]
+        phases, rates, heights = rng.uniform([0, 0.5, 6], [7, 3, 10], (*truths.shape, 3)).transpose(
+            3, 0, 1, 2
+        )
+        X = (
+            heights * np.exp(-damped * rates * time) * np.cos(2 * np.pi * truths * time + phases)
+        ).sum(1)
+        results = tested(X + rng.normal(size=X.shape), fs=1000, n_simulations=199)
+        listed = [sorted(rhythm.frequency for rhythm in result.rhythms) for result in results]
+        right = [
+            len(a) == len(b) and np.allclose(a, b.ravel(), 0.01)
+            for a, b in zip(listed, truths, strict=True)
+        ]
+        row(", ".join(map(str, usual)), "yes" if damped else "no", rate(right))
+
+
 if __name__ == "__main__":
-    main(__doc__, coverage, quality, limits, events)
+    main(__doc__, coverage, quality, limits, events, sweeps, modes)

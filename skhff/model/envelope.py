@@ -121,17 +121,27 @@ def steady_course(wave: Wave, first: float, last: float) -> Course:
 
 
 def changing_course(
-    wave: Wave, shape: Array, curves: Curves, level: float, clock: Floats
+    wave: Wave,
+    shape: Array,
+    curves: Curves,
+    level: float,
+    clock: Floats,
+    gain: Floats | None = None,
 ) -> Course:
-    """`curves` are the trend, the height and the phase less that of the steady `wave`."""
+    """`curves` are the trend, the height and the phase less that of the steady `wave`.
+
+    The height may be in units of a `gain`, which has a value at each of the clock's times.
+    """
     cells, noise = curves.coefficients.shape[1] - 3, level**0.5
     at, knots = np.linspace(clock[0], clock[-1], _POINTS * cells + 1), centres(cells)[1:-1]
     signed, phase = spline(curves.coefficients[1])(at), spline(curves.coefficients[2] / (2 * np.pi))
     height, turns = np.abs(signed), wave.cycles * (at - 0.5) + phase(at) + 0.5 * (signed < 0)
-    pace = np.maximum(wave.cycles + phase(at, 1), wave.cycles / 4)
+    pace = np.maximum(wave.cycles + phase(at, 1), wave.cycles / 8)
     height_error = noise * np.interp(at, knots, curves.errors(1, VALUE))
     pace_error = noise * cells / (2 * np.pi) * np.interp(at, knots, curves.errors(2, SLOPE))
     present = _presence(height, height_error, turns)
+    gains = np.ones(at.size) if gain is None else np.interp(at, clock, gain)
+    signed, height, height_error = signed * gains, height * gains, height_error * gains
 
     def error(curve: int, times: Floats, weights: Floats) -> float:
         """Of a weighted sum of that curve's values."""
@@ -146,9 +156,9 @@ def changing_course(
     damping, sensitivity = _damping(at, height, present)
     errors = [
         error(2, at, np.diff(np.pad(shares[1:] + shares[:-1], 1))) / (4 * np.pi * (at[1] - at[0])),
-        error(1, at, signed * present / (amplitude * at.size)),
+        error(1, at, gains * signed * present / (amplitude * at.size)),
         error(2, peak, 1 / (2 * np.pi * np.interp(peak, at, pace))),
-        error(1, at, sensitivity * np.sign(signed)),
+        error(1, at, gains * sensitivity * np.sign(signed)),
     ]
     if curves.reaches[2] == STIFF:  # the phase is a line, but for what a finite penalty leaves
         pace, pace_error = np.full(at.size, cycles), np.full(at.size, errors[0])

@@ -38,6 +38,11 @@ class Metric:
         return whitened.T @ whitened + self.outside * rest
 
 
+def white_metric(basis: Basis) -> Metric:
+    """Of plain least squares beside a parabola."""
+    return Metric(basis, basis.drifts[0][0], 1.0)
+
+
 def solve(gram: Floats, dots: Floats) -> Floats:
     """Least squares, in which a column that vanishes or repeats another gets no weight."""
     size = np.sqrt(np.maximum(gram.diagonal(), 1e-9 * gram.diagonal().max()) + 1e-300)

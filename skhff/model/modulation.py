@@ -8,8 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import label
 
-from skhff._base import Array, Floats
+from skhff._base import Array, Floats, Mask
 from skhff.model.envelope import Course, changing_course, waveform
 from skhff.model.fit import Wave, most_harmonics, overtones_earned
 from skhff.model.metric import solve
@@ -35,6 +36,7 @@ _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 
 _LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
 _LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
+_SURE_PHASE = 5.0  # a phase that is free to follow the noise lifts it over 4 in long records
 _RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
 _OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
 _ROUNDS, _SETTLED = 8, 0.3
@@ -44,10 +46,11 @@ _MANY, _SAMPLES_A_CYCLE = 65_536, 128  # pooled to eight samples for the highest
 
 
 @dataclass(frozen=True, eq=False)
-class _Samples:
+class Samples:
     """Less a rough trend. `weights` are the `given` ones over the noise's changing variance.
 
-    `top` is the most cycles that the samples resolve.
+    `top` is the most cycles that the samples resolve. A sweep starts with a phase that has a
+    `lead` over the wave's, as coefficients, and its trend must keep below its `slowest` cycles.
     """
 
     clock: Floats
@@ -57,10 +60,12 @@ class _Samples:
     wave: Wave
     cells: int
     top: float
+    slowest: float = np.inf
+    lead: Floats | None = None
 
     @property
     def trend_reach(self) -> float:
-        return _TREND_REACH * self.cells + _END_REACH
+        return _TREND_REACH * min(self.cells, self.slowest) + _END_REACH
 
     def equations(self, y: Floats, *columns: Floats) -> Equations:
         return Equations.of(self.clock, self.weights, y, list(columns), self.cells)
@@ -86,7 +91,7 @@ class _Samples:
         )
         return min([self.level(left), *lows])
 
-    def reweighted(self, noise: Floats) -> "_Samples":
+    def reweighted(self, noise: Floats) -> "Samples":
         squares = self.given * noise**2 + 1e-300
         return replace(self, weights=self.given / loudness(self.clock, squares, self.cells))
 
@@ -94,15 +99,19 @@ class _Samples:
     def carrier(self) -> Floats:
         return 2 * np.pi * self.wave.cycles * (self.clock - 0.5)
 
+    @property
+    def started(self) -> Floats:
+        return self.carrier if self.lead is None else self.carrier + spline(self.lead)(self.clock)
+
     def sidebands(self, left: Floats) -> Equations:
         """For what the steady fit has left, in step with it and a quarter of a cycle off."""
-        return self.equations(left, np.cos(self.carrier), -np.sin(self.carrier))
+        return self.equations(left, np.cos(self.started), -np.sin(self.started))
 
     def beyond_sidebands(self, left: Floats) -> Floats:
         reaches = (self.trend_reach,) * 3
         trend, one, other = self.sidebands(left).solve(reaches).coefficients
-        left = left - spline(trend)(self.clock) - spline(one)(self.clock) * np.cos(self.carrier)
-        return left + spline(other)(self.clock) * np.sin(self.carrier)
+        left = left - spline(trend)(self.clock) - spline(one)(self.clock) * np.cos(self.started)
+        return left + spline(other)(self.clock) * np.sin(self.started)
 
     def likeliest(
         self, solved: Callable[[float], Curves], level: float, price: float = 0.0
@@ -120,6 +129,12 @@ class _Samples:
         return found[max(STIFF, best, best * _LADDER, max(best / _LADDER, STIFF), key=merit)]
 
 
+def cells_for(cycles: float, samples: int, top: float) -> int:
+    """About one a cycle; 0 if no course can be followed."""
+    cells = int(min(cycles, 2 * (top - cycles), samples / _SAMPLES_A_CELL, _MOST_CELLS))
+    return cells * (cells >= _FEWEST_CELLS and samples >= 2 * cycles)
+
+
 def follow(
     clock: Floats, weights: Floats, y: Floats, cliffs: Floats, wave: Wave, top: float
 ) -> Course | None:
@@ -127,14 +142,13 @@ def follow(
 
     `cliffs` have been taken out of `y`, though never exactly.
     """
-    cells = int(min(wave.cycles, 2 * (top - wave.cycles), y.size / _SAMPLES_A_CELL, _MOST_CELLS))
-    if cells < _FEWEST_CELLS or y.size < 2 * wave.cycles or not wave.amplitude > 0:
+    if not (cells := cells_for(wave.cycles, y.size, top)) or not wave.amplitude > 0:
         return None
     if y.size > _MANY and (size := int(y.size / (_SAMPLES_A_CYCLE * wave.cycles))) > 1:
         weights, clock, y, cliffs = _pooled(size, weights, clock, y, cliffs)
         top = min(top, y.size / 2)
     steady = wave.at(clock)
-    samples = _Samples(clock, weights, weights, y, wave, cells, top)
+    samples = Samples(clock, weights, weights, y, wave, cells, top)
     try:
         left = samples.detrended(y - steady)
         doubt = trend_doubt(clock, y - steady - left + cliffs, left + steady, cells)
@@ -151,13 +165,13 @@ def _pooled(size: int, weights: Floats, *columns: Floats) -> list[Floats]:
     return [sums, *(np.add.reduceat(weights * x, starts) / sums for x in columns)]
 
 
-def _follow(samples: _Samples, left: Floats) -> Course | None:
+def _follow(samples: Samples, left: Floats) -> Course | None:
     samples = samples.reweighted(samples.beyond_sidebands(left))
     trend, level, sides = samples.trend_reach, samples.first_level(left), samples.sidebands(left)
     loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
     if loose.evidence(level) - sides.solve((trend, STIFF, STIFF)).evidence(level) < _WORTH_TRYING:
         return None
-    samples, level, shape, equations, curves = _refine(samples, loose, level)
+    samples, level, shape, equations, curves = refine(samples, loose, level)
     freedom = curves.volume - equations.solve((trend, STIFF, STIFF)).volume
     steady = samples.sidebands(left).solve((trend, STIFF, STIFF)).misfit
     gain = ((steady - curves.misfit) / level - freedom) / 2
@@ -166,7 +180,7 @@ def _follow(samples: _Samples, left: Floats) -> Course | None:
     return changing_course(samples.wave, shape, curves, level, samples.clock)
 
 
-def _second_line(samples: _Samples, left: Floats, steady: float, level: float) -> float:
+def _second_line(samples: Samples, left: Floats, steady: float, level: float) -> float:
     """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering.
 
     `steady` is the misfit without it.
@@ -182,29 +196,32 @@ def _second_line(samples: _Samples, left: Floats, steady: float, level: float) -
     return gain - 2 * np.log(gain) - np.log(samples.cells)  # for four weights, and its place
 
 
-def _faint(curves: Curves, level: float, height: Floats) -> Floats:
-    """At each knot, the least height that has a phase."""
-    return np.minimum(_CLEAR_PHASE * level**0.5 * curves.errors(1, VALUE), height.max() / 2)
+def _has_phase(curves: Curves, level: float, height: Floats) -> Mask:
+    """At each knot: whether its height is clear, in a stretch that is somewhere beyond doubt."""
+    clarity = np.abs(height) / (level**0.5 * curves.errors(1, VALUE) + 1e-300)
+    stretch = label(clarity >= min(_CLEAR_PHASE, clarity.max() / 2))[0]
+    return np.isin(stretch, stretch[clarity >= min(_SURE_PHASE, clarity.max())])
 
 
-def _start(samples: _Samples, loose: Curves, level: float) -> tuple[Floats, Floats]:
+def _start(samples: Samples, loose: Curves, level: float) -> tuple[Floats, Floats]:
     """Coefficients of height and phase, from the steady wave and its smoothed sidebands."""
     wave, at = samples.wave, centres(samples.cells)[1:-1]
-    turning = wave.weights[0] * wave.envelope(at)
+    turning = wave.weights[0] * wave.envelope(at) * (samples.lead is None)
     turning += spline(loose.coefficients[1])(at) + 1j * spline(loose.coefficients[2])(at)
-    clear = np.abs(turning) >= _faint(loose, level, np.abs(turning))
+    clear = _has_phase(loose, level, np.abs(turning))
     phase = np.interp(at, at[clear], np.unwrap(np.angle(turning[clear])))
-    return np.pad(np.abs(turning), 1, "edge"), np.pad(phase, 1, "edge")
+    lead = 0.0 if samples.lead is None else samples.lead
+    return np.pad(np.abs(turning), 1, "edge"), np.pad(phase, 1, "edge") + lead
 
 
-def _refine(
-    samples: _Samples, loose: Curves, level: float
-) -> tuple[_Samples, float, Array, Equations, Curves]:
+def refine(
+    samples: Samples, loose: Curves, level: float
+) -> tuple[Samples, float, Array, Equations, Curves]:
     """Gauss-Newton steps; between them the waveform, the noise and the smoothness are set anew."""
     clock, trend = samples.clock, loose.reaches[0]
     height, phase = _start(samples, loose, level)
     base, pace, last = loose.coefficients[0], loose.reaches[2], -np.inf
-    faint = _faint(loose, level, height)
+    clear = _has_phase(loose, level, height[1:-1])
     for turn in range(_ROUNDS):
         heights, shift = spline(height)(clock), spline(phase)(clock)
         angle = samples.carrier + shift
@@ -212,7 +229,7 @@ def _refine(
         shape = _shape(samples, left, heights, angle, level)
         values = waveform(shape, angle)
         # Where the height is only noise, the phase would lock on to that noise.
-        seen = np.abs(heights) >= np.interp(clock, centres(samples.cells)[1:-1], faint)
+        seen = np.interp(clock, centres(samples.cells)[1:-1], clear) >= 0.5
         slope = seen * heights * waveform(1j * np.arange(1, shape.size + 1) * shape, angle)
         left -= heights * values
         samples = samples.reweighted(left) if turn else samples
@@ -226,7 +243,7 @@ def _refine(
         curves = _smoothest(samples, equations, level, trend, pace)
         curves = replace(curves, coefficients=curves.coefficients + lines)
         (base, height, aim), pace = curves.coefficients, curves.reaches[2]
-        faint, moved = _faint(curves, level, height), spline(aim - phase)(clock)
+        clear, moved = _has_phase(curves, level, height[1:-1]), spline(aim - phase)(clock)
         phase = phase + (aim - phase).clip(-_LONGEST_TURN, _LONGEST_TURN)
         phase = aim if pace == STIFF else phase
         change = samples.weights @ (slope * moved) ** 2 / level
@@ -242,7 +259,7 @@ def _lines(rows: Floats, weights: Floats) -> Floats:
 
 
 def _smoothest(
-    samples: _Samples, equations: Equations, level: float, trend: float, pace: float
+    samples: Samples, equations: Equations, level: float, trend: float, pace: float
 ) -> Curves:
     """The height's reach, and then the phase's. They hardly affect each other."""
     first = samples.likeliest(lambda r: equations.solve((trend, r, pace)), level, _BEND_PRICE)
@@ -250,7 +267,7 @@ def _smoothest(
     return samples.likeliest(lambda r: equations.solve((trend, height, r)), level, _BEND_PRICE)
 
 
-def _shape(samples: _Samples, y: Floats, heights: Floats, angle: Floats, level: float) -> Array:
+def _shape(samples: Samples, y: Floats, heights: Floats, angle: Floats, level: float) -> Array:
     """The weights of the harmonics that earn their place, over that of the fundamental."""
     most = most_harmonics(samples.wave.cycles, samples.top, y.size)
     gram, dots = np.zeros((2 * most, 2 * most)), np.zeros(2 * most)

@@ -9,6 +9,7 @@ from skhff._base import Floats
 from skhff.model.background import fit_background
 from skhff.model.basis import basis_of
 from skhff.model.fit import Wave, fit_wave
+from skhff.model.metric import white_metric
 from skhff.signal.waves import fourier_sums
 
 _MOST_LINES = 4  # each costs a fit
@@ -35,6 +36,11 @@ def lines_outside(
         metric = fit_background(basis_of(clock, weights), y, cycles)
         near = cycles - 0.5, min(cycles + 0.5, top)
         line = fit_wave(metric, y, (cycles, 0.0), near, min(1.5 * cycles, top))  # no overtones
+        if line.cycles < top and min(abs(line.cycles - end) for end in near) < 1e-6:
+            # Other lines, taken for a drift, have driven it from its peak.
+            line = fit_wave(
+                white_metric(metric.basis), y, (cycles, 0.0), near, min(1.5 * cycles, top)
+            )
         if lines and line.amplitude < FAINTEST * lines[0].amplitude:
             break
         lines.append(line)

@@ -54,7 +54,7 @@ class Separation:
         return self.flat - self.sharp.spikes - self.sharp.edges
 
     @property
-    def _top(self) -> float:
+    def top(self) -> float:
         """Uneven times have no highest frequency."""
         return self.record.top if self.record.moments is None else np.inf
 
@@ -65,7 +65,7 @@ class Separation:
         metric = fit_background(self.basis, left, cycles, damping)
         reach = 0.5 + _REACH * cycles
         near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
-        wave = fit_wave(metric, y, (cycles, damping), near, self._top, rough)
+        wave = fit_wave(metric, y, (cycles, damping), near, self.top, rough)
         if rough and wave.amplitude > np.ptp(y):  # a tall drift leaves it all but undetermined
             return replace(wave, weights=wave.weights * np.ptp(y) / wave.amplitude)
         return wave
@@ -149,7 +149,7 @@ class Separation:
 
     def _followed(self, wave: Wave) -> "Separation":
         y, cliffs = self.cleaned[self.record.present], self.sharp.cliffs[self.record.present]
-        course = follow(self.basis.clock, self.basis.root**2 * y.size, y, cliffs, wave, self._top)
+        course = follow(self.basis.clock, self.basis.root**2 * y.size, y, cliffs, wave, self.top)
         if course is None:
             return self
         return replace(self, course=course, oscillation=course.values(self.record.clock))

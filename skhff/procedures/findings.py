@@ -14,6 +14,11 @@ from skhff.detect.parts import WeighedParts, split
 from skhff.detect.scope import Scope, bars
 from skhff.detect.slow.table import weights_version
 from skhff.model.choice import slower_beneath
+from skhff.model.faint import through_faint
+from skhff.model.modes import beside_a_mode
+from skhff.model.remainder import closer_trend, noise_sigma
+from skhff.model.separation import Separation
+from skhff.model.sweep import swept
 from skhff.paper.features import HFFeatures, amplitude_spectrum, rise_near, smooth
 from skhff.procedures.assumptions import Caveats, assumptions, beyond_note, peak_notes, range_notes
 from skhff.procedures.fields import peak_fields, shared_fields, untested_peak_fields
@@ -91,9 +96,13 @@ def examine(
         parts = parts.separated(parts.separation.with_rhythm(wave), options)
     if clear and (slower := slower_beneath(parts.separation)):
         parts = parts.separated(parts.separation.with_rhythm(parts.separation.fit(slower)), options)
+    if clear and (better := _from_another_start(parts)):
+        parts = parts.separated(better, options)
     wave = (clear and parts.separation.wave) or wave
     found, clock = parts.separation, record.clock
     oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
+    if record.moments is None and not parts.white:
+        parts, sigma = _closely(parts, options)
     if record.moments is not None:  # the order of the samples says little of their spectrum
         sigma = float(np.std(parts.filled - parts.trend - oscillation * found.scale))
         count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
@@ -124,6 +133,31 @@ def examine(
     caveats = Caveats(always, (*caveats.faking, *notes), caveats.hiding)
     error = None if record.error is None else record.as_given(record.error)
     return Finding(fields, scope, caveats, trend, noise, error)
+
+
+def _left(parts: WeighedParts) -> Floats:
+    """By the trend, the spikes and a clear rhythm, in the separation's units."""
+    found = parts.separation
+    return (parts.filled - parts.trend) / found.scale - found.oscillation - found.sharp.spikes
+
+
+def _from_another_start(parts: WeighedParts) -> Separation | None:
+    """A fit from the steady wave can miss a close mode, a wide sweep or a faint stretch."""
+    found, left = parts.separation, _left(parts)
+    return beside_a_mode(found, left) or swept(found, left) or through_faint(found)
+
+
+def _closely(parts: WeighedParts, options: Options) -> tuple[WeighedParts, float]:
+    """With the trend that is reported, and the noise's level. Neither bears on the test."""
+    found, left = parts.separation, _left(parts)
+    if options.own_trend and options.min_frequency is None and parts.lam:
+        y, cycles = found.cleaned - found.oscillation, found.wave.cycles if found.wave else np.inf
+        closest, shown, lam = closer_trend(y, stiff := y - left, parts.lam / found.scale, cycles)
+        parts = replace(
+            parts, trend=parts.trend + (shown - stiff) * found.scale, lam=lam * found.scale
+        )
+        left = y - closest
+    return parts, found.scale * noise_sigma(left, found.record.present)
 
 
 def _beyond(parts: WeighedParts, scope: Scope, options: Options) -> tuple[str, ...]:

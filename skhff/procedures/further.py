@@ -21,6 +21,8 @@ _OVER_EDGE = 2.5  # times an edge's overtone of 1 / order: noise and other folds
 _BLUR = 0.15  # of its frequency: how far the sidebands of a changing rhythm mostly reach
 _SHARP = 10  # harmonics; a waveform with so many has more, beyond those that are fitted
 _FAINTEST = 0.03  # of the first rhythm; what its fit has missed is as tall, and no plot shows less
+_FAINTEST_LINE = 0.01  # what a fit has missed is broad, so a line of its own may be fainter
+_STEADY = 0.9  # a mode that was fitted on what others have left seems to wander so much
 
 
 def with_rhythms(result: HFFResult, options: Options, error: Floats | None) -> HFFResult:
@@ -59,16 +61,17 @@ def record_of(result: HFFResult, y: Floats, error: Floats | None) -> Record:
 
 def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
     """Whether it is an overtone of one that is known, or a sideband that another gives it."""
-    if rhythm.peak_amplitude < _FAINTEST * known[0].peak_amplitude:
+    line = is_line(rhythm, _STEADY)
+    if rhythm.peak_amplitude < (_FAINTEST_LINE if line else _FAINTEST) * known[0].peak_amplitude:
         return True
     frequency = 1 / rhythm.period
     for one in known:
-        if 1 / _NEAR < rhythm.period / one.period < _NEAR and not is_line(rhythm):
+        if 1 / _NEAR < rhythm.period / one.period < _NEAR and not line:
             return True
         (low, high), count = _frequencies(one), one.n_harmonics
         orders = np.arange(1, 2 + int(frequency / low))[: 2 * count + 1 if count < _SHARP else None]
         slack = (_RESOLVED + _OFF_TUNE * np.minimum(orders, count)) * result.bin_width
-        slack = np.maximum(slack, _BLUR / one.period * (one.steadiness < 1))
+        slack = np.maximum(slack, _BLUR / one.period * (one.steadiness < 1 and not line))
         off = np.maximum(orders * low - frequency, frequency - orders * high)
         shifts = [k / other.period for other in known if other.period > one.period for k in (1, 2)]
         if (off <= slack).any() or (np.abs(np.subtract.outer(shifts, off)) <= slack)[

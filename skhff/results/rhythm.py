@@ -272,9 +272,9 @@ class Rhythm(Stored):
         return (max(low, 0.0) if name == "period" or "amplitude" in name else low), value + reach
 
 
-def is_line(rhythm: Rhythm) -> bool:
-    """Whether it is steady, and stands alone among the frequencies next to it."""
-    return rhythm.steadiness == 1 and rhythm.amplitude > _LINE * rhythm.standard_errors[1]
+def is_line(rhythm: Rhythm, steadiness: float = 1.0) -> bool:
+    """Whether it is so steady, and stands alone among the frequencies next to it."""
+    return rhythm.steadiness >= steadiness and rhythm.amplitude > _LINE * rhythm.standard_errors[1]
 
 
 def with_pvalue(rhythm: Rhythm, pvalue: float) -> Rhythm:
