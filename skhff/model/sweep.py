@@ -22,6 +22,7 @@ _SLOWEST = 4.0  # cycles a record
 _LEFT = 0.15  # of the rhythm's power, or of the noise's: less that is left over is not looked into
 _CLEAR, _ELSEWHERE, _LONG = 8.0, 0.06, 0.02  # a ridge so loud, so far from the fit, for so long
 _BETTER = 0.75  # of the squares that the fit before it left
+_SWINGS = 5.0  # cycles; a cliff that the stiff trend has left can be fitted with up to four
 
 
 def swept(found: Separation, left: Floats) -> Separation | None:
@@ -68,6 +69,8 @@ def _along(found: Separation, whole: Samples, pace: Floats) -> Separation | None
     loose = samples.likeliest(lambda reach: sides.solve((samples.trend_reach, reach, reach)), level)
     fitted, level, shape, _, curves = refine(samples, loose, level)
     course: Course = changing_course(wave, shape, curves, level, fitted.clock)
+    if _cycles_with_power(course) < _SWINGS:
+        return None
     oscillation, there = course.values(found.record.clock), found.record.present
     before, after = (
         samples.given @ samples.detrended(samples.y - each[there]) ** 2
@@ -76,3 +79,9 @@ def _along(found: Separation, whole: Samples, pace: Floats) -> Separation | None
     return (
         replace(found, course=course, oscillation=oscillation) if after < _BETTER * before else None
     )
+
+
+def _cycles_with_power(course: Course) -> float:
+    """How many cycles of one height would have its power, and as evenly spread."""
+    power, turns = (course.height * course.present) ** 2, np.gradient(course.turns).clip(0)
+    return float((power @ turns) ** 2 / (power**2 @ turns + 1e-300))

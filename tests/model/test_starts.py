@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from rhythms import cliff
 from scipy.signal import lfilter
 
 import skhff
@@ -25,6 +26,13 @@ def test_a_sweep_that_is_detected_is_followed(rng):
         for rhythm in run(y + rng.normal(size=2000)).rhythms:
             shares.append(np.mean(np.abs(rhythm.track.period * frequency - 1) < 0.05))
     assert 3 <= len(shares) <= 6 and min(shares) >= 0.9
+
+
+def test_a_tall_cliff_is_not_taken_for_the_slow_end_of_a_sweep(rng):
+    time = np.linspace(0, 1, 1000)
+    for cycles in range(30, 60, 4):
+        y = cliff(rng, 1000) + 1.5 * np.cos(2 * np.pi * cycles * time) + rng.normal(size=1000)
+        assert run(y, time=time).frequency == pytest.approx(cycles, rel=0.1)
 
 
 @pytest.mark.parametrize(
