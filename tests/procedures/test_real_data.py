@@ -91,7 +91,7 @@ def test_series_that_pywavelets_ships():
     [
         ("neurons_short", 0.95),
         ("neurons_long", 0.97),
-        ("dishes", 0.95),
+        ("dishes", 30 / 32),  # two have their peaks 29 to 30 h apart, beyond the label
         ("seasonal", 24 / 28),
         ("her1", 0.75),
         ("heart", 10 / 11),
