@@ -36,7 +36,7 @@ _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 
 _LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
 _LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
-_SURE_PHASE = 5.0  # a phase that is free to follow the noise lifts it over 4 in long records
+_SURE_PHASE = 1.3  # more than the largest of so many normals: a free phase follows the noise
 _RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
 _OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
 _ROUNDS, _SETTLED = 8, 0.3
@@ -200,7 +200,8 @@ def _has_phase(curves: Curves, level: float, height: Floats) -> Mask:
     """At each knot: whether its height is clear, in a stretch that is somewhere beyond doubt."""
     clarity = np.abs(height) / (level**0.5 * curves.errors(1, VALUE) + 1e-300)
     stretch = label(clarity >= min(_CLEAR_PHASE, clarity.max() / 2))[0]
-    return np.isin(stretch, stretch[clarity >= min(_SURE_PHASE, clarity.max())])
+    sure = np.sqrt(2 * np.log(clarity.size)) + _SURE_PHASE
+    return np.isin(stretch, stretch[clarity >= min(sure, clarity.max())])
 
 
 def _start(samples: Samples, loose: Curves, level: float) -> tuple[Floats, Floats]:
