@@ -54,7 +54,7 @@ _SENTENCES = {
         "The doses of {group} could not be tested.",
     ),
     "factor": (
-        "Averaged over the other factor, {term} {group} gave {found} than {reference}.",
+        "Averaged over the other factor, {group} ({term}) gave {found} than {reference}.",
         "Averaged over the other factor, {group} did not differ significantly from {reference}.",
         "{group} could not be compared with {reference}.",
     ),
