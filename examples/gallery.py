@@ -21,7 +21,12 @@ with tempfile.TemporaryDirectory() as files, contextlib.chdir(files):
         "activity": "test activity.csv",
         "star": "test star.csv --period-range 0.2d 1.2d",
         "groups": "compare plate.csv --groups plate_layout.csv",
+        "slices": "compare slices.csv --groups slices_layout.csv --factors strain,drug "
+        "--subjects mouse --quantities period",
+        "doses": "compare doses.csv --groups doses_layout.csv --dose dose "
+        "--quantities period,amplitude",
         "genes": "screen genes.csv --period 24h",
+        "blood": "screen blood.csv --samples blood_samples.csv --period 24h --subjects person",
     }.items():
         main([*line.split(), "--plot", f"{name}.png", "--output", "table.txt"])
         image = Image.open(f"{name}.png").convert("RGB")
