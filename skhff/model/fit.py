@@ -5,7 +5,7 @@ the background is not quite the one that was fitted. Time is the clock, less a h
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -25,6 +25,8 @@ _MOST_DAMPING = 30.0  # a record
 _NEIGHBOURS = 8  # cycles to either side, from which the noise is taken
 _SELECTION = 1.25  # on the variance, by measured coverage: the background was fitted to this noise
 _ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
+_LONG_GAP = 0.5  # of the record; from there on the next alias fits over half as well
+_RIVAL = 2 * math.log(20)  # variances; an alias that is a twentieth as likely is named
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Wave:
     """``real(exp(-damping * t) * sum(weights[h] * exp(2j * pi * (h + 1) * cycles * t)))``.
 
     `covariance` is that of the first weight's real and imaginary part, cycles and damping.
+    It does not reach to a `rival`: other cycles that fit nearly as well across a long gap, or 0.
     """
 
     cycles: float
@@ -39,6 +42,7 @@ class Wave:
     weights: Array
     covariance: Floats
     dof: float
+    rival: float = 0.0
 
     def at(self, clock: Floats) -> Floats:
         turn = np.exp(2j * np.pi * self.cycles * (clock - 0.5))
@@ -82,7 +86,42 @@ def fit_wave(
         last, (count, weights) = count, _harmonics(metric, y, at, top)
         if count != last:
             at, weights = _descend(metric, y, at, weights, bounds)
-    return _with_errors(metric, y, at, weights, low < high, top)
+    at, weights, rival = _best_alias(metric, y, at, weights, bounds)
+    return replace(_with_errors(metric, y, at, weights, low < high, top), rival=rival)
+
+
+def _best_alias(
+    metric: Metric, y: Floats, at: Floats, weights: Array, bounds: tuple[Floats, Floats]
+) -> tuple[Floats, Array, float]:
+    """Each count of whole cycles across a long gap has its own best fit. Also gives the rival."""
+    clock, gaps = metric.clock, np.diff(metric.clock)
+    if gaps.max(initial=0) < _LONG_GAP:
+        return at, weights, 0.0
+    before, after = np.split(clock, [gaps.argmax() + 1])
+    step, count = np.array([1 / (after.mean() - before.mean()), 0]), weights.size
+
+    def linear(place: Floats) -> tuple[float, Array]:
+        gram = metric.gram(y, partial(_columns, at=place, count=count))
+        solution = solve(gram[1:, 1:], gram[0, 1:])
+        return gram[0, 0] - gram[0, 1:] @ solution, _weights(solution)
+
+    fits, best = {0: (linear(at)[0], at, weights)}, 0
+    for _ in range(_STEPS):
+        for k in {best - 1, best + 1} - set(fits):
+            start = fits[best][1] + (k - best) * step
+            if bounds[0][0] <= start[0] <= bounds[1][0]:
+                found = _descend(metric, y, start, linear(start)[1], bounds)
+                fits[k] = (linear(found[0])[0], *found)
+        last, best = best, min(fits, key=lambda k: fits[k][0])
+        if best == last:
+            break
+    (least, at, weights), *others = sorted(fits.values(), key=lambda fit: fit[0])
+    close = [
+        place[0]
+        for left, place, _ in others
+        if left - least < _RIVAL * least / clock.size and abs(place[0] - at[0]) > step[0] / 2
+    ]
+    return at, weights, float(close[0]) if close else 0.0
 
 
 def _columns(clock: Floats, at: Floats, count: int, weights: Array | None = None) -> Array:

@@ -22,6 +22,7 @@ _MOST_FAKED = 5.0  # evidence; nearly all the simulated smoothed noise that is f
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 _SWELLS = 1.25  # peak over mean amplitude; the envelope of filtered noise swells far more
 _HELD = 0.02  # cycles a record; a fit that ends this near its limit was stopped by it
+_SAME_LINE = 0.5  # cycles a record; the fit may have moved to the peak's rival
 _MOST_STRAY = 3  # samples at an end; more are a second season
 SMOOTHED = (
     "The noise looks smoothed, as by a moving average or a low-pass filter, which can fake an "
@@ -111,7 +112,10 @@ def _coarse(model: NullModel, power: Floats) -> tuple[str, ...]:
     )
 
 
-def peak_notes(peak: FastEvidence | None, rhythm: Rhythm, record: Record) -> list[str]:
+def peak_notes(
+    peak: FastEvidence | None, rhythm: Rhythm, record: Record, rival: float
+) -> list[str]:
+    """`rival` is the fit's, in cycles."""
     notes, cycles = [], record.duration / rhythm.period
     wide = peak and peak.m >= 4 and peak.cycles / (2 * peak.m + 1) < _BROAD_QUALITY
     # A steady fit holds about one bin of the peak, so its share tells the peak's width.
@@ -129,9 +133,11 @@ def peak_notes(peak: FastEvidence | None, rhythm: Rhythm, record: Record) -> lis
             f"The period changes within the record, by about {change}%, so one number describes it "
             "poorly and its interval is only that of the mean. Use rhythm.track, or --tracks."
         )
-    if peak and peak.rival:
+    if not rival and peak and peak.rival and abs(peak.rival - cycles) > _SAME_LINE:
+        rival = peak.rival
+    if rival:
         notes.append(
-            f"A period of {record.duration / peak.rival:.6g} fits almost as well: these times "
+            f"A period of {record.duration / rival:.6g} fits almost as well: these times "
             "cannot tell it from its alias. Sample at other times, or set band to what is possible."
         )
     return notes

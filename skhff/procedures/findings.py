@@ -111,7 +111,7 @@ def examine(
     rhythm = measure(wave, found.course, found.scale, record, options.period, *fitted)
     fast = weighed.fast if is_fast else None
     centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
-    notes = peak_notes(fast, rhythm, record)
+    notes = peak_notes(fast, rhythm, record, wave.rival)
     notes += range_notes(wave.cycles, scope.span, record, bool(options.band))
     always = (*options.notes, *caveats.always, *_beyond(parts, scope, options))
     if options.own_trend and (trends := [values for at, values in outside if at < scope.span[0]]):

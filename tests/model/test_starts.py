@@ -51,6 +51,16 @@ def test_modes_are_all_listed(rng, frequencies, dampings):
     assert sum(listed() for _ in range(5)) >= 3
 
 
+@pytest.mark.parametrize(("noise", "noted"), [(0.02, False), (1.5, True)])
+def test_across_a_long_gap_the_period_is_right_or_its_alias_is_named(rng, noise, noted):
+    days = np.r_[np.arange(0, 27, 0.1), 730 + np.arange(0, 27, 0.1)]
+    for period in rng.uniform(2, 4, 4):
+        y = np.sin(2 * np.pi * days / period + 1) + noise * rng.normal(size=days.size)
+        result = run(y, time=days, band=(0.2, 0.6))
+        assert any("alias" in note for note in result.warnings) == noted
+        assert noted or result.period == pytest.approx(period, rel=2e-4)
+
+
 def test_a_faint_stretch_keeps_its_phase_and_an_empty_one_gets_none(rng):
     hours = np.arange(480.0)
     inside, angle = (hours > 120) & (hours < 300), 2 * np.pi * hours / 24
