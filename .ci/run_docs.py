@@ -19,7 +19,8 @@ for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
         else:
             subprocess.run(["bash", "-ec", code], check=True)
 
-for function in (skhff.hff_test, skhff.find_bursts, skhff.compare_groups, skhff.screen):
+for name in ["hff_test", "find_bursts", "compare_groups", "screen", "population_test", "phase_lag"]:
+    function = getattr(skhff, name)
     outcome = doctest.testmod(sys.modules[function.__module__])
     if outcome.failed or not outcome.attempted:
         sys.exit(f"The example of {function.__name__} failed.")

@@ -25,6 +25,8 @@ with tempfile.TemporaryDirectory() as files, contextlib.chdir(files):
         "--subjects mouse --quantities period",
         "doses": "compare doses.csv --groups doses_layout.csv --dose dose "
         "--quantities period,amplitude",
+        "population": "population faint.csv --subject-pattern dish.",
+        "lag": "lag colours.csv --pair-pattern cell.",
         "genes": "screen genes.csv --period 24h",
         "blood": "screen blood.csv --samples blood_samples.csv --period 24h --subjects person",
     }.items():

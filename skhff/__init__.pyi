@@ -1,7 +1,10 @@
 from . import datasets as datasets
 from ._base import AssumptionWarning as AssumptionWarning
 from .design.groups.compare import compare_groups as compare_groups
+from .design.population.lag import phase_lag as phase_lag
+from .design.population.shared import population_test as population_test
 from .design.screening.screen import screen as screen
+from .estimators.population import PopulationTest as PopulationTest
 from .estimators.score import HFFScore as HFFScore
 from .estimators.screening import RhythmScreen as RhythmScreen
 from .estimators.search import HFFeatureSearch as HFFeatureSearch
@@ -44,7 +47,9 @@ from .results.comparison import Difference as Difference
 from .results.detail import RhythmDetail as RhythmDetail
 from .results.hff import HFFResult as HFFResult
 from .results.hff import Thresholds as Thresholds
+from .results.lag import LagResult as LagResult
 from .results.measures import Measures as Measures
+from .results.population import PopulationResult as PopulationResult
 from .results.rhythm import Rhythm as Rhythm
 from .results.rhythm import Track as Track
 from .results.screen import ScreenResult as ScreenResult

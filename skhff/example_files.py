@@ -131,6 +131,28 @@ def _star(rng: np.random.Generator) -> dict[str, Any]:
     return {"time (d)": nights, "mag": rng.normal(light, errors), "mag_err": errors}
 
 
+def _faint(rng: np.random.Generator) -> dict[str, Any]:
+    """Three dishes of twelve cells. A dish's cells start in step, and drift apart."""
+    hours, columns = np.arange(168.0), {}
+    for dish, cell in np.ndindex(3, 12):
+        rhythm = 0.45 * _wave(hours, rng.normal(24, 0.6), 7 * dish) * (cell < 9)
+        growth = rng.uniform(5, 20) * np.tanh((hours - rng.uniform(50, 110)) / 30)
+        columns[f"dish{dish + 1}_cell{cell + 1}"] = 50 + growth + rng.normal(rhythm)
+    return {"time (h)": hours} | columns
+
+
+def _colours(rng: np.random.Generator) -> dict[str, Any]:
+    """Eight cells with two reporters. The red one follows the green by 5 hours."""
+    hours, columns = np.arange(168.0), {}
+    for cell in range(1, 9):
+        own = hours + rng.uniform(0, 24) + rng.normal(0, 0.25, hours.size).cumsum()
+        for colour, delay in (("green", 0), ("red", rng.normal(5, 0.5))):
+            columns[f"{colour}_cell{cell}"] = rng.normal(
+                30 - hours / 20 + 3 * _wave(own, 24, delay)
+            )
+    return {"time (h)": hours} | columns
+
+
 EXAMPLES: dict[str, Callable[[np.random.Generator], dict[str, Any]]] = {
     "cell.csv": _cell,
     "plate.csv": _plate,
@@ -151,6 +173,8 @@ EXAMPLES: dict[str, Callable[[np.random.Generator], dict[str, Any]]] = {
     "activity.csv": _activity,
     "star.csv": _star,
     "sea.csv": _sea,
+    "faint.csv": _faint,
+    "colours.csv": _colours,
 }
 
 

@@ -72,7 +72,7 @@ def _run(args: argparse.Namespace) -> int:
         from skhff.app.launch import launch
 
         return launch(args.file, args.port, browser=not args.no_browser)
-    side_files = [vars(args).get(name) for name in ("groups", "samples")]
+    side_files = [vars(args).get(name) for name in ("groups", "samples", "layout")]
     form, files = plan_files(args, [*args.files, *filter(None, side_files)])
 
     from skhff.commands.work import work

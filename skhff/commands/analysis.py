@@ -41,6 +41,7 @@ _TO_SCREEN = (
     "For a table of genes, use 'skhff screen FILE --period 24': it pools replicates, learns the "
     "noise from all rows, and finds far more."
 )
+_PLATE, _FEW = 4, 0.25  # signals that gain from pooling, and a share of calls that is few
 _NARROWING = ("min_frequency", "band", "period", "period_range")
 
 
@@ -169,6 +170,12 @@ def _judge(analysis: Analysis) -> None:
             analysis.notes.append(
                 f"Anything slower than {fewest:g} cycles a record counts as trend. To test a "
                 "slower wiggle, set --min-frequency."
+            )
+        called = sum(entry.significant for entry in tested)
+        if analysis.command == "test" and len(tested) >= _PLATE and called < _FEW * len(tested):
+            analysis.notes.append(
+                "Few signals are called alone. If they are alike, 'skhff population FILE' tests "
+                "them together, and finds a shared rhythm that is several times fainter."
             )
         if len(tested) > alpha * (analysis.settings["n_simulations"] + 1):
             analysis.notes.append(

@@ -75,6 +75,8 @@ def make_parser() -> argparse.ArgumentParser:
             add("--tracks", metavar="FILE.csv", help="period and amplitude at each sample")
     _add_compare(command_named("compare", "compare the rhythms of groups of signals"))
     _add_screen(command_named("screen", "screen a table of genes for a rhythm"))
+    _add_population(command_named("population", "test for a rhythm that many signals share"))
+    _add_lag(command_named("lag", "measure by how much one rhythm follows another"))
     add = command_named("examples", "write the guide's files, to try the commands on").add_argument
     add("folder", nargs="?", default=".", metavar="FOLDER", help="default: this one")
     add = command_named("app", "open a page to click in, on this computer").add_argument
@@ -147,6 +149,34 @@ def _add_screen(command: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="without effect: nothing is simulated")
     add("--jobs", type=int, default=1, help="without effect: one core is enough")
     _add_parsing(command.add_argument_group("reading").add_argument)
+    _add_output(command.add_argument_group("output").add_argument)
+
+
+def _add_population(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", nargs=1, metavar="FILE", help="the data")
+    add = command.add_argument_group("design").add_argument
+    add("--subjects", metavar="COLUMN", help="dishes or animals: synchrony is measured in each")
+    add("--subject-pattern", metavar="REGEX", help="the part of each name that is its subject")
+    _add_together(command, add)
+
+
+def _add_lag(command: argparse.ArgumentParser) -> None:
+    command.add_argument("files", nargs="+", metavar="FILE", help="the data; or X's, and then Y's")
+    add = command.add_argument_group("pairs").add_argument
+    add("--pairs", metavar="COLUMN", help="what the two signals of a pair have in common")
+    add("--pair-pattern", metavar="REGEX", help="the part of each name that says so")
+    add("--channels", metavar="COLUMN", help="which of the two each is (default: found)")
+    add("--reference", metavar="CHANNEL", help="the one that is X (default: the first)")
+    add("--blocks", metavar="COLUMN", help="dishes or runs: signals are re-paired within these")
+    add("--block-pattern", metavar="REGEX", help="the part of each name that is its block")
+    _add_together(command, add)
+
+
+def _add_together(command: argparse.ArgumentParser, add: Callable[..., Any]) -> None:
+    add("--layout", "--groups", metavar="FILE", help="has the columns, if the data do not")
+    _add_reading(command.add_argument_group("reading").add_argument)
+    _add_periods(add := command.add_argument_group("testing").add_argument)
+    _add_simulating(add)
     _add_output(command.add_argument_group("output").add_argument)
 
 

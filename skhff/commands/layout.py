@@ -68,8 +68,7 @@ def _labels(args: argparse.Namespace, signals: Signals) -> tuple[Labels, str, st
     if not (args.groups and Path(args.groups).is_file()):
         asked = args.factors or _kind(args.groups, labels)
         return labels, asked, f"from {asked!r}", []
-    absent, partial = signals.left_out | signals.skipped, bool(args.columns or args.signals)
-    listed = read_layout(Path(args.groups), signals.names, partial=partial, absent=absent)
+    listed = _listed(args.groups, args, signals)
     notes = _sentences(listed.notes)
     if empty := [name for name, why in signals.left_out.items() if "empty" in why]:
         notes.append(f"Left out, having no values: {list_some(empty)}.")
@@ -81,6 +80,26 @@ def _labels(args: argparse.Namespace, signals: Signals) -> tuple[Labels, str, st
     if not (args.factors or first):
         listed.labels[first := "group"] = ["all"] * len(signals.names)
     return labels | listed.labels, args.factors or str(first), f"from {args.groups}", notes
+
+
+def _listed(file: str, args: argparse.Namespace, signals: Signals) -> Any:
+    absent, partial = signals.left_out | signals.skipped, bool(args.columns or args.signals)
+    return read_layout(Path(file), signals.names, partial=partial, absent=absent)
+
+
+def labels_of(args: argparse.Namespace, signals: Signals) -> tuple[Labels, list[int], list[str]]:
+    """From the data and from --layout; the signals that this does not leave blank; and notes."""
+    everyone = range(len(signals.names))
+    if not args.layout:
+        return dict(signals.labels), list(everyone), []
+    if not Path(args.layout).is_file():
+        raise ValueError(f"--layout {args.layout!r} is no file. Check the path.")
+    listed = _listed(args.layout, args, signals)
+    kept = [i for i in everyone if any(cells[i] for cells in listed.labels.values())]
+    idle = [signals.names[i] for i in sorted({*everyone} - {*kept})]
+    notes = [f"Left out, being blank in the layout: {list_some(idle)}."] * bool(idle)
+    labels = {t: [own[i] for i in kept] for t, own in (signals.labels | listed.labels).items()}
+    return labels, kept, _sentences(listed.notes) + notes
 
 
 def _sentences(notes: list[str]) -> list[str]:

@@ -10,13 +10,17 @@ from skhff.report.outputs import Outputs
 
 
 def work(args: argparse.Namespace) -> tuple[Analysis | Experiment, Outputs]:
-    if args.command not in ("compare", "screen"):
+    if args.command not in ("compare", "screen", "population", "lag"):
         analysis = analyse(args)
         return analysis, _outputs_of(analysis)
-    if len(args.files) != 1:
+    if len(args.files) != 1 and args.command != "lag":
         raise ValueError(f"skhff {args.command} takes one file, not {len(args.files)}. Name one.")
     if args.command == "compare":
         from skhff.commands.compare import compare as run
+    elif args.command == "population":
+        from skhff.commands.population import population as run
+    elif args.command == "lag":
+        from skhff.commands.lag import lag as run
     else:
         from skhff.commands.screen import screen as run
     experiment = run(args)

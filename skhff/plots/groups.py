@@ -23,10 +23,7 @@ def plot_comparison(
     comparison: Comparison, figure: Any, unit: str, time_unit: str, units: dict[str, str]
 ) -> Any:
     """`units` has the unit of each quantity that gets a panel."""
-    if figure is None:
-        import matplotlib.pyplot as plt
-
-        figure = plt.figure(figsize=SIZE, layout="constrained")
+    figure = style.figure_or_new(figure, SIZE)
     upper, lower = figure.subfigures(2, height_ratios=[1.5, 1])
     mosaic = [["raw", "flat"], ["synchrony", "phases"]]
     events = comparison.events

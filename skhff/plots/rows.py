@@ -18,10 +18,7 @@ _CLEAREST = 6
 
 
 def plot_screen(result: ScreenResult, alpha: float, figure: Any, time_unit: str) -> Any:
-    if figure is None:
-        import matplotlib.pyplot as plt
-
-        figure = plt.figure(figsize=SIZE, layout="constrained")
+    figure = style.figure_or_new(figure, SIZE)
     upper, lower = figure.subfigures(2, height_ratios=[1.1, 1])
     chances, peaks, heat = upper.subplots(1, 3, width_ratios=[1, 1, 1.5])
     count = len(result.values)

@@ -39,6 +39,14 @@ def axes_or_new(ax: Any) -> Any:
     return plt.subplots(layout="constrained")[1]
 
 
+def figure_or_new(figure: Any, size: tuple[float, float]) -> Any:
+    if figure is not None:
+        return figure
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=size, layout="constrained")
+
+
 def literal(text: object) -> str:
     """Users' text for a label: never parsed as mathematics, and short enough to fit."""
     shown = " ".join(str(text).split())

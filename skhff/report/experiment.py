@@ -1,4 +1,4 @@
-"""What `skhff compare` and `skhff screen` both give: a finding, tables, one figure and methods."""
+"""What each command on a whole experiment gives: a finding, tables, one figure and methods."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -67,3 +67,9 @@ def settings_of(args: Any) -> dict[str, Any]:
     """What a rerun needs."""
     outputs = ("command", "files", "format", "output", "plot", "report", "jobs", "watch")
     return {name: value for name, value in vars(args).items() if name not in outputs}
+
+
+def records_of(frame: Any) -> Any:
+    """For JSON, which has no dates."""
+    dates = {"date": [moment.isoformat() for moment in frame["date"]]} if "date" in frame else {}
+    return frame.assign(**dates).to_dict("records")

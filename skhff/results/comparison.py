@@ -29,6 +29,7 @@ _WORDS = {
         "an amplitude that fell at the event",
         "an amplitude that rose at the event",
     ),
+    "synchrony": ("less synchrony", "more synchrony"),
     "rhythmic": ("a smaller share of rhythmic signals", "a larger share of rhythmic signals"),
     "period": ("a shorter period", "a longer period"),
     "amplitude": ("a lower amplitude", "a higher amplitude"),
@@ -240,6 +241,10 @@ class Comparison(Stored):
             " The two sides of the event were fitted apart, each with its own trend, and their "
             "phases and amplitudes were carried to the event."
         ) * (self.events is not None)
+        more += (
+            " Synchrony was Kuramoto's order among each subject's signals, averaged over time "
+            "and corrected for their number."
+        ) * ("synchrony" in self.quantities)
         asked = f"{', '.join(self.quantities).replace('_', ' ')} only"
         asked = "quantities" if self.quantities == QUANTITIES else f"the quantities asked ({asked})"
         return (

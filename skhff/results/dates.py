@@ -1,6 +1,7 @@
 """The times of a dated record, as dates and times of day."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from skhff.results.rhythm import Rhythm
 from skhff.units import DAY, SECONDS
@@ -35,3 +36,9 @@ def dated(origin: datetime, rhythm: Rhythm, unit: str) -> str:
         )
         text += ", and the rhythm was present from {} to {}".format(*ends)
     return text + "."
+
+
+def with_dates(frame: Any, origin: datetime | None, unit: str) -> Any:
+    """A DataFrame with its rows numbered afresh, and the date of each time if there are dates."""
+    frame = frame.reset_index(drop=True)
+    return frame.assign(date=[date_at(origin, t, unit) for t in frame["time"]]) if origin else frame

@@ -29,6 +29,7 @@ ESTIMATORS = [
     BurstTest(n_simulations=19),
     skhff.RhythmFeatures(n_simulations=19),
     skhff.RhythmScreen(period=8),
+    skhff.PopulationTest(random_state=0),
     HFFeatureSearch(HFFeatureTest(n_simulations=19), {"m": [0, 1]}),
 ]
 

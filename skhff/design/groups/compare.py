@@ -7,20 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skhff._base import Floats, list_some
+from skhff._base import Floats
 from skhff.design.groups.events import as_events
 from skhff.design.groups.experiment import Layout, lay_out
 from skhff.design.groups.table import compare_tested
+from skhff.design.rows import each_alone, rows_and_times
 from skhff.detect.options import Options, check_options
 from skhff.procedures.batch import run_hff
 from skhff.procedures.fields import tolerate
 from skhff.results.comparison import Comparison
-from skhff.results.hff import HFFResult
 from skhff.results.measures import ALPHA
 from skhff.signal.alignment import aligned_samples, axis_of
-from skhff.signal.checks import as_floats
-from skhff.signal.record import Record, make_record
-from skhff.signal.time import warn_if_ignored
+from skhff.signal.record import Record
 from skhff.significance.runner import Runner
 
 
@@ -71,8 +69,8 @@ def compare_groups(
         dose to the highest. The reference stands as dose 0 of every group.
     quantities : list of str, optional
         Some of "rhythmic", "period", "amplitude", "peak_time", "damping" and "cycles". Only these
-        are reported and paid for. All of them if None; "baseline" and "relative_amplitude" come
-        only when asked for.
+        are reported and paid for. All of them if None; "baseline", "relative_amplitude" and, with
+        `subjects`, "synchrony" come only when asked for.
     event : time, array-like of shape (n_signals,), or tuple (start, stop), optional
         When something was done; a tuple leaves that stretch out. Each signal's after is set against
         its before, in "phase_shift" (at the event; a delay is positive), "period_change" and
@@ -101,18 +99,7 @@ def compare_groups(
         random_state=random_state, n_jobs=n_jobs, time=aligned_samples(time, X, "time"),
         y_err=aligned_samples(y_err, X, "y_err"),
     )  # fmt: skip
-    rows = as_floats(X, "X")
-    if rows.ndim != 2:
-        raise ValueError(f"X must have shape (n_signals, n_times), but has shape {rows.shape}.")
-    if options.time is None:
-        warn_if_ignored(getattr(X, "columns", None), "X.columns", options.fs)
-    times = np.arange(rows.shape[1]) / options.fs if options.time is None else options.time
-    for name, given in (("time", times), ("y_err", options.y_err)):
-        if given is not None and given.shape not in (rows.shape, rows.shape[1:]):
-            raise ValueError(
-                f"{name} has shape {given.shape}, but X has {rows.shape}. Give one a column; "
-                "if signals are in columns, transpose X."
-            )
+    rows, times = rows_and_times(X, options)
     index = axis_of(X, 0)
     events = (
         None
@@ -125,8 +112,7 @@ def compare_groups(
     )  # fmt: skip
     names = range(len(rows)) if index is None else index
     with Runner(n_jobs, 0, n_simulations * len(rows)) as runner:
-        axis = np.broadcast_to(times, rows.shape)
-        return run_comparison(options, rows, axis, list(names), layout, runner)
+        return run_comparison(options, rows, times, list(names), layout, runner)
 
 
 def run_comparison(
@@ -134,7 +120,7 @@ def run_comparison(
 ) -> Comparison:
     if options.plan.n_simulations + 1 < 1 / ALPHA:
         raise ValueError("No signal can be significant with so few simulations. Use 19 or more.")
-    records, results, kept, notes = _test_each(options, X, times, names, runner)
+    records, results, kept, notes = each_alone(options, X, times, names, runner)
     layout, groups = layout.among(kept), layout.design.groups
     if lost := [label for k, label in enumerate(groups.labels) if k not in groups.codes[kept]]:
         raise ValueError(f"No signal of {lost[0]!r} can be tested. {' '.join(notes)}")
@@ -150,41 +136,3 @@ def run_comparison(
             return run_hff(replace(options, band=band), some, quiet, tolerate)
 
     return compare_tested(records, results, names, layout, options.period, notes, closer, tester)
-
-
-def _test_each(
-    options: Options, X: Floats, times: Floats, names: list[Any], runner: Runner
-) -> tuple[list[Record], list[HFFResult], list[int], list[str]]:
-    """A signal that cannot be tested is left out, with a note. A constant one has no rhythm."""
-
-    def record(y: Floats, time: Floats, error: Floats) -> Record:
-        there = ~np.isnan(y)
-        if not there.any():
-            raise ValueError("It has no values.")
-        bars = None if np.isnan(error).all() else error[there]
-        return make_record(
-            y[there], "It", missing="raise", time=time[there], unit=options.time_unit, error=bars
-        )
-
-    errors = np.broadcast_to(np.nan if options.y_err is None else options.y_err, X.shape)
-    rows = [tolerate(record, *each) for each in zip(X, times, errors, strict=True)]
-    usable = [row for row in rows if isinstance(row, Record)]
-    tested = iter(run_hff(options, usable, runner, tolerate) if usable else [])
-    records, results, kept = [], [], []
-    reasons: dict[str, list[Any]] = {}
-    for index, row in enumerate(rows):
-        result = next(tested) if isinstance(row, Record) else row
-        if isinstance(result, ValueError):
-            reasons.setdefault(str(result), []).append(names[index])
-        elif not result.n_simulations and np.ptp(result.signal) > 0:
-            reasons.setdefault(result.warnings[0], []).append(names[index])
-        else:
-            records.append(row)
-            results.append(result)
-            kept.append(index)
-    return (
-        records,
-        results,
-        kept,
-        [f"Left out {list_some(who)}: {why}" for why, who in reasons.items()],
-    )

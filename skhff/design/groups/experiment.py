@@ -86,6 +86,8 @@ def lay_out(
     )
     alone = any(question.against_zero for question in questions)
     asked = _asked(quantities, events is not None, alone)
+    if "synchrony" in asked and design.subjects is None:
+        raise ValueError("synchrony is measured within a dish or an animal. Give subjects.")
     return Layout(design, base, questions, asked, doses, unit, tuple(notes), events)
 
 
@@ -93,7 +95,7 @@ def _asked(quantities: Any, event: bool, alone: bool) -> tuple[str, ...]:
     """One group `alone` has only its changes to test against 0."""
     if quantities is None:
         return CHANGES if event else QUANTITIES
-    known = (*QUANTITIES, *LEVELS) * (not alone) + CHANGES * event
+    known = (*QUANTITIES, *LEVELS, "synchrony") * (not alone) + CHANGES * event
     names = [quantities] if isinstance(quantities, str) else list(quantities)
     if not names or any(name not in known for name in names):
         more = f" With an event there are {', '.join(CHANGES)} too." * (not event)

@@ -1,12 +1,7 @@
 """The design that a comparison assumed, why something was not compared, and what bears on it."""
 
-import re
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
-from skhff._base import list_some
 from skhff.design.groups.contrasts import Contrast
 from skhff.design.groups.experiment import Layout
 from skhff.design.groups.questions import Question
@@ -172,12 +167,3 @@ def on_starts(records: list[Record], measures: Measures) -> list[str]:
         "by any error in their periods. If they keep to a clock, give that period; if each has its "
         "own zero, count time from there."
     ]
-
-
-def of_signals(results: Sequence[HFFResult], names: list[Any]) -> list[str]:
-    """The warnings that the signals earn alone, once for those that differ only in a number."""
-    kinds: dict[str, tuple[str, list[Any]]] = {}
-    for result, name in zip(results, names, strict=True):
-        for warning in result.warnings:
-            kinds.setdefault(re.sub(r"[\d.e+-]*\d", "", warning), (warning, []))[1].append(name)
-    return [f"Signal {list_some(who)}: {warning}" for warning, who in kinds.values()]

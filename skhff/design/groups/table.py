@@ -12,6 +12,9 @@ from skhff.design.groups.events import Tester, measure_events
 from skhff.design.groups.experiment import Layout
 from skhff.design.groups.questions import Question
 from skhff.design.groups.signals import Closer, measure_signals
+from skhff.design.labels import codes_of
+from skhff.design.population.synchrony import within_subjects
+from skhff.design.rows import notes_of
 from skhff.results.comparison import Comparison, Difference
 from skhff.results.hff import HFFResult
 from skhff.results.measures import Measures, unwrapped_peaks
@@ -41,6 +44,10 @@ def compare_tested(
         notes = notes + remarks.on_events(design, measures)
     elif "period" in layout.quantities:
         notes = notes + remarks.on_steps(design, measures, results)
+    if "synchrony" in layout.quantities and design.subjects:
+        cells = codes_of(design.groups.codes, design.subjects.codes)
+        order = within_subjects(records, results, cells, measures.periods, design.groups.codes)
+        measures = replace(measures, more=measures.more | {"synchrony": order})
     asked = [name for name in layout.quantities if not (known and name.startswith("period"))]
     if not asked:
         raise ValueError("The period is given, so it cannot differ. Use period_range in its place.")
@@ -76,7 +83,7 @@ def compare_tested(
     return Comparison(
         differences=differences, groups=design.groups.labels,
         reference=design.groups.labels[layout.base],
-        notes=tuple(dict.fromkeys(notes + remarks.of_signals(results, names))),
+        notes=tuple(dict.fromkeys(notes + notes_of((r.warnings for r in results), names))),
         results=tuple(results), names=tuple(names), members=design.groups.codes,
         measures=measures, origin=origin, blocked=design.blocks is not None,
         known_period=known, time_unit=records[0].unit, design=remarks.statement(layout, models),
