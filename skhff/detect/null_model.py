@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from skhff._base import Array, Floats, Mask
-from skhff.noise.envelope import Envelope, fit_envelope
+from skhff.noise.envelope import Envelope, calm_weights, fit_envelope
 from skhff.noise.highpass import Hole, fill_hole
 from skhff.noise.residual import Residual, take_residual
 from skhff.noise.smoothing import averaging_width, lobe_tops
@@ -99,6 +99,13 @@ class NullModel:
         if (weights := self.envelope.weights).min() == 1:
             return self.plain
         return self._view(weighed(self.residual.spectrum, self.residual.background, weights))
+
+    @cached_property
+    def calm(self) -> View | None:
+        """Without the few violent stretches, if any, that would drown a rhythm in the rest."""
+        if self.declared or (weights := calm_weights(self.residual.values)) is None:
+            return None
+        return self._view(transform(self.residual.values * weights))
 
     def _view(self, spectrum: Array) -> View:
         """Any trend takes some noise with it, so only the whole signal has the true level."""

@@ -1,14 +1,15 @@
 """What the default test searches, and the null distribution of the evidence there.
 
 The evidence hardly depends on a signal's own trend and noise, so one set of simulations serves
-every signal with the same scope. A simulation's slow evidence is drawn from the table of the worst
-families. Its fast evidence is that of white noise, at the record's own times.
+every signal with the same scope. A simulation's fast evidence is that of white noise, at the
+record's own times. The slow range needs no draws: the simulations take, in a random order, evenly
+spaced quantiles from the table of the worst families.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +21,7 @@ from skhff.detect.fast.windows import FIRST_BIN, Windows, make_windows
 from skhff.detect.slow.bayes_factor import slow_span
 from skhff.detect.slow.table import null_evidence
 from skhff.significance.cloud import EVIDENCE
-from skhff.significance.runner import LARGE_BLOCK
+from skhff.significance.runner import LARGE_BLOCK, block_size
 
 _CHANCES = np.array([0.1, 0.01])  # of evidence that is clear, and beyond doubt
 _FAST_BARS = -0.5, 2.0  # the same in a range that is all fast
@@ -86,9 +87,9 @@ class Scope:
         whiten = sparse.diags_array(np.frombuffer(self.weights) ** 0.5, format="csr")
         return periodogram.make_periodogram(np.frombuffer(self.clock), whiten, *self.lines)
 
-    def replicates(self, seed: np.random.SeedSequence, count: int) -> Floats:
-        """A row each, with the columns above."""
-        tables, rng = [], _stream(seed, 0)
+    def replicates(self, seed: np.random.SeedSequence, places: range, total: int) -> Floats:
+        """For these `places` among `total` simulations, rows with the columns of a cloud."""
+        tables, rng, count = [], _stream(seed, 0), len(places)
         if windows := self.windows:
             powers = rng.standard_exponential((count, self.n // 2 + 1))
             if 0 < self.dof < np.inf:  # the level was estimated: so is each simulation's
@@ -98,19 +99,26 @@ class Scope:
             normals = rng.standard_normal((count, self.n))
             tables.append(_narrow(*periodogram.scan_white(self._periodogram, normals), rng))
         if slow := slow_span(self.n, *self.span):
-            tables.append(self._slow(seed, count, *slow))
+            chances = _even_chances(seed.entropy, *slow, total)[places.start : places.stop]
+            peaks = _tallest(_stream(seed, 1), count, *slow)
+            tables.append(np.column_stack([null_evidence(self.n, *slow, chances), peaks]))
         return np.where(tables[0][:, :1] >= tables[-1][:, :1], tables[0], tables[-1])
 
-    def _slow(self, seed: np.random.SeedSequence, count: int, low: float, high: float) -> Floats:
-        """Each range has a stream of its own, so a search pays for each as a new look.
 
-        The peak gets a frequency from the prior, and the power that is as rare as its evidence.
-        """
-        rng = _stream(seed, 1, round(1000 * low), round(1000 * high))
-        chances = 1 - rng.random(count)
-        cycles = low * (high / low) ** rng.random(count)
-        power = np.log((1 + high - low) / chances)
-        return _narrow(null_evidence(self.n, low, high, chances), cycles, power, rng)
+@lru_cache(maxsize=16)
+def _even_chances(seed: Any, low: float, high: float, total: int) -> Floats:
+    """Each range has an order of its own, so a search pays for each as a new look."""
+    rng = np.random.default_rng([seed, total, round(1000 * low), round(1000 * high)])
+    return (rng.permutation(total) + 1) / (total + 1)
+
+
+def _tallest(rng: np.random.Generator, count: int, low: float, high: float) -> Floats:
+    """The highest bin of white noise in a range: its place, m, power, and the lowest before it."""
+    first, last = max(round(low), 1), max(round(high), 1)
+    powers = rng.standard_exponential((count, last))
+    place = np.arange(count), first - 1 + powers[:, first - 1 :].argmax(axis=1)
+    lowest = np.minimum.accumulate(powers, axis=1)
+    return np.column_stack([place[1] + 1, np.zeros(count), powers[place], lowest[place]])
 
 
 def _stream(seed: np.random.SeedSequence, *key: int) -> np.random.Generator:
@@ -135,6 +143,7 @@ class Replicates:
 
     scopes: tuple[Scope, ...]
     observed: float
+    total: int
     search: bool = False
     block = LARGE_BLOCK
 
@@ -147,7 +156,8 @@ class Replicates:
         return len(set(self.scopes)) * (0.5 + 200 / self.n)
 
     def run(self, seed: np.random.SeedSequence, count: int) -> Floats:
-        found = {scope: scope.replicates(seed, count) for scope in dict.fromkeys(self.scopes)}
+        places = range(first := seed.spawn_key[0] * block_size(self), first + count)
+        found = {scope: scope.replicates(seed, places, self.total) for scope in {*self.scopes}}
         if not self.search:
             return found[self.scopes[0]]
         each = np.column_stack([found[scope][:, EVIDENCE] for scope in self.scopes])

@@ -10,10 +10,11 @@ from skhff.model.background import fit_background
 from skhff.model.basis import basis_of
 from skhff.model.fit import Wave, fit_wave
 from skhff.model.metric import white_metric
-from skhff.signal.waves import fourier_sums
+from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _MOST_LINES = 4  # each costs a fit
-_FEWEST_CYCLES = 6  # a slower line has no lower flank to stand out from, and the trend takes it
+_FEWEST_CYCLES = 6  # a slower line has no lower flank to stand out from
+_SLOWEST, _MOST_OF = 2.5, 0.6  # it must then hold this share of all that a cubic leaves
 _LOBE, _FLANK = 2, 8  # cycles: the half width of a line under the taper, and the flank beyond it
 _FLANKS = slice(2 * _FLANK), slice(-2 * _FLANK, None)  # in steps of half a cycle
 _STRONG = 30.0  # times the higher flank's median; noise gets there in 1 bin of 100,000
@@ -31,7 +32,7 @@ def lines_outside(
     """The strongest first. There are none where the range holds aliases of other frequencies."""
     top, lines = y.size / 2, list[Wave]()
     while span[1] <= top and len(lines) < _MOST_LINES:
-        if (cycles := _strongest(clock, weights, y, span)) is None:
+        if not (cycles := _slow(clock, weights, y, span) or _strongest(clock, weights, y, span)):
             break
         metric = fit_background(basis_of(clock, weights), y, cycles)
         near = cycles - 0.5, min(cycles + 0.5, top)
@@ -46,6 +47,24 @@ def lines_outside(
         lines.append(line)
         y = y - line.at(clock)
     return lines
+
+
+def _slow(clock: Floats, weights: Floats, y: Floats, span: tuple[float, float]) -> float | None:
+    """A few large cycles. Left in, they would pass for the rhythm, and hide one at their double."""
+    cycles = np.arange(_SLOWEST, min(_FEWEST_CYCLES, y.size / 6), 0.25)
+    if not (cycles := cycles[is_beyond(cycles, span) & (cycles < span[0])]).size:
+        return None
+    root = np.sqrt(weights)
+    cubic = np.linalg.qr(np.vander(clock - 0.5, 4) * root[:, None])[0]
+    left = y * root - cubic @ (y * root @ cubic)
+
+    def held(at: float) -> float:
+        pair = as_pair(sinusoids(clock, at, 0, 1)) * root[:, None]
+        return float(((left @ np.linalg.qr(pair - cubic @ (cubic.T @ pair))[0]) ** 2).sum())
+
+    best = max(cycles.tolist(), key=held)
+    stands = held(best) > max(_MOST_OF * (left @ left), held(best - 0.25), held(best + 0.25))
+    return float(best) if stands else None
 
 
 def _strongest(

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from skhff._base import Floats, Ints, nothing
-from skhff.model.sliding import BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider, delays
+from skhff.model.sliding import BOX, BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider, delays
 
 _ROUNDS = 16
 _WIDEST = 1 / 40  # of the record; anything broader has no power above the slow range
@@ -35,6 +35,7 @@ _MOST_REFITTED = 200  # jumps; the cost grows as the cube
 _OVERSAMPLING, _TAIL = 4, 0.05
 _COARSEST = 512  # places; a shorter transform saves no time
 _A_JUMP = Shape(JUMP, 1)
+_BOXES = [Shape(BOX, width) for width in range(2, 9)]  # a longer one is two jumps
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,7 @@ def find_sharp(y: Floats) -> Sharp:
         match = _clearest(slider)
         if match is None or match.repeats:  # what repeats is the oscillation
             break
-        kind = {SPIKE: "spikes", JUMP: "jumps"}.get(match.shape.form, "cliffs")
+        kind = {SPIKE: "spikes", BOX: "spikes", JUMP: "jumps"}.get(match.shape.form, "cliffs")
         curve, amplitudes = slider.draw(match.shape, match.places, match.heights)
         taken[kind] = np.add(taken[kind], curve, out=curve)
         if kind == "cliffs":
@@ -126,6 +127,8 @@ def _clearest(slider: Slider) -> _Match | None:
     for shape, width, size in zip(shapes, widths, sizes, strict=True):
         rival = (1 + _TIE) * best.merit if best else 0.0
         best = _match(slider, shape, width, int(size), rival) or best
+    for shape in _BOXES if best else ():  # a dropout first shows as a spike, a jump or a bump
+        best = _match(slider, shape, 1.0, n, (1 + _TIE) * best.merit if best else 0.0) or best
     if best and best.shape.form in (BUMP, SIGMOID, PULSE):
         best = _tuned(slider, best)
     return _match(slider, best.shape, best.width, n, 0.0) if best and best.size < n else best
@@ -145,7 +148,7 @@ def _match(slider: Slider, shape: Shape, width: float, size: int, rival: float) 
     from scipy.ndimage import maximum_filter1d
 
     def merit(score: float) -> float:
-        return score if shape.form in (SPIKE, JUMP) else _CLIFF_SHARE * score - _CLIFF_PRICE
+        return score if shape.form in (SPIKE, JUMP, BOX) else _CLIFF_SHARE * score - _CLIFF_PRICE
 
     (score, height), steps = slider.slide(shape, size), width * size / slider.n
     if merit(score.max()) <= rival:
@@ -175,7 +178,7 @@ def _loudness(score: Floats, width: float) -> Floats:
 
 def _repeat(shape: Shape, places: Ints, heights: Floats, size: int) -> bool:
     """Whether like events come at even steps throughout."""
-    fewest = 4 if shape.form == SPIKE else 3
+    fewest = 4 if shape.form in (SPIKE, BOX) else 3
     for like in (places[heights > 0], places[heights < 0]):
         if like.size >= fewest:
             beats = np.diff(like) / np.median(np.diff(like))

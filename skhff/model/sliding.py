@@ -13,7 +13,7 @@ from scipy import fft
 
 from skhff._base import Array, Floats, Ints
 
-SPIKE, JUMP, BUMP, SIGMOID, PULSE, KINK = range(6)
+SPIKE, JUMP, BUMP, SIGMOID, PULSE, KINK, BOX = range(7)
 _TREND_COSINES = 4  # the slowest are trend in any case
 _LEAST_NORM = 0.05  # of its norm in mid-record; at an end, a jump and its image all but cancel
 _DISTINCT = 1e-3  # of the largest eigenvalue; a mix of shapes with less is not fitted
@@ -31,6 +31,8 @@ class Shape(NamedTuple):
             return np.ones(delay.size)
         if self.form == KINK:
             return 1 / np.abs(1 - delay) ** 2
+        if self.form == BOX:
+            return np.asarray(np.polyval(np.ones(int(self.width)), delay))
         blur: Floats | float = 1.0
         if self.form in (BUMP, SIGMOID):
             blur = np.exp(-0.5 * np.minimum((np.angle(delay) * self.width) ** 2, 200))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 from scipy.linalg import solve_toeplitz
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from skhff._base import Array, Floats, Ints, Mask
 from skhff.noise.spectrum import median, power_of
@@ -16,6 +17,8 @@ _LOUD = 4.0  # times the median local variance
 _LEAST_WEIGHT = 0.1
 _DRIFT_SHARE = 0.3  # of the local power; the running mean of white noise holds a twentieth
 _CHANCE_LINK = 14.0  # over n; even noise averages 2, and passes this once in a thousand
+_STRETCHES, _LEAST_STRETCH = 64, 8  # in a record, and samples in one
+_VIOLENT, _MOST_KEPT = 10.0, 0.25  # times the median local power, and of all the power
 _NOISELESS = 1e-4  # of the residual's power; the loud stretches are then only the trend's knots
 
 
@@ -131,3 +134,15 @@ def quieting_weights(errors: Floats) -> Floats:
     """Weights that turn loud stretches down, so that they do not drown the rest of the record."""
     local = _running_mean(errors**2)
     return np.clip(np.sqrt(_LOUD * median(local) / (local + 1e-300)), _LEAST_WEIGHT, 1.0)
+
+
+def calm_weights(residual: Floats) -> Floats | None:
+    """Near 0 in a few stretches that dwarf all the rest, and else 1; None if there are none."""
+    width = residual.size // _STRETCHES
+    local = uniform_filter1d(residual**2, max(width, 1))
+    violent = local > _VIOLENT * median(local)
+    if width < _LEAST_STRETCH or not violent.any():
+        return None
+    weights = 1 - uniform_filter1d(1.0 * maximum_filter1d(violent, 2 * width), width)
+    kept = np.average(weights**2, weights=residual**2)
+    return weights if kept < _MOST_KEPT and weights.mean() > 0.5 else None

@@ -45,6 +45,11 @@ def _filters(noise: Markov, clock: Floats, variance: Floats, at: Ints) -> tuple[
 
 def fit_markov(y: Floats, clock: Floats, variance: Floats) -> Markov:
     """The likeliest background. `variance` has a median of 1."""
+    return likeliest(y, clock, variance)[1]
+
+
+def likeliest(y: Floats, clock: Floats, variance: Floats) -> tuple[float, Markov]:
+    """With its log likelihood, on as many samples as are tried."""
     at = np.unique(np.linspace(0, y.size - 1, _TRIED_ON).astype(np.int64))
     shortest = min(float(np.quantile(np.diff(np.unique(clock)), 0.25)), _LONGEST)
     memories = np.geomspace(shortest, _LONGEST, _MEMORIES)
@@ -57,7 +62,7 @@ def fit_markov(y: Floats, clock: Floats, variance: Floats) -> Markov:
         squares = ((weights * y[index]).sum(axis=1) ** 2).sum() + 1e-300
         return float(np.log(weights[:, -1]).sum() - at.size / 2 * np.log(squares))
 
-    return max([Markov(), *tried], key=likelihood)
+    return max(((likelihood(noise), noise) for noise in [Markov(), *tried]), key=lambda x: x[0])
 
 
 def whitener(noise: Markov, clock: Floats, variance: Floats) -> sparse.csr_array:

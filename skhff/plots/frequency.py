@@ -111,9 +111,10 @@ class SpectrumDisplay:
 
 @dataclass(eq=False)
 class NullDisplay:
-    """The null cloud, the observation and the rejection region.
+    """The null, the observation and the rejection region.
 
-    The vertical axis is what decides: D for the paper's test, evidence for the calibrated one.
+    The paper's test gets its cloud of G and D. The calibrated one gets the evidence that the null
+    exceeds with each chance: much of that comes from a table, so it is a line, and not dots.
 
     Parameters
     ----------
@@ -164,18 +165,17 @@ class NullDisplay:
         """Draw on `ax`, or on new axes."""
         ax = style.axes_or_new(ax)
         self.ax_, self.figure_ = ax, ax.figure
-        limits = self.thresholds
-        ax.set_xlabel(style.frequency_label(self.time_unit, "G"))
-        calibrated = limits.G is None
-        ax.set_ylabel(
-            "evidence" if calibrated else style.with_unit("D", self.unit or "signal units")
-        )
+        limits, calibrated = self.thresholds, self.thresholds.G is None
+        if calibrated:
+            ax.set(xlabel="chance without a rhythm", ylabel="evidence")
+        else:
+            ax.set_xlabel(style.frequency_label(self.time_unit, "G"))
+            ax.set_ylabel(style.with_unit("D", self.unit or "signal units"))
         if self.null_G.size == 0:
             style.say(ax, "not tested")
             return self
-        dots = {"color": style.GREY, "ms": 2, "alpha": 0.5, "rasterized": True}
-        ax.plot(self.null_G, self.null_statistic, ".", label="null", **dots)
-        ax.plot(*self.observed, "D", color=style.VERMILION, ms=7, label="signal")
+        at = self._draw_tail(ax) if calibrated else self._draw_cloud(ax)
+        ax.plot(at, self.observed[1], "D", color=style.VERMILION, ms=7, label="signal")
         ax.margins(y=0.1)
         (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
         if limits.G is None or limits.D is None:
@@ -189,3 +189,15 @@ class NullDisplay:
         ax.set(xlim=(left, right), ylim=(bottom, top))
         style.legend_above(ax)
         return self
+
+    def _draw_cloud(self, ax: Any) -> float:
+        dots = {"color": style.GREY, "ms": 2, "alpha": 0.5, "rasterized": True}
+        ax.plot(self.null_G, self.null_statistic, ".", label="null", **dots)
+        return self.observed[0]
+
+    def _draw_tail(self, ax: Any) -> float:
+        evidence = np.sort(self.null_statistic)[::-1]
+        chances = np.arange(1, evidence.size + 2) / (evidence.size + 1)
+        ax.semilogx(chances[:-1], evidence, color=style.GREY, label="null")
+        ax.invert_xaxis()
+        return float(chances[np.count_nonzero(evidence >= self.observed[1])])

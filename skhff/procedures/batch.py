@@ -6,6 +6,7 @@ from functools import partial
 from operator import call
 from typing import Any
 
+from skhff.detect.borderline import Borderline
 from skhff.detect.evidence import scope_of
 from skhff.detect.options import Options
 from skhff.detect.parts import untestable
@@ -32,28 +33,31 @@ def run_hff(
             partial(attempt, test_as_published, options), rows, plan, rows[0].y.size
         )
     work, ready = partial(attempt, examine_within, options), {}
+
+    def replicates(scope: Scope, observed: float) -> Replicates:
+        return Replicates((scope,), observed, plan.n_simulations)
+
     alone = len(rows) == 1 and runner.workers > 1 and not plan.sequential
     if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
-        outcome, ready[scope] = runner.beside(partial(work, rows[0]), _replicates(scope, 0), plan)
+        outcome, ready[scope] = runner.beside(partial(work, rows[0]), replicates(scope, 0), plan)
         outcomes = [outcome]
     else:
         outcomes = runner.map_rows(work, rows, plan)
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
-    nulls = iter(runner.share(_replicates, scopes, evidence, plan, ready))
+    nulls = iter(runner.share(replicates, scopes, evidence, plan, ready))
+    borderline = Borderline(plan, runner.n_jobs)
 
     def judged(finding: Finding, record: Record) -> HFFResult:
-        result = finding.judged(*next(nulls), options)
+        scopes = (finding.scope,) if finding.scope else ()
+        null = borderline.settled(scopes, finding.fields["statistic"], *next(nulls))
+        result = finding.judged(*null, options)
         if stray := stray_note(record):
             result = result._with(warnings=stray + result.warnings)
         return with_rhythms(result, options, finding.error) if finding.scope else result
 
     pairs = zip(outcomes, rows, strict=True)
     return [judged(each, row) if isinstance(each, Finding) else each for each, row in pairs]
-
-
-def _replicates(scope: Scope, observed: float) -> Replicates:
-    return Replicates((scope,), observed)
 
 
 def _foreseen(options: Options, record: Record) -> Scope | None:

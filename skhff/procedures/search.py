@@ -1,7 +1,7 @@
 """Try several settings, and pay for that in the p-value."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -9,12 +9,14 @@ from operator import attrgetter
 import numpy as np
 
 from skhff._base import Floats
+from skhff.detect.borderline import Borderline
 from skhff.detect.evidence import scope_of, weigh
 from skhff.detect.null_model import NullModel
 from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts, split
 from skhff.detect.scope import Replicates, Scope
 from skhff.procedures.further import with_rhythms
+from skhff.procedures.within_band import examine_within
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import with_pvalue
 from skhff.signal.record import Record
@@ -22,7 +24,7 @@ from skhff.significance.correction import adjust_pvalues
 from skhff.significance.runner import Runner
 from skhff.significance.sample import NullSample
 
-_DECIDING = attrgetter("lam", "noise", "min_frequency", "band", "period")
+_DECIDING = attrgetter("lam", "noise", "min_frequency")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +46,13 @@ def run_search(
     searches = [tuple(scope for _, scope in row if scope) for row in weighed]
     tops = [max((value for value, scope in row if scope), default=0.0) for row in weighed]
     nulls = runner.share(
-        lambda scopes, top: Replicates(scopes, top, search=True), searches, tops, plan
+        lambda scopes, top: Replicates(scopes, top, plan.n_simulations, True), searches, tops, plan
     )
-    return [_judge(row, *null) for row, null in zip(weighed, nulls, strict=True)]
+    borderline = Borderline(plan, runner.n_jobs, search=True)
+    return [
+        _judge(row, partial(borderline.settled, scopes), *null)
+        for row, scopes, null in zip(weighed, searches, nulls, strict=True)
+    ]
 
 
 def _weigh_candidates(
@@ -57,6 +63,9 @@ def _weigh_candidates(
     shared: dict[tuple[object, ...], tuple[WeighedParts, NullModel] | None] = {}
 
     def weigh_one(options: Options) -> tuple[float, Scope | None]:
+        if options.band or options.period:  # what lies outside must be fitted, and taken out
+            found = examine_within(options, record)
+            return found.fields["statistic"] if found.scope else np.nan, found.scope
         key = id(options.trend), *_DECIDING(options)
         if key not in shared:  # m changes none of this
             parts = split(record, options)
@@ -69,12 +78,20 @@ def _weigh_candidates(
     return list(map(weigh_one, candidates))
 
 
-def _judge(weighed: list[tuple[float, Scope | None]], table: Floats, null: NullSample) -> Searched:
+def _judge(
+    weighed: list[tuple[float, Scope | None]],
+    settled: Callable[..., tuple[Floats, NullSample]],
+    table: Floats,
+    null: NullSample,
+) -> Searched:
     statistic = np.array([value for value, _ in weighed])
     alone, corrected = np.ones((2, statistic.size))
-    for column, index in enumerate(np.flatnonzero(~np.isnan(statistic)), start=1):
-        alone[index] = NullSample(table[:, column], null.stopped).pvalue(statistic[index])
-        corrected[index] = null.pvalue(statistic[index])
+    if (tested := np.flatnonzero(~np.isnan(statistic))).size:
+        null = settled(statistic[tested].max(), table, null)[1]
+    for column, index in enumerate(tested, start=1):
+        own = settled(statistic[index], table, NullSample(table[:, column], null.stopped), column)
+        alone[index] = own[1].pvalue(statistic[index])
+        corrected[index] = max(null.pvalue(statistic[index]), alone[index])
     return Searched(statistic, alone, corrected, null)
 
 

@@ -17,6 +17,7 @@ from skhff.signal.rounding import rounding_step
 
 _NONE = -20.0  # evidence; less than any simulation has
 _TALLEST = 4.0  # times its fundamental; the overtones of a heartbeat are lower
+_HIGHEST_ORDER = 6  # beyond it, any period is near some harmonic
 _IN_TUNE = 0.3  # cycles; a clear rhythm's frequency is known better than this
 
 
@@ -37,7 +38,24 @@ def examine_within(options: Options, record: Record) -> Finding:
             return whole if _holds(whole, outside[0][1], record) else found
     if found.is_clear and is_beyond(cycles := record.duration / found.fields["period"], span):
         outside.append((cycles, record.from_given(found.fields["oscillation"])))
-        return examine(options, record, outside)
+        found = examine(options, record, outside)
+    return (
+        _noting_harmonic(found, [cycles for cycles, _ in outside], record) if found.scope else found
+    )
+
+
+def _noting_harmonic(found: Finding, outside: list[float], record: Record) -> Finding:
+    own = record.duration / found.fields["period"]
+    for cycles in outside:
+        order = round(own / cycles)
+        if 1 < order <= _HIGHEST_ORDER and abs(own / order - cycles) < _IN_TUNE:
+            note = (
+                f"This may be a harmonic of the stronger rhythm with {order} times its period, "
+                "which lies outside the range searched: any waveform but a sine has harmonics."
+            )
+            return replace(
+                found, caveats=replace(found.caveats, faking=(*found.caveats.faking, note))
+            )
     return found
 
 

@@ -194,7 +194,7 @@ class Runner:
         return _until_stop(table, NullSample(table[:, 0].copy(), False), experiment.observed, plan)
 
     def _tasks(self, experiment: Experiment, plan: Plan, blocks: range) -> list[Callable[[], Any]]:
-        most = int(_TASK_WORK / (_block_size(experiment) * experiment.n * experiment.cost))
+        most = int(_TASK_WORK / (block_size(experiment) * experiment.n * experiment.cost))
         step = max(1, min(most, math.ceil(len(blocks) / (_TASKS * self.workers))))
         spans = (blocks[start : start + step] for start in range(0, len(blocks), step))
         return [partial(_run_blocks, experiment, plan, span) for span in spans]
@@ -207,12 +207,12 @@ class Runner:
         return done
 
 
-def _block_size(experiment: Experiment) -> int:
+def block_size(experiment: Experiment) -> int:
     return min(max(experiment.block // experiment.n, 4), 128)
 
 
 def _count_blocks(experiment: Experiment, plan: Plan) -> int:
-    return math.ceil(plan.n_simulations / _block_size(experiment))
+    return math.ceil(plan.n_simulations / block_size(experiment))
 
 
 def _until_stop(
@@ -264,7 +264,7 @@ def _keep_freed_memory() -> None:
 
 def _run_blocks(experiment: Experiment, plan: Plan, blocks: range) -> Floats:
     _keep_freed_memory()
-    size = _block_size(experiment)
+    size = block_size(experiment)
     return np.concatenate(
         [
             experiment.run(

@@ -10,7 +10,7 @@ from skhff.detect.fast.aliases import choose
 from skhff.detect.fast.peak import FastEvidence, outline
 from skhff.detect.scope import Scope
 from skhff.detect.slow.bayes_factor import HIGHEST
-from skhff.noise.markov import Markov, fit_markov, whitener
+from skhff.noise.markov import Markov, fit_markov, likeliest, whitener
 from skhff.signal.record import SPARSE
 from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
@@ -18,6 +18,9 @@ _WORTH_NAMING = -1.0  # evidence; under it, no peak is significant, so none need
 _BEYOND, _MOST_BEYOND = 10, 300_000  # times the default range, and cycles: a glance, not a test
 _COARSE = 1 / 3  # cycles; half a step off, a line loses a tenth of its power
 _OVER_ALIAS = 1.3  # in power; noise and that loss can make an alias this much the taller
+# A line is left out of the background if it holds this share of the variance, is seen for so many
+# cycles, and raises the log likelihood so far. No drift does all three.
+_DOMINANT, _FEWEST_SEEN, _DECISIVE = 0.6, 8, 30.0
 _BEYOND_CHANCE = 1e-3
 _LINE_MARGIN = 0.3  # taken from a line's evidence, since the simulations know their background
 
@@ -46,6 +49,11 @@ def weigh_uneven(
         return periodogram.make_periodogram(clock, whitener(noise, clock, variance), *scope.lines)
 
     found = under_background_of(left)
+    if (
+        not scope.dof
+        and (line := _taken_for_drift(left, clock, variance, found.cycles)) is not None
+    ):
+        found = under_background_of(left - line)
     sums = fourier_sums(clock, left, found.cycles[0], periodogram.STEP, found.cycles.size)
     kept = np.maximum(1 - sawtooth(found.cycles) / (2 * np.abs(sums) / y.size + 1e-300), 0)
     caps = kept**2 * found.explained(found.white(left))
@@ -68,6 +76,19 @@ def weigh_uneven(
         peaks = periodogram.highest_peaks(gains, found.cycles)
         cycles, rival = choose(found, whole, np.append(peaks, cycles), *scope.span)
     return FastEvidence(evidence, cycles, round(cycles), scope.ladder[0], curve, rival)
+
+
+def _taken_for_drift(y: Floats, clock: Floats, variance: Floats, cycles: Floats) -> Floats | None:
+    """A sinusoid so strong that a background would be fitted to it, and would then hide it."""
+    sums = fourier_sums(clock, y - y.mean(), cycles[0], periodogram.STEP, cycles.size)
+    best, power = cycles[np.abs(sums).argmax()], 2 * np.abs(sums).max() ** 2 / y.size**2
+    seen = np.minimum(np.diff(clock) * best, 0.5).sum()
+    if power < _DOMINANT * y.var() or seen < _FEWEST_SEEN:
+        return None
+    pair = as_pair(sinusoids(clock, best, 0, 1))
+    line = pair @ np.linalg.lstsq(pair, y)[0]
+    gain = likeliest(y - line, clock, variance)[0] - likeliest(y, clock, variance)[0]
+    return line if gain > _DECISIVE else None
 
 
 def line_beyond(clock: Floats, weights: Floats, left: Floats, top: float) -> float | None:

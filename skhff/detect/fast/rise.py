@@ -24,6 +24,7 @@ from skhff.signal.gaps import filling_gain
 OFFSET = 4.1
 _UNEVEN_MARGIN = 1.0  # times the share of the noise turned down; simulations have even noise
 _FLANK_SHARE = 0.6  # of the power above a window; in white noise that seldom tops the power below
+_CALM_PRICE = 4.0  # a second look, which the simulations lack: it adds a fiftieth to the alarms
 _CERTAIN = 10.0  # evidence that white noise reaches less than once in a thousand signals
 
 
@@ -34,16 +35,22 @@ def weigh_windows(model: NullModel, windows: Windows, span: tuple[float, float])
     if model.quiet is not model.plain:
         quiet = _weigh_view(model, _aimed(model.quiet, model.n, known), windows, span[1])[0]
         evidence = np.minimum(evidence, quiet) - _UNEVEN_MARGIN * model.envelope.turned_down
+    view, values, level = model.plain, model.residual.values, model.residual.background
+    if calm := model.calm:
+        other, sums_calm = _weigh_view(model, _aimed(calm, model.n, known), windows, span[1], True)
+        if other.max() - _CALM_PRICE > max(evidence.max(), OFFSET):
+            view, evidence, sums = calm, other - _CALM_PRICE, sums_calm
+            values, level = fft.irfft(calm.spectrum, model.n), 0 * level
     m, top = int(table[np.argmax(evidence), M]), float(evidence.max())
     strong = evidence >= min(top, _CERTAIN)
     if top > OFFSET:  # the winner hides any taller window that has it in its reference band
         winner = table[np.argmax(evidence), FIRST]
         strong |= (table[:, REF_START] <= winner) & (winner < table[:, FIRST])
     strong &= table[:, M] == m
-    excess = sums / (2 * m + 1) - model.residual.background[table[:, FIRST]]
+    excess = sums / (2 * m + 1) - level[table[:, FIRST]]
     group = table[np.argmax(np.where(strong, excess, -np.inf))]
-    centre = int(_peaks(tail_sums(model.plain.tested[None]), group[None])[0, 0])
-    cycles = min(max(known or _refine(model.residual.values, centre, m), span[0]), span[1])
+    centre = int(_peaks(tail_sums(view.tested[None]), group[None])[0, 0])
+    cycles = min(max(known or _refine(values, centre, m), span[0]), span[1])
     curve = outline((table[:, FIRST] + table[:, STOP] - 1) / 2, evidence - OFFSET)
     return FastEvidence(top - OFFSET, cycles, centre, m, curve)
 
@@ -59,12 +66,15 @@ def _aimed(view: View, n: int, known: float | None) -> View:
 
 
 def _weigh_view(
-    model: NullModel, view: View, windows: Windows, end: float
+    model: NullModel, view: View, windows: Windows, end: float, calm: bool = False
 ) -> tuple[Floats, Floats]:
     table = windows.table
     weight = (
         np.ones(len(table)) if model.white else 1 / model.envelope.redundancy(2 * table[:, M] + 1)
     )
+    if model.calm and not calm:  # a few violent stretches hold few independent bins
+        violent = replace(model.envelope, innovations=model.residual.values)
+        weight = np.minimum(weight, 1 / violent.redundancy(2 * table[:, M] + 1))
     sawtooth = model.rounding.sawtooth(table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
     sums = _highest_sums(tail_sums(view.tested[None]), table)[0]
     clean, white = np.maximum(np.sqrt(sums) - sawtooth, 0) ** 2, model.white
