@@ -1,5 +1,7 @@
 from . import datasets as datasets
 from ._base import AssumptionWarning as AssumptionWarning
+from .commands.calls import Findings as Findings
+from .commands.calls import run as run
 from .design.groups.compare import compare_groups as compare_groups
 from .design.population.lag import phase_lag as phase_lag
 from .design.population.shared import population_test as population_test

@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from string import ascii_uppercase
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,40 @@ def timed(name: str, page: Page, act: Callable[[], object], count: int, after: f
     row(name, f"{time.perf_counter() - start:.1f}")
 
 
+def shown(name: str, page: Page, act: Callable[[], object], selector: str) -> None:
+    start = time.perf_counter()
+    act()
+    page.wait_for_selector(selector, timeout=300_000)
+    row(name, f"{time.perf_counter() - start:.1f}")
+
+
+def large(page: Page, folder: Path) -> None:
+    letters = [*ascii_uppercase, *("A" + letter for letter in "ABCDEF")]
+    wells = [f"{letter}{number}" for letter in letters for number in range(1, 49)]
+    plate = write(folder / "large.csv", 100, wells)
+    shown(
+        "A 1,536-well plate, drawn",
+        page,
+        lambda: page.set_input_files("#file", plate),
+        "#well-1535",
+    )
+    shown(
+        "A well selected in it", page, lambda: page.click("#well-7"), "#well-7[aria-pressed=true]"
+    )
+    heads = [f"{group}_ZT{hour}_{k}" for group in "AB" for hour in range(0, 24, 4) for k in (1, 2)]
+    values = np.random.default_rng(0).normal(8, 1, (50_000, len(heads))).round(2)
+    pd.DataFrame(values, columns=heads).add_prefix("g", 0).to_csv(genes := folder / "genes.csv")
+    shown(
+        "50,000 genes, read",
+        page,
+        lambda: page.set_input_files("#file", genes),
+        "text=Screen the rows",
+    )
+    page.fill("#period", "24")
+    shown("Screened and listed", page, lambda: page.click("#run"), "text=400 of 50000 listed")
+    shown("One found by name", page, lambda: page.fill("#find", "g49999"), "#open-49999")
+
+
 def visit(page: Page, folder: Path) -> None:
     wells = [f"{letter}{number}" for letter in "ABCDEFGH" for number in range(1, 13)]
     plate = write(folder / "plate.csv", 1000, wells)
@@ -43,7 +78,7 @@ def visit(page: Page, folder: Path) -> None:
     command, start = [sys.executable, "-m", "skhff", "app", "--no-browser"], time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
-            with page.expect_response("**/read"):
+            with page.expect_response("**/state?*"):
                 page.goto(re.search(r"http\S+", server.stdout.readline())[0])
                 row("From the command to the page", f"{time.perf_counter() - start:.1f}")
             timed(
@@ -52,10 +87,12 @@ def visit(page: Page, folder: Path) -> None:
             timed("A million samples, drawn", page, lambda: page.set_input_files("#file", long), 1)
             zoom = "Plotly.relayout(curves, {'xaxis.range[0]': 2000, 'xaxis.range[1]': 9e5}) && 0"
             timed("A zoom in them", page, lambda: page.evaluate(zoom), 1, 1000)
+            if "--quick" not in sys.argv:
+                large(page, folder)
             if "--screenshot" in sys.argv:
                 page.select_option("#example", "plate.csv")
                 page.wait_for_selector("#well-23")
-                page.click("#test")
+                page.click("#run")
                 page.wait_for_selector("#open-0", timeout=120_000)
                 page.screenshot(path=sys.argv[-1])
         finally:

@@ -1,6 +1,5 @@
 """Start the server on this computer alone, and clear up after it."""
 
-import contextlib
 import logging
 import secrets
 import signal
@@ -36,9 +35,11 @@ def launch(file: str | None, port: int, *, browser: bool) -> int:
     for name in ("SIGTERM", "SIGHUP"):  # so that closing the terminal removes the copies too
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    # The copies go by their bare names, so that messages and command lines name the user's files.
-    with listener, tempfile.TemporaryDirectory(prefix="skhff-") as folder, contextlib.chdir(folder):
-        app = make_app(f"{HOST}:{port}", token, first)
+    with (
+        listener,
+        tempfile.TemporaryDirectory(prefix="skhff-", ignore_cleanup_errors=True) as folder,
+    ):
+        app = make_app(f"{HOST}:{port}", token, Path(folder), first)
         server = make_server(HOST, port, app, threaded=True, fd=listener.fileno())
         address = f"http://{HOST}:{port}/{token}/"
         print(f"skhff is at {address}\nPress Ctrl-C to stop it.", flush=True)

@@ -2,14 +2,19 @@
 
 import io
 import secrets
+import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
 
+from skhff.app.jobs import Workers
+from skhff.app.wording import for_page
 from skhff.commands.arguments import in_words
 from skhff.report.sheets import finite
 
@@ -17,16 +22,16 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
 )
-_ACTIONS = ("read", "example", "curves", "run", "progress", "cancel", "signal")
+_STEPS = "state", "clear", "example", "read", "fill", "choose", "assign", "run", "cancel"
 
 
-def make_app(host: str, token: str, first: Path | None = None) -> Flask:
-    """It keeps its copies of the user's files in the working folder."""
+def make_app(host: str, token: str, folder: Path, first: Path | None = None) -> Flask:
+    """It keeps its copies of the user's files in `folder`."""
     # The secret is in each path. A cookie would go to every other port of this computer too.
     base, hosts = f"/{token}", {host, host.removesuffix(":80")}
     app = Flask(__name__, static_url_path=f"{base}/static")
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    loading = ThreadPoolExecutor(1).submit(_start_session, first)
+    loading = ThreadPoolExecutor(1).submit(_start_desk, folder, Workers(), first)
 
     @app.before_request
     def admit() -> None:
@@ -48,7 +53,7 @@ def make_app(host: str, token: str, first: Path | None = None) -> Flask:
     def explain(error: Exception) -> tuple[dict[str, str], int]:
         if isinstance(error, HTTPException):
             return {"error": error.description or ""}, error.code or 400
-        return {"error": in_words(error)}, 400
+        return {"error": for_page(in_words(error))}, 400
 
     @app.get(base + "/")
     def page() -> Response:
@@ -60,28 +65,63 @@ def make_app(host: str, token: str, first: Path | None = None) -> Flask:
         assert spec and spec.origin
         return send_file(Path(spec.origin).parent / "package_data" / "plotly.min.js")
 
-    @app.post(base + "/file")
-    def file() -> Any:
-        size = max(request.args.get("size", 0, int), request.content_length or 0)
-        return finite(
-            loading.result().receive(
-                request.args["name"], size, request.stream, request.args.get("role", "")
-            )
-        )
-
-    @app.post(base + f"/<any({','.join(_ACTIONS)}):action>")
-    def act(action: str) -> Any:
-        return finite(getattr(loading.result(), action)(**request.get_json()))
-
-    @app.get(base + "/download/<kind>")
-    def download(kind: str) -> Response:
-        name, content = loading.result().download(kind)
-        return send_file(io.BytesIO(content), download_name=name, as_attachment=True)
-
+    _add_workspaces(app, base, loading.result)
     return app
 
 
-def _start_session(first: Path | None) -> Any:
-    from skhff.app.session import Session
+def _add_workspaces(app: Flask, base: str, desk: Callable[[], Any]) -> None:
+    """Each step answers with the whole state."""
 
-    return Session(first)
+    def state(workspace: Any) -> Any:
+        return finite(workspace.state(request.args.getlist("have")))
+
+    @app.post(base + "/open")
+    def open_workspace() -> Any:
+        key, fault = desk().open(**request.get_json())
+        return {"workspace": key, "fault": for_page(fault)}
+
+    @app.post(base + "/<key>/file")
+    def file(key: str) -> Any:
+        workspace, name = desk()[key], request.args["name"]
+        _check_size(name, max(request.args.get("size", 0, int), request.content_length or 0))
+        with workspace.lock:
+            workspace.receive(name, request.args["role"], request.stream)
+            return state(workspace)
+
+    @app.post(base + f"/<key>/<any({','.join(_STEPS)}):step>")
+    def take_step(key: str, step: str) -> Any:
+        with (workspace := desk()[key]).lock:
+            if step != "state":
+                getattr(workspace, step)(**request.get_json())
+            return state(workspace)
+
+    @app.post(base + "/<key>/<any(curves,signal):view>")
+    def look(key: str, view: str) -> Any:
+        return finite(getattr(desk()[key], view)(**request.get_json()))
+
+    drawing = threading.Lock()  # Matplotlib is not safe among threads
+
+    @app.get(base + "/<key>/download/<kind>")
+    def download(key: str, kind: str) -> Response:
+        with drawing:
+            name, content = desk()[key].download(kind, request.args.get("result", ""))
+        response = send_file(io.BytesIO(content), download_name=name, as_attachment=True)
+        response.headers["X-Name"] = quote(name)
+        return response
+
+
+def _check_size(name: str, size: int) -> None:
+    from skhff.io.table import check_size
+
+    try:
+        check_size(size)
+    except ValueError as error:
+        while request.stream.read(1 << 20):  # a browser takes no answer before it has sent all
+            pass
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _start_desk(folder: Path, workers: Workers, first: Path | None) -> Any:
+    from skhff.app.desk import Desk
+
+    return Desk(folder, workers, first)

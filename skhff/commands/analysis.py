@@ -80,8 +80,8 @@ def options_for(args: argparse.Namespace, unit: str) -> Options:
         if chosen.get("band"):
             raise ValueError("--period-range takes the place of --band. Give one of them.")
         short, long = (in_unit(end, unit) for end in args.period_range)
-        if not 0 < short < long:
-            raise ValueError("--period-range needs two periods above 0, the shorter first.")
+        if not 0 <= short < long:
+            raise ValueError("--period-range needs two periods, the shorter first.")
         chosen["period_range"] = short, long
     if args.period is not None:
         chosen["period"] = in_unit(args.period, unit)

@@ -184,7 +184,13 @@ def _add_reading(add: Callable[..., Any]) -> None:
     add("--columns", action="append", help="signals by name or number (from 1), with commas")
     add("--signals", action="append", help="keep these, by their names in the output, with commas")
     add("--time", help="the time column by name or number, or 'none'")
-    add("--time-range", nargs=2, type=_time, metavar=("START", "STOP"), help="as in 12h 96h")
+    add(
+        "--time-range",
+        nargs=2,
+        type=_time,
+        metavar=("START", "STOP"),
+        help="as in 12h 96h, or dates",
+    )
     add("--fs", type=float, help="samples a unit of time, in place of the time column's")
     add("--time-format", help="m:ss, h:mm, or a date format such as %%d/%%m/%%Y")
     add("--resample", action="store_true", help="interpolate uneven time onto even steps")

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def compare(args: argparse.Namespace) -> Experiment:
     times = np.broadcast_to(signals.time, signals.values.shape)[kept]
     with runner_for(args, len(kept)) as runner:
         found = run_comparison(options, signals.values[kept], times, names, layout, runner)
-    reference, blocks = found.reference, design["blocks"]
+    reference = found.reference
     untested = [note for note in found.notes if note.startswith("Left out")]
     periods = found.measures.periods[found.measures.periods > 0]
     factor, time_unit = usual_unit(np.median(periods) if periods.size else 0, signals.time_unit)
@@ -66,9 +67,8 @@ def compare(args: argparse.Namespace) -> Experiment:
             "signals": found.signals().reset_index().to_dict("records"),
         },
         (12.0, 9.5),
-        lambda figure: shown.plot(figure=figure, unit=unit),
+        partial(shown.plot, unit=unit),
         shown,
-        None if blocks is None else [blocks[names.index(name)] for name in found.names],
         errors + untested,
     )
 

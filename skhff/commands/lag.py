@@ -65,7 +65,7 @@ def lag(args: argparse.Namespace) -> Experiment:
         found.to_frame().reset_index(),
         {"time_unit": first.time_unit, **numbers, "track": records_of(found.track)},
         (11.0, 6.5),
-        lambda figure: shown.plot(figure=figure),
+        shown.plot,
         shown,
         errors=errors,
     )

@@ -56,7 +56,7 @@ def population(args: argparse.Namespace) -> Experiment:
             "synchrony": records_of(found.synchrony),
         },
         (10.0, 9.0),
-        lambda figure: shown.plot(figure=figure),
+        shown.plot,
         shown,
         errors=errors + [note for note in found.notes if note.startswith("Left out")],
     )

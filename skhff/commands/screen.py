@@ -1,8 +1,10 @@
 """``skhff screen``: read a table of genes, screen it, and word the outcome."""
 
 import argparse
+import re
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from skhff.report.experiment import Experiment, settings_of
 from skhff.results.phrases import quantity
 from skhff.results.screen import ScreenResult
 from skhff.signal.checks import check_alpha
-from skhff.units import in_unit
+from skhff.units import in_unit, unit_named
 
 _SHOWN = 20  # rows; the files hold all
 
@@ -26,6 +28,9 @@ def screen(args: argparse.Namespace) -> Experiment:
     (file,), alpha = args.files, check_alpha(args.alpha)
     samples = read(file, args)
     unit, (design, notes) = args.time_unit or samples.time_unit, design_of(args, samples)
+    asked = [end for end in (args.period, *(args.period_range or ())) if isinstance(end, str)]
+    if not unit and asked and (unit := unit_named(re.sub(r"^[\d. ]+", "", asked[0]))):
+        notes.append(f"The times have no unit, and are taken to be in the period's: {unit}.")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AssumptionWarning)  # the notes have it
         found = screen_rows(
@@ -52,7 +57,7 @@ def screen(args: argparse.Namespace) -> Experiment:
         found.to_frame().reset_index(),
         {"time_unit": unit, "drift": found.drift, "learned": found.learned},
         (12.0, 7.5),
-        lambda figure: found.plot(figure=figure, alpha=alpha),
+        partial(found.plot, alpha=alpha),
         found,
     )
 

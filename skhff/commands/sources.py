@@ -2,7 +2,9 @@
 
 import argparse
 import csv
+import re
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -104,8 +106,24 @@ def _among(signals: Signals, names: list[str], file: str) -> Signals:
     return Signals(**vars(signals) | kept)
 
 
+def moment_in(signals: Signals, end: float | str) -> float:
+    """A number, a time with its unit, or a date, in the file's own time."""
+    if not (isinstance(end, str) and re.match(r"\d{4}-\d\d-\d\d", end)):
+        return float(in_unit(end, signals.time_unit))
+    if signals.origin is None:
+        raise ValueError(f"{end!r} is a date, and the file has none. Give a number.")
+    try:
+        date = datetime.fromisoformat(end)
+    except ValueError:
+        raise ValueError(
+            f"{end!r} is no date. Write it as 2024-03-31 or 2024-03-31 18:00."
+        ) from None
+    date = date.replace(tzinfo=signals.origin.tzinfo and (date.tzinfo or signals.origin.tzinfo))
+    return float(in_unit(date - signals.origin, signals.time_unit))
+
+
 def _within(signals: Signals, span: list[float | str], file: str) -> Signals:
-    start, stop = in_unit(span, signals.time_unit)
+    start, stop = (moment_in(signals, end) for end in span)
     inside = (signals.time >= start) & (signals.time <= stop)
     if not inside.any():
         raise ValueError(

@@ -12,7 +12,7 @@ from skhff.report.outputs import Outputs
 def work(args: argparse.Namespace) -> tuple[Analysis | Experiment, Outputs]:
     if args.command not in ("compare", "screen", "population", "lag"):
         analysis = analyse(args)
-        return analysis, _outputs_of(analysis)
+        return analysis, outputs_of(analysis)
     if len(args.files) != 1 and args.command != "lag":
         raise ValueError(f"skhff {args.command} takes one file, not {len(args.files)}. Name one.")
     if args.command == "compare":
@@ -27,7 +27,10 @@ def work(args: argparse.Namespace) -> tuple[Analysis | Experiment, Outputs]:
     return experiment, experiment.outputs()
 
 
-def _outputs_of(analysis: Analysis) -> Outputs:
+def outputs_of(analysis: Analysis | Experiment) -> Outputs:
+    if isinstance(analysis, Experiment):
+        return analysis.outputs()
+
     def figure(kind: str) -> bytes:
         from skhff.report.signals import as_figure  # Matplotlib is slow to load
 

@@ -45,6 +45,8 @@ class Samples(Stored):
         How the file was read.
     labels : dict
         The sample sheet's columns, but for names and times: for each heading, a label a sample.
+    annotations : dict
+        The table's other columns, such as gene symbols: for each heading, a text a row.
     """
 
     values: Floats
@@ -54,6 +56,7 @@ class Samples(Stored):
     groups: list[str] | None
     description: str
     labels: dict[str, list[str]] = field(default_factory=dict)
+    annotations: dict[str, list[str]] = field(default_factory=dict)
 
 
 class NoSamplesError(ValueError):
@@ -161,5 +164,12 @@ def _assemble(
     values = np.column_stack([numbers.read(column) for column in columns])
     description = "; ".join(filter(None, described))
     return Samples(
-        values, list(names), design.time, design.unit, design.groups, description, design.labels
+        values,
+        list(names),
+        design.time,
+        design.unit,
+        design.groups,
+        description,
+        design.labels,
+        {head[j]: list(cells[j]) for j in others[1:]},
     )

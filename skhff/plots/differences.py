@@ -40,6 +40,8 @@ def draw_difference(ax: Any, comparison: Comparison, quantity: str, unit: str) -
             ax.plot([k + 0.3] * 3, ends, "k", marker="_", ms=7, lw=1.3)
             where = {"ha": "center", "va": "bottom", "transform": ax.get_xaxis_transform()}
             height, text = 1.01 + 0.06 * (k % 3), f"p = {row.pvalue:.2g}"
+            if len(dots) > 4:  # too many to stand in steps
+                height, where["rotation"] = 1.01, 90
             ax.text(k, height, text, size=8, weight="bold" if row.pvalue <= 0.05 else None, **where)
     _list_above(ax, [row for row in rows if row.term != "group"])
     names = style.tick_names(list(map(str, comparison.groups)), 18)

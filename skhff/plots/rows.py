@@ -39,10 +39,15 @@ def plot_screen(result: ScreenResult, alpha: float, figure: Any, time_unit: str)
     chances.legend(frameon=False)
     peaks.set(xlabel=style.time_label(time_unit, "peak time"), ylabel="rhythmic rows", ylim=0)
     best = int((qvalue <= alpha).sum(axis=0).argmax())
+    called = np.flatnonzero((qvalue <= alpha).any(axis=1))
+    own = np.where(qvalue[:, best] <= alpha, best, qvalue.argmin(axis=1))
     _draw_map(
-        heat, result, best, np.flatnonzero(qvalue[:, best] <= alpha), peak[:, best], time_unit
+        heat,
+        result,
+        called[np.lexsort((peak[called, own[called]], own[called] != best))],
+        labels,
+        time_unit,
     )
-    heat.set_title(labels[best] * bool(result.groups), size=10)
     order = np.argsort(pvalue[:, 0] if result.differs_pvalue is None else result.differs_pvalue)
     axes = lower.subplots(2, _CLEAREST // 2, sharex=True)
     for ax, row in zip(axes.flat, order, strict=False):
@@ -56,18 +61,30 @@ def _names(result: ScreenResult, rows: Any) -> list[str]:
     return [f"row {row}" if result.names is None else str(result.names[row]) for row in rows]
 
 
-def _draw_map(
-    ax: Any, result: ScreenResult, group: int, rows: Ints, peaks: Floats, time_unit: str
-) -> None:
-    rows, own = rows[np.argsort(peaks[rows])], result.series == group
-    times, column = np.unique(result.time[own], return_inverse=True)
-    values = np.ma.masked_invalid(result.adjusted(rows)[:, own])
-    values = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
-    means = np.ma.column_stack([values[:, column == k].mean(axis=1) for k in range(times.size)])
+def _draw_map(ax: Any, result: ScreenResult, rows: Ints, labels: list[str], time_unit: str) -> None:
+    """The groups stand side by side, on one scale."""
+    values, times = np.ma.masked_invalid(result.adjusted(rows)), np.unique(result.time)
+    members = [result.series == group for group in range(len(labels))]
+    for own in members:
+        values[:, own] -= values[:, own].mean(axis=1, keepdims=True)
+    values /= values.std(axis=1, keepdims=True)
     grid = np.linspace(times[0], times[-1], 8 * times.size)
-    nearest = np.abs(grid[:, None] - times).argmin(axis=1)
-    shown = np.ma.filled(means, np.nan)[:, nearest]
-    PhaseMapDisplay(shown, (times[0], times[-1]), _names(result, rows), time_unit).plot(ax)
+    parts = [_on_grid(values[:, own], result.time[own], grid) for own in members]
+    width = np.ptp(times)
+    ends = times[0], times[0] + len(parts) * width
+    PhaseMapDisplay(np.hstack(parts), ends, _names(result, rows), time_unit).plot(ax)
+    if len(parts) > 1 and rows.size:
+        starts = times[0] + width * np.arange(len(parts))
+        ax.vlines(starts[1:], -0.5, rows.size - 0.5, color="black", lw=1)
+        ax.set_xticks(starts + width / 2, labels, size=8)
+        ax.set_xlabel(f"each from {times[0]:g} to {style.literal(f'{times[-1]:g} {time_unit}')}")
+
+
+def _on_grid(values: Any, time: Floats, grid: Floats) -> Floats:
+    """The mean at the nearest time."""
+    times, column = np.unique(time, return_inverse=True)
+    means = np.ma.column_stack([values[:, column == k].mean(axis=1) for k in range(times.size)])
+    return np.asarray(np.ma.filled(means, np.nan)[:, np.abs(grid[:, None] - times).argmin(axis=1)])
 
 
 def draw_row(ax: Any, result: ScreenResult, row: int) -> None:

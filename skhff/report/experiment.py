@@ -23,9 +23,8 @@ class Experiment:
     frame: Any
     more: dict[str, Any]
     size: tuple[float, float]
-    draw: Callable[[Any], object]
+    plot: Callable[..., object]
     result: Any
-    blocks: list[str] | None = None
     errors: list[str] = field(default_factory=list)
 
     def outputs(self) -> Outputs:
@@ -36,6 +35,9 @@ class Experiment:
             lambda: sheets.as_text(blocks), self._lines, self._document, self._figure, self._report,
             read + self.notes, self.errors,
         )  # fmt: skip
+
+    def draw(self, figure: Any) -> None:
+        self.plot(figure=figure)
 
     def _lines(self) -> sheets.Lines:
         return [list(self.frame), *self.frame.astype(object).to_numpy().tolist()]

@@ -7,6 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
+PATIENCE = 180_000  # milliseconds; the first run compiles
+
 
 def start(folder, *arguments):
     """The command, with its copies in a folder of its own."""
@@ -30,23 +32,34 @@ def launch(tmp_path):
         server.process.communicate(timeout=60)
 
 
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """Each tab has its own workspace, so one serves many tests."""
+    yield (started := start(tmp_path_factory.mktemp("server")))
+    started.process.terminate()
+    started.process.communicate(timeout=60)
+
+
 @pytest.fixture
-def page(tmp_path, monkeypatch):
-    """A laptop's window. It must ask no other host, and its scripts must not fail."""
+def page(tmp_path, monkeypatch, request):
+    """A laptop's window, on the page. It must ask no other host, and its scripts must not fail."""
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("chromium is not installed")
     from playwright.sync_api import expect, sync_playwright
 
     monkeypatch.chdir(tmp_path)
-    expect.set_options(timeout=180_000)  # the first run compiles
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-        page.set_default_timeout(180_000)
+        window, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
+        window.set_default_timeout(PATIENCE)
         own = ("http://127.0.0.1:", "data:", "blob:", "file:")
-        page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("dialog", lambda dialog: faults.append(dialog) or dialog.dismiss())
+        window.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
+        window.on("weberror", lambda error: faults.append(error.error))
+        window.on("dialog", lambda dialog: faults.append(dialog) or dialog.dismiss())
+        page = window.new_page()
+        page.goto(request.getfixturevalue("server").address)
+        expect(page.locator("#description")).to_contain_text("Your data stay")
         yield page
         browser.close()
     assert faults == []

@@ -11,17 +11,13 @@ export function tell(text) {
   Object.assign($("message"), {textContent: text, hidden: !text});
 }
 
-export async function post(path, body = {}) {
-  const json = !(body instanceof Blob);
-  const response = await fetch(path, {
-    method: "POST",
-    headers: json ? {"Content-Type": "application/json"} : {},
-    body: json ? JSON.stringify(body) : body,
-  }).catch(() => { throw new Error("skhff has stopped. Run 'skhff app' again."); });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.error);
-  return answer;
+export function fill(select, choices, none) {
+  const options = [[none, ""], ...choices.map((choice) => [choice, choice])];
+  if (JSON.stringify(options) === JSON.stringify([...select.options].map((o) => [o.text, o.value]))) return;
+  select.replaceChildren(...options.map(([text, value]) => new Option(text, value)));
 }
+
+export const all = (selector) => [...document.querySelectorAll(selector)];
 
 // A handler whose failure becomes a message, after which the page goes on.
 export const guarded = (handler) => async (...given) => {
@@ -31,3 +27,6 @@ export const guarded = (handler) => async (...given) => {
     tell(error.message);
   }
 };
+
+export const on = (target, event, handler) => (
+  typeof target === "string" ? $(target) : target).addEventListener(event, guarded(handler));
