@@ -35,8 +35,8 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(timeit.repeat(work, number=1, repeat=1 if QUICK else repeats))
 
 
-def row(work: str, result: str, target: str = "") -> None:
-    print(f"| {work} | {result} | {target} |", flush=True)
+def row(work: str, result: str) -> None:
+    print(f"| {work} | {result} |", flush=True)
 
 
 def signal(n: int) -> np.ndarray:
@@ -63,15 +63,15 @@ def batch(X: np.ndarray, **options: object) -> float:
 
 def replicates() -> None:
     y, noise = signal(32_768), make_lennard_jones(32_768 // SHRINK, amplitude=0, random_state=0).y
-    for name, test, target in [
-        ('fixed m, `method="paper"`', partial(skhff.hff_test, y, m=3, method="paper"), "≤ 1.3"),
-        ("all defaults", partial(skhff.hff_test, y), "≤ 1.3"),
-        ("`find_bursts`", partial(skhff.find_bursts, noise), "≤ 7"),
+    for name, test in [
+        ('fixed m, `method="paper"`', partial(skhff.hff_test, y, m=3, method="paper")),
+        ("all defaults", partial(skhff.hff_test, y)),
+        ("`find_bursts`", partial(skhff.find_bursts, noise)),
     ]:
         whole, fit = (seconds(partial(test, n_simulations=k, random_state=0)) for k in (N, 1))
         unit = normals(y.size, N)
         costs = f"{(whole - fit) / unit:.2f} × its normals; {whole / unit:.2f} × with the fit"
-        row(f"One simulation, {name}", costs, target)
+        row(f"One simulation, {name}", costs)
     job = seconds(partial(skhff.hff_test, y, method="paper", n_simulations=10 * N + 10), 1)
     row('The paper\'s job: N = 20,000, `method="paper"`', f"{job:.1f} s")
 
@@ -99,7 +99,6 @@ def two_workers() -> None:
         row(
             f"Two workers, {name}",
             f"{gain(*(partial(t.fit, X) for t in tests)):.2f} × faster",
-            f"≥ {0.9 * most:.2f}",
         )
 
 
@@ -117,7 +116,7 @@ def batches() -> None:
     grid = {"m": [0, 1, 2, 4, 8], "lam": list(np.geomspace(1e2, 1e6, 5))}
     search = skhff.HFFeatureSearch(skhff.HFFeatureTest(n_simulations=N, random_state=0), grid)
     ratio = seconds(partial(search.fit, signal(32_768)[None]), 2) / single(signal(32_768))
-    row("A 5 × 5 search", f"{ratio:.1f} single tests", "≤ 8")
+    row("A 5 × 5 search", f"{ratio:.1f} single tests")
 
 
 def screens() -> None:
@@ -128,7 +127,8 @@ def screens() -> None:
     def loop() -> None:
         for y in X[:500]:
             model = LombScargle(t, y)
-            model.false_alarm_probability(model.autopower()[1].max())
+            power = model.autopower(maximum_frequency=0.5)[1]  # as far as our own search goes
+            model.false_alarm_probability(power.max(), maximum_frequency=0.5)
 
     rival = seconds(loop, 2) * len(X) / len(X[:500])
     for period in (None, 24):
@@ -136,7 +136,7 @@ def screens() -> None:
         null, part = (seconds(partial(test.fit, X[:count]), 2) for count in (1, 501))
         took = null + (part - null) * len(X) / (len(X[:501]) - 1)
         name = f"`HFFeatureTest(period={period})` on 20,000 × 48"
-        row(name, f"{took:.0f} s, {took / rival:.1f} × a loop of astropy's Lomb-Scargle", "≤ 8")
+        row(name, f"{took:.0f} s, {took / rival:.1f} × a loop of astropy's Lomb-Scargle")
 
 
 def tracks() -> None:
@@ -147,7 +147,7 @@ def tracks() -> None:
 
     short, long = ([f(partial(follow, n)) for f in (seconds, allocated)] for n in (20_000, 200_000))
     growth = "{:.1f} × the time, {:.1f} × the memory".format(*np.divide(long, short))
-    row("A wandering rhythm with its track, 200,000 samples over 20,000", growth, "about 10")
+    row("A wandering rhythm with its track, 200,000 samples over 20,000", growth)
 
 
 def uneven_time() -> None:
@@ -160,7 +160,7 @@ def uneven_time() -> None:
     )
     rival = seconds(partial(bootstrap, method_kwds={"n_bootstraps": count}), 1)
     ratio = single(y, count, time=t, band=NIGHTLY) / rival
-    row("A star, N = 200", f"{ratio:.3f} × astropy's bootstrap", "≤ 0.1")
+    row("A star, N = 200", f"{ratio:.3f} × astropy's bootstrap")
     times, peaks = [], []
     for n in (10_000 // SHRINK, 100_000 // SHRINK):
         test = partial(
@@ -169,7 +169,7 @@ def uneven_time() -> None:
         times.append(seconds(test, 1))
         peaks.append(allocated(test))
     growth = f"{times[1] / times[0]:.1f} × the time, {peaks[1] / peaks[0]:.1f} × the memory"
-    row("100,000 uneven samples over 10,000, N = 200", growth, "about 10")
+    row("100,000 uneven samples over 10,000, N = 200", growth)
 
 
 def allocated(work: Callable[[], object]) -> int:
@@ -184,9 +184,9 @@ def reading() -> None:
     rng, n = np.random.default_rng(0), 10**6 // SHRINK
     with tempfile.TemporaryDirectory() as folder:
         path, y = os.path.join(folder, "in.csv"), rng.standard_normal(n).round(5)
-        for name, time, target in [
-            ("A CSV of a million rows", np.arange(n) / 100, "≤ 3; ≤ 2"),
-            ("The same with dates", pd.date_range("2020", periods=n, freq="s"), "≤ 3"),
+        for name, time in [
+            ("A CSV of a million rows", np.arange(n) / 100),
+            ("The same with dates", pd.date_range("2020", periods=n, freq="s")),
         ]:
             pd.DataFrame({"time": time, "y": y}).to_csv(path, index=False)
             ours = partial(skhff.read_signals, path)
@@ -195,7 +195,6 @@ def reading() -> None:
             row(
                 name,
                 "{:.1f} × the time of `read_csv`; {:.1f} × its allocations".format(*ratios),
-                target,
             )
         genes = pd.DataFrame(rng.standard_normal((20_000 // SHRINK, 48)).round(3)).add_prefix("CT")
         genes.add_prefix("gene", axis=0).to_csv(path)
@@ -207,7 +206,7 @@ def trends() -> None:
     ours, theirs = (
         seconds(partial(skhff.l1_trend, y, "auto", solver=s), 1) for s in ("banded", "cvxpy")
     )
-    row("l1 trend against cvxpy", f"{theirs / ours:.0f} × faster", "≥ 25")
+    row("l1 trend against cvxpy", f"{theirs / ours:.0f} × faster")
     long, short = (seconds(partial(skhff.l1_trend, signal(n), "auto"), 2) for n in (10**6, 10**5))
     row("l1 trend, n = 1,000,000", f"{long:.2f} s, {long / short:.0f} × the time at 100,000")
 
@@ -236,12 +235,12 @@ def memory() -> None:
     peak = "print(next(s for s in open('/proc/self/status') if 'VmHWM' in s).split()[1])"
     call = f"hff_test({data.format(10**6 // SHRINK)}, n_simulations={N})"
     used = in_new_process(f"import skhff; skhff.{call}; {peak}") * 1024 / 1e6
-    row("Peak memory, n = 1,000,000", f"{used:.0f} MB", "< 600")
+    row("Peak memory, n = 1,000,000", f"{used:.0f} MB")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", skhff.AssumptionWarning)
-    print("| Work | Measured | Target |\n| --- | --- | --- |")
+    print("| Work | Measured |\n| --- | --- |")
     wanted = [name for name in sys.argv[1:] if name != "--quick"]
     for part in (
         replicates,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from skhff.app.form import Form
+from skhff.app.form import COLUMNS, Form
 from skhff.app.inputs import PARSING, File, Inputs
 from skhff.commands.calls import command_line
 from skhff.report import sheets
@@ -51,6 +51,9 @@ def plan_of(command: str, inputs: Inputs, form: Form) -> Plan:
         raise ValueError(inputs.faults["data"])
     if role in inputs.faults:
         raise ValueError(f"{inputs.faults[role]} Or clear that file.")
+    columns = inputs.table.labels if command == "screen" and inputs.table else inputs.labels
+    absent = [name for name in COLUMNS if form[name] not in columns]  # their boxes show "none"
+    form = form.with_boxes({name: "" for name in absent if name != "source" or command == "screen"})
     files = {own: file for own, file in inputs.files.items() if own in ("data", role)}
     side, made = files[role].name if role in files else "", None
     options: dict[str, Any] = {"period": form["period"], "period_range": _periods(form)}

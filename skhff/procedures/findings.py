@@ -8,6 +8,7 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.detect.evidence import scope_of, weigh
+from skhff.detect.fast.aliases import slower_alias
 from skhff.detect.fast.lines import line_beyond
 from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts, split
@@ -111,7 +112,10 @@ def examine(
     rhythm = measure(wave, found.course, found.scale, record, options.period, *fitted)
     fast = weighed.fast if is_fast else None
     centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
-    notes = peak_notes(fast, rhythm, record, wave.rival)
+    rival = wave.rival
+    if clear and not rival and record.moments is not None and not options.period:
+        rival = slower_alias(clock, found.cleaned, wave.cycles)
+    notes = peak_notes(fast, rhythm, record, rival)
     notes += range_notes(wave.cycles, scope.span, record, bool(options.band))
     always = (*options.notes, *caveats.always, *_beyond(parts, scope, options))
     if options.own_trend and (trends := [values for at, values in outside if at < scope.span[0]]):

@@ -40,3 +40,31 @@ def test_a_stiff_curve_is_a_line(cells):
     y = clock + np.cos(2 * np.pi * clock)
     (found,) = Equations.of(clock, clock**0, y, [], cells).solve((STIFF,)).coefficients
     np.testing.assert_allclose(spline(found)(clock), clock, atol=0.02)
+
+
+def test_the_marginal_likelihood_is_the_dense_one(rng):
+    """As a Gaussian process on the samples, with a wide prior on what the penalty leaves free."""
+    clock, weights, y, cells = (
+        np.sort(rng.random(60)),
+        rng.uniform(1, 2, 60),
+        rng.normal(size=60),
+        6,
+    )
+    column = np.cos(12 * np.pi * clock)
+    basis = spline(np.eye(cells + 3))(clock)
+    bends = np.diff(np.eye(cells + 3), 2, axis=0)
+
+    def dense(reaches):
+        covariance = np.diag(1 / weights)
+        for design, reach in zip((basis, basis * column[:, None]), reaches, strict=True):
+            penalty = 2 * (weights @ design**2).mean() * (cells / (2 * np.pi * reach)) ** 4
+            prior = np.linalg.inv(penalty * bends.T @ bends + 1e-7 * np.eye(cells + 3))
+            covariance = covariance + design @ prior @ design.T
+        return -(y @ np.linalg.solve(covariance, y) + np.linalg.slogdet(covariance)[1]) / 2
+
+    tried, fast = (
+        [(1.0, 0.5), (2.0, 1.0), (0.7, 2.5)],
+        Equations.of(clock, weights, y, [column], cells),
+    )
+    ours = [fast.solve(reaches).evidence(1.0) for reaches in tried]
+    np.testing.assert_allclose(np.diff(ours), np.diff([dense(r) for r in tried]), atol=1e-3)

@@ -70,3 +70,12 @@ def test_a_second_season_hides_nothing(rng):
     days = np.sort(rng.uniform(0, 27, 500) + np.repeat([0, 600], 250))
     result = skhff.hff_test(wave(rng, days, 2.35) + rng.normal(0, 0.08, 500), time=days)
     assert result.pvalue <= 0.01 and result.period == pytest.approx(2.35, rel=0.01)
+
+
+def test_the_same_hours_each_day_give_a_day_or_name_an_alias(rng):
+    hours = np.arange(0, 240, 0.5)
+    hours = hours[hours % 24 >= 14]
+    for _ in range(6):
+        y = 8 * np.cos(2 * np.pi * (hours - 15) / 24) + rng.normal(0, 2, hours.size)
+        result = skhff.hff_test(y, time=hours, n_simulations=99)
+        assert result.period == pytest.approx(24, rel=0.03) or "alias" in " ".join(result.warnings)

@@ -1,7 +1,7 @@
 """The signals of a population, with what is kept of the test of each one alone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -43,14 +43,19 @@ def members_of(
         rows = slice(start, start + _CHUNK)
         tested, results, kept, lost = each_alone(options, X[rows], times[rows], names[rows], runner)
         places += [start + place for place in kept]
-        records += tested
-        flat += map(less_trend, tested, results)
+        records += map(_light, tested)
+        flat += map(_light, map(less_trend, tested, results))
         numbers += [(result.pvalue, result.period) for result in results]
         warnings += [[w for w in r.warnings if "rhythm.track" not in w] for r in results]
         notes += lost
     notes += notes_of(warnings, [names[place] for place in places])
     pvalues, periods = np.reshape(numbers, (-1, 2)).T
     return Members(places, records, flat, pvalues, periods, notes)
+
+
+def _light(record: Record) -> Record:
+    """Without the order in which its samples were given, which takes twice their memory."""
+    return replace(record, time=None, places=None)
 
 
 def near(periods: Floats | float, period: Floats | float) -> Any:

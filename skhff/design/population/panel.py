@@ -53,17 +53,17 @@ def samples_of(record: Record) -> tuple[Floats, Floats]:
 
 
 def on_one_grid(records: Sequence[Record]) -> Panel:
-    samples = [samples_of(record) for record in records]
-    first, last = min(t[0] for t, _ in samples), max(t[-1] for t, _ in samples)
-    step = float(np.median([np.median(np.diff(t)) for t, _ in samples]))
-    cells = min(round((last - first) / step) + 1, _FINEST * max(t.size for t, _ in samples))
+    spans = [(t[0], t[-1], np.median(np.diff(t)), t.size) for t, _ in map(samples_of, records)]
+    starts, stops, steps, sizes = np.transpose(spans)
+    first, last = starts.min(), stops.max()
+    cells = min(round((last - first) / np.median(steps)) + 1, _FINEST * int(sizes.max()))
     grid, step = np.linspace(first, last, cells, retstep=True)
-    values = np.empty((len(samples), cells))
+    values = np.empty((len(records), cells))
     seen, inside = np.empty((2, *values.shape), bool)
-    for row, (times, y) in enumerate(samples):
+    for row, (times, y) in enumerate(map(samples_of, records)):
         after = np.searchsorted(times, grid).clip(1, times.size - 1)
         distance = np.minimum(np.abs(times[after] - grid), np.abs(grid - times[after - 1]))
-        seen[row] = distance < _NEAR * max(step, np.median(np.diff(times)))
+        seen[row] = distance < _NEAR * max(step, steps[row])
         inside[row] = (grid > times[0] - step / 2) & (grid < times[-1] + step / 2)
         whole = distance[inside[row]].max(initial=0) < 1e-6 * step
         values[row] = np.interp(grid, times, y) if whole else _bridged(grid, times, y)

@@ -12,6 +12,7 @@ _REACH, _LEAST_REACH = 1.5, 5  # of the window to either side, in periods and in
 _A_PERIOD, _MOST = 12, 1200  # windows
 _COVER = 0.3  # of a window's weight must be seen; at a record's end that is a half
 _FLOOR = 0.05  # of a signal's usual power: quieter stretches get no more weight
+_CHUNK = 1000  # signals at a time, which bounds the memory
 _RIDGE = 1e-6
 _REDDEST = 0.9
 
@@ -46,6 +47,11 @@ def phases_of(panel: Panel, period: float) -> Phases:
     Samples count by the inverse of the power around them, so that a strong stretch does not lend
     its phase to a faint one beside it.
     """
+    if len(panel.values) > _CHUNK:
+        starts = range(0, len(panel.values), _CHUNK)
+        parts = [phases_of(panel.take(slice(k, k + _CHUNK)), period) for k in starts]
+        turn, error = np.vstack([p.turn for p in parts]), np.vstack([p.error for p in parts])
+        return Phases(parts[0].time, period, turn, error)
     cycle, n = period / panel.step, panel.time.size
     reach = max(_REACH * cycle, _LEAST_REACH)
     values = panel.values / (np.abs(panel.values).max(axis=1, keepdims=True) + 1e-300)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from skhff._base import Floats, Ints
+from skhff._base import Array, Floats, Ints
 from skhff.design.population.bands import Bands
 from skhff.design.population.spectra import LAGS, Spectra, smooth_level
 
@@ -19,7 +19,7 @@ from skhff.design.population.spectra import LAGS, Spectra, smooth_level
 LEAST_RISE = 1.5
 _HEAVY = 2.0  # what is shared has a longer tail than its variance says, so it counts double
 _MOST_TERMS = 48  # of the flanks, in which to see what the signals still share
-_CELLS = 500_000  # signals times bands, at a time
+_CELLS = 100_000  # signals times bands, at a time
 _TINY = 1e-100
 
 
@@ -55,7 +55,9 @@ class Powers:
 
 def _from_the_end(values: Floats) -> Floats:
     """Running sums that start among the quiet terms, where rounding would matter."""
-    return np.pad(values[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+    sums = np.zeros((len(values), values.shape[1] + 1))
+    np.cumsum(values[:, ::-1], axis=1, dtype=np.float64, out=sums[:, -2::-1])
+    return sums
 
 
 def pool(spectra: Spectra, bands: Bands) -> Pooled:
@@ -71,7 +73,10 @@ def pool(spectra: Spectra, bands: Bands) -> Pooled:
         chance = fdtrc(freedom[1] * worth, freedom[::2] * worth, rises).max(axis=0)
         return np.where(rise > LEAST_RISE, np.fmin(chance / bands.shares, 1), 1)
 
-    even, shared = spectra.terms / np.sqrt(smooth_level(spectra.terms**2)), np.zeros(rise.size)
+    del read  # it is large
+    parts = np.array_split(spectra.terms, 1 + spectra.terms.size // _CELLS)
+    even = np.vstack([(part / np.sqrt(smooth_level(part**2))).astype(np.float32) for part in parts])
+    shared = np.zeros(rise.size)
     for index in np.flatnonzero(pvalues(1.0) < 1):
         shared[index] = _still_shared(even, spectra.ties, edges[:, index])
     return Pooled(rise, pvalues(count / (count + _HEAVY * shared)))
@@ -90,7 +95,7 @@ def _summed(power: Floats, freedom: Floats) -> tuple[Floats, Floats]:
     return (power * weights).sum(axis=0) / total, total**2 / (weights**2 / freedom).sum(axis=0)
 
 
-def _still_shared(even: Floats, ties: Floats, edges: Ints) -> float:
+def _still_shared(even: Array, ties: Floats, edges: Ints) -> float:
     """The sum of squared correlations between different signals, in a band's flanks.
 
     A smooth drift shows in the lower flank alone, so that is also asked by itself.
@@ -100,9 +105,9 @@ def _still_shared(even: Floats, ties: Floats, edges: Ints) -> float:
     return max(0.0, *(_shared_in(even, ties, terms) for terms in (lower, np.append(lower, upper))))
 
 
-def _shared_in(even: Floats, ties: Floats, terms: Ints) -> float:
+def _shared_in(even: Array, ties: Floats, terms: Ints) -> float:
     """Two terms of independent signals have products that cancel, but for their `ties`."""
-    block, apart = even[:, terms], np.abs(terms - terms[:, None])
+    block, apart = even[:, terms].astype(float), np.abs(terms - terms[:, None])
     block /= np.sqrt((block**2).mean(axis=1, keepdims=True)) + _TINY
     tied = np.concatenate([[0], ties.sum(axis=0), [0]])[np.minimum(apart, LAGS + 1)]
     excess = (block.T @ block - tied) ** 2 - (block**2).T @ block**2

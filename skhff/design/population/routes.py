@@ -56,11 +56,10 @@ def judge(options: Options, members: Members, workers: int) -> Verdict:
     spectra, bands = spectra_of(panel), bands_within(*options.span(grid), panel.time.size)
     periods = 2 * panel.duration / bands.centres
     rise = pool(spectra, bands).rise
-    calls = {
-        "singly": singly(members),
-        "any phase": any_phase(without_common(spectra), bands, periods, rise),
-        "in phase": in_phase(options, panel, spectra, workers),
-    }
+    calls = {"any phase": any_phase(without_common(spectra), bands, periods, rise)}
+    calls["in phase"] = in_phase(options, panel, spectra, workers)
+    del panel, spectra  # they are large
+    calls = {"singly": singly(members)} | calls
     floor = 1 / (options.plan.n_simulations + 1)
     routes = {name: min(max(c.pvalue / SHARES[name], floor), 1.0) for name, c in calls.items()}
     # The signals' own fits tell a fundamental from its harmonics, so they name the period first.

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.fft import dct
 from scipy.special import expit
 
-from skhff._base import Floats
+from skhff._base import Array, Floats
 from skhff.design.population.panel import Panel
 from skhff.signal.record import even_clock
 
@@ -29,14 +29,14 @@ class Spectra:
     """A row a signal. `ties` are the correlations of terms that lie 1 to `LAGS` apart."""
 
     terms: Floats
-    kept: Floats
+    kept: Array
     ties: Floats
 
 
 def spectra_of(panel: Panel) -> Spectra:
     values = panel.values - panel.values[:, :1]
     values /= np.abs(values).max(axis=1, keepdims=True).clip(1e-300)
-    terms, kept = dct(values, norm="ortho"), np.ones(values.shape)
+    terms, kept = dct(values, norm="ortho"), np.ones(values.shape, np.float32)
     ties = np.empty((len(values), LAGS))
     for start in range(0, len(values), _CHUNK):
         rows = slice(start, start + _CHUNK)
@@ -92,12 +92,14 @@ def smooth_level(power: Floats) -> Floats:
 
 def without_common(spectra: Spectra) -> Spectra:
     """Less each signal's multiple of the mean curve, fitted so that all frequencies count alike."""
-    size = np.median(np.abs(spectra.terms), axis=1, keepdims=True) + _TINY
-    terms = spectra.terms / size
-    usual = np.median(np.abs(terms), axis=0)
+    terms = np.abs(spectra.terms)
+    size = np.median(terms, axis=1, keepdims=True, overwrite_input=True) + _TINY
+    usual = np.median(
+        np.abs(np.divide(spectra.terms, size, out=terms)), axis=0, overwrite_input=True
+    )
     level = np.sqrt(smooth_level(usual**2))
     most = _OUTLYING * np.maximum(usual, level)  # one strong signal must not enter all the others
     common = terms.clip(-most, most).mean(axis=0) / level
     common /= np.linalg.norm(common) + _TINY
     terms -= np.outer(terms @ (common / level), common * level)
-    return Spectra(terms, spectra.kept * (1 - common**2), spectra.ties)
+    return Spectra(terms, spectra.kept * (1 - common**2).astype(np.float32), spectra.ties)

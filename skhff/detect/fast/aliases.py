@@ -14,6 +14,7 @@ _SAME = 1.5  # cycles; nearer lines are flanks of one peak
 _CLOSE = 3.0  # log likelihood; a rival within it has over a twentieth of the winner's odds
 _PRESENT = 12.0  # times the noise; a weaker fundamental cannot claim stronger harmonics
 _REFINED = 8
+_BUNCHED = 0.4  # the length of the samples' mean phase: a third of each cycle is then unseen
 
 
 def choose(
@@ -47,3 +48,18 @@ def choose(
         if value > top - _CLOSE and min(abs(other * d - cycles) for d in _DIVISORS) > _SAME
     ]
     return float(cycles), float(rivals[0]) if rivals else None
+
+
+def slower_alias(clock: Floats, y: Floats, cycles: float) -> float:
+    """A fraction of `cycles` that fits as well, since the same part of it is always seen; or 0."""
+
+    def likelihood(at: float) -> float:
+        design = np.column_stack([np.vander(clock, 3), as_pair(sinusoids(clock, at, 0, 1))])
+        left = y - design @ np.linalg.lstsq(design, y)[0]
+        return float(-y.size / 2 * np.log(left @ left + 1e-300))
+
+    for slower in (cycles / divisor for divisor in _DIVISORS[1:]):
+        bunched = slower > 2 and abs(np.exp(2j * np.pi * slower * clock).mean()) > _BUNCHED
+        if bunched and likelihood(slower) > likelihood(cycles) - _CLOSE:
+            return slower
+    return 0.0
