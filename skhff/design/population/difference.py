@@ -11,6 +11,9 @@ from skhff.design.population.phases import window_gain
 
 _CYCLES_A_TERM = 1.5  # the phases are fitted over three cycles, and hold no faster change
 _MOST_TERMS = 12
+# A signal's trend takes a part of the noise just below its rhythm, which the terms then lack and
+# the mean does not. Over 390 pairs of seven cycles, they fell short by this factor.
+_SPARED = 1 / 1.2
 
 
 class Angle(NamedTuple):
@@ -42,7 +45,7 @@ def within_pair(difference: Array, cycles_a_step: float) -> Angle:
     total, count = there.sum(), min(there.size * cycles_a_step / _CYCLES_A_TERM, _MOST_TERMS)
     across = (there * np.exp(-1j * np.angle(total))).imag
     terms = dct(across, norm="ortho")[1 : 1 + max(round(count), 1)]
-    kept = window_gain(np.arange(1, terms.size + 1) / (2 * there.size * cycles_a_step))
+    kept = _SPARED * window_gain(np.arange(1, terms.size + 1) / (2 * there.size * cycles_a_step))
     error = np.sqrt(there.size * np.mean((terms / kept) ** 2)) / abs(total)
     return Angle(float(np.angle(total)), error, terms.size, abs(total) / np.abs(there).sum())
 

@@ -37,8 +37,8 @@ class Members:
 def members_of(
     options: Options, X: Floats, times: Floats, names: Sequence[Any], runner: Runner
 ) -> Members:
-    flat: list[Record] = []
-    places, records, numbers, warnings, notes = [], [], [], [], []
+    records, flat = list[Record](), list[Record]()
+    places, numbers, warnings, notes = [], [], [], []
     for start in range(0, len(X), _CHUNK):
         rows = slice(start, start + _CHUNK)
         tested, results, kept, lost = each_alone(options, X[rows], times[rows], names[rows], runner)
