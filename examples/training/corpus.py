@@ -45,12 +45,7 @@ def curve_of(kind: Callable, rng: Generator, index: int) -> dict[str, object]:
 def _write_part(draw: Callable, path: Path, seed: list[int], size: int) -> None:
     rng = np.random.default_rng(seed)
     rows = [draw(rng, seed[-1] * PART + index) for index in range(size)]
-    write(path, stacked(rows, np.array))
-
-
-def write(path: Path, arrays: Arrays) -> None:
-    """Whole or not at all, so that a stopped run leaves no half of a file."""
-    np.savez(unfinished := path.with_suffix(".tmp.npz"), **arrays)
+    np.savez(unfinished := path.with_suffix(".tmp.npz"), **stacked(rows, np.array))
     unfinished.rename(path)
 
 

@@ -8,14 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from corpus import Arrays, write
-from hunting import hunt
+from corpus import Arrays
 from model import Model
 from torch import Tensor
 from torch.nn.functional import softplus
 
 from skhff.detect.slow import network, views
-from skhff.simulate.prior import FAMILIES
 
 BATCH, ROUND = 96, 250  # curves a step, and steps between checkpoints
 MATRIX_RATE, OTHER_RATE, DECAY, WARM_UP = 0.012, 0.003, 0.02, 0.01
@@ -27,7 +25,6 @@ KNOWN_ALARM, FEW_CYCLES = 0.8, 3  # the same at a known period, where few cycles
 WEIGHT_RATE, LOG_WEIGHTS = 0.04, (-1.3, 1.0)
 LENGTHS = [30, 80, 250, 1000]  # samples; families are weighed apart below, between and above these
 EASY = 0.15  # how often a curve without loss is drawn, beside 1 more for one with a loss of 1
-HUNTS = 0.3, 0.5, 0.7  # of the steps: when the nulls that fool it most are sought and added
 ABSENT = -1e4
 
 CYCLES = torch.tensor(network.CYCLES, dtype=torch.float32)
@@ -78,27 +75,17 @@ class Learner:
 
     def __init__(self, data: Arrays, seed: int) -> None:
         torch.manual_seed(seed)
-        self.data: dict[str, Tensor] = {}
+        self.data = {name: torch.from_numpy(values) for name, values in data.items()}
         self.model, self.step = Model(), 0
         named = dict(self.model.named_parameters())
         self.matrices = [named.pop(k) for k in list(named) if "weight" in k and "last" not in k]
         self.momenta = [torch.zeros_like(matrix) for matrix in self.matrices]
         self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.99), fused=True)
-        self.groups, self.null = torch.zeros(0, dtype=torch.long), torch.zeros(0, dtype=torch.bool)
-        self.log_weights = torch.zeros(2 * len(FAMILIES) * (len(LENGTHS) + 1), 2)
-        self.hardness = torch.zeros(0)
-        self.add(data)
-
-    def add(self, data: Arrays) -> None:
-        """More curves to learn from."""
         length = np.searchsorted(LENGTHS, data["n"])
         groups = (2 * data["family"] + data["mixed"]) * (len(LENGTHS) + 1) + length
-        self.groups = torch.cat([self.groups, torch.tensor(groups)])
-        self.null = torch.cat([self.null, torch.tensor(data["cycles"][:, 0] == 0)])
-        self.hardness = torch.cat([self.hardness, torch.full((len(length),), EASY + 0.5)])
-        for name, values in data.items():
-            more = torch.from_numpy(values)
-            self.data[name] = torch.cat([self.data[name], more]) if name in self.data else more
+        self.groups, self.null = torch.tensor(groups), self.data["cycles"][:, 0] == 0
+        self.log_weights = torch.zeros(int(self.groups.max()) + 1, 2)
+        self.hardness = torch.full((len(length),), EASY + 0.5)
 
     def _batch(self, rows: Tensor) -> dict[str, Tensor]:
         batch = {name: values[rows] for name, values in self.data.items()}
@@ -151,27 +138,16 @@ class Learner:
         self.model.load_state_dict(model)
         self.adam.load_state_dict(adam)
         torch.set_rng_state(generator)
-        hardness = kept.pop("hardness")
-        self.hardness[: len(hardness)] = hardness  # a hunt may have added curves since
         vars(self).update(kept)
 
 
-def learn(data: Arrays, steps: int, settings: int, folder: Path, seed: int) -> Arrays:
-    """The weights after so many steps. It goes on from what `folder` holds."""
+def learn(data: Arrays, steps: int, checkpoint: Path, seed: int) -> Arrays:
+    """The weights after so many steps. It goes on from its `checkpoint`, if any."""
     torch.set_num_threads(1)
-    learner, checkpoint = Learner(data, seed), folder / "checkpoint.pt"
-    data.clear()  # the learner's is then the only copy
-    hunts = {share: folder / f"hunt-{share}.npz" for share in HUNTS}
-    for path in filter(Path.exists, hunts.values()):
-        learner.add(dict(np.load(path)))
+    learner = Learner(data, seed)
     if checkpoint.exists():
         learner.load(checkpoint)
     while learner.step < steps:
-        for share, path in hunts.items():
-            if learner.step >= share * steps and not path.exists():
-                rng = np.random.default_rng([seed, round(100 * share)])
-                write(path, found := hunt(learner.model.arrays(), settings, rng))
-                learner.add(found)
         loss = learner.round(steps)
         learner.save(checkpoint)
         print(f"step {learner.step} of {steps}: loss {loss:.4f}", flush=True)

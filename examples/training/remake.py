@@ -3,8 +3,7 @@
     python examples/training/remake.py WORK_FOLDER
 
 It simulates curves, trains on them, and tabulates the null on fresh ones. A run that was stopped
-goes on from what WORK_FOLDER holds for this simulator. After a change to the views or the network,
-give a new folder.
+goes on from what WORK_FOLDER holds, so give a new folder after any change to the code.
 """
 
 import argparse
@@ -15,14 +14,13 @@ from pathlib import Path
 import corpus
 import numpy as np
 import tabulating
-from fingerprint import fingerprint
 
 import skhff.detect.slow
 from skhff.simulate import prior
 
-CURVES, STEPS, SETTINGS, NULLS = 1_000_000, 52_000, 5000, 240_000
+CURVES, STEPS, NULLS = 1_000_000, 52_000, 240_000
 # Rhythms near the border, of which the broad prior draws too few: so many for each of the curves.
-EXTRA = (prior.irregular, 0.13), (prior.textbook, 0.09), (prior.ripple, 0.07)
+EXTRA = (prior.irregular, 0.08), (prior.textbook, 0.09)
 
 
 def main() -> None:
@@ -33,15 +31,12 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2, help="for simulating; training uses one")
     parser.add_argument("--curves", type=int, default=CURVES)
     parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--settings", type=int, default=SETTINGS, help="tried in each hunt")
     parser.add_argument("--nulls", type=int, default=NULLS)
     args = parser.parse_args()
     from learning import learn  # only now, so that --help needs no PyTorch
 
-    work = args.work / fingerprint()
-
     def simulate(draw: object, count: int, name: str, stream: int) -> corpus.Arrays:
-        return corpus.simulate(draw, count, work / name, [args.seed, stream], args.jobs)
+        return corpus.simulate(draw, count, args.work / name, [args.seed, stream], args.jobs)
 
     parts = [simulate(corpus.any_curve, args.curves, "curves", 0)]
     for stream, (kind, share) in enumerate(EXTRA, 2):
@@ -49,15 +44,12 @@ def main() -> None:
         parts.append(simulate(draw, int(share * args.curves), kind.__name__, stream))
     curves = corpus.stacked(parts, np.concatenate)
     del parts
-    weights = learn(curves, args.steps, args.settings, work, args.seed)
+    weights = learn(curves, args.steps, args.work / "checkpoint.pt", args.seed)
+    del curves
     version = hashlib.sha256(b"".join(map(np.ndarray.tobytes, weights.values()))).hexdigest()[:8]
-    null = partial(tabulating.weighed_null, weights)
-    nulls = simulate(partial(null, tabulating.EVERY), args.nulls, version, 1)
-    more = simulate(partial(null, tabulating.long_tailed(nulls)), args.nulls, f"{version}-tails", 9)
-    nulls = corpus.stacked([nulls, more], np.concatenate)
+    nulls = simulate(partial(tabulating.weighed_null, weights), args.nulls, version, 1)
     np.savez(args.output / "weights.npz", **weights)
-    table = tabulating.tabulate(nulls)
-    np.savez(args.output / "null.npz", **table, version=version, simulator=fingerprint())
+    np.savez(args.output / "null.npz", **tabulating.tabulate(nulls), version=version)
     print(f"Wrote version {version} to {args.output}")
 
 

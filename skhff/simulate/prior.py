@@ -23,7 +23,7 @@ _KINDS = [(kind, fewest) for kind, share, fewest in rhythms.KINDS for _ in range
 _SINUSOIDS = rhythms.tone, rhythms.damped, rhythms.resonance
 _IRREGULAR = (
     *(rhythms.pulse_train,) * 4, *(rhythms.spike_train,) * 2, rhythms.stimulated, rhythms.relay,
-    rhythms.living, *(rhythms.pulses,) * 4, *(rhythms.saw, rhythms.booms) * 2,
+    rhythms.living,
 )  # fmt: skip
 _T = TypeVar("_T")
 _U = TypeVar("_U")
@@ -67,11 +67,8 @@ def irregular(rng: Generator) -> Curve:
 
     They lie nearest to random events, and `rhythmic` alone draws too few to learn the border.
     """
-    kind = pick(rng, _IRREGULAR)
-    few = kind in (rhythms.pulses, rhythms.saw)  # their waits are nearly even, so fewer suffice
-    cycles = log_uniform(rng, 3.6, pick(rng, (6, 14))) if few else log_uniform(rng, 5, 18)
-    sharp = kind in (rhythms.spike_train, rhythms.saw)
-    most = 150 if sharp else pick(rng, (12, 20, 150))  # samples a cycle
+    kind, cycles = pick(rng, _IRREGULAR), log_uniform(rng, 5, 18)
+    most = 150 if kind is rhythms.spike_train else pick(rng, (12, 12, 150))  # samples a cycle
     t = even_clock(n := int(cycles * log_uniform(rng, 4.5, most)))
     wave = zero_to_one(kind(rng, t, cycles))
     course = rng.normal(0, 0.3) * pick(rng, trends.USUAL)(rng, t)
@@ -98,35 +95,12 @@ def textbook(rng: Generator) -> Curve:
     return Curve(t, y, np.ones(n), 0, False, (cycles,), True)
 
 
-def ripple(rng: Generator) -> Curve:
-    """A faint or fading wave on a steep fall, often at steps that grow. A third have no wave."""
-    n = round(log_uniform(rng, 40, 800))
-    t = _clock(pick(rng, (sampling.even, sampling.changing_rate))(rng, n))
-    fall = pick(rng, (trends.plunge, trends.decay))
-    height, rate = log_uniform(rng, 15, 3000), log_uniform(rng, 3, 40)
-    steep = np.exp(-rate * t) if fall is trends.decay and chance(rng, 0.6) else fall(rng, t)
-    noise = noises.white(rng, n) * log_uniform(rng, 1, 12) ** (t * chance(rng, 0.4))
-    y, cycles = height * steep + noise, log_uniform(rng, 4, min(max(top_cycles(t), 5), n / 4, 40))
-    kind = pick(rng, (None, rhythms.tone, rhythms.fringes))
-    if kind:
-        wave, faintest = kind(rng, t, cycles), 8 if kind is rhythms.tone else 14
-        size = faintest * log_uniform(rng, 1, pick(rng, (3, 15))) * noise.std() / n**0.5
-        y += size * wave / (1.4 * wave.std())
-    if chance(rng, 0.15):  # the same, before its log was taken
-        y = np.exp(zero_to_one(y) * log_uniform(rng, 1, 10))
-    return Curve(t, y, np.ones(n), FAMILIES.index(fall), True, (cycles,) if kind else (), False)
-
-
-def _clock(times: Floats) -> Floats:
-    """From 0 to 1, with half a mean step to spare at each end."""
-    return (times - times[0]) / np.ptp(times) * (1 - 1 / times.size) + 0.5 / times.size
-
-
 def _draw(rng: Generator, n: int, family: int, mixed: bool, count: int) -> Curve:
     mark = FAMILIES[family]
     while True:  # an instrument can leave nothing but a constant
         spacing = pick(rng, sampling.UNEVEN) if mixed and chance(rng, 0.35) else sampling.even
-        t = _clock(_own(mark, sampling.UNEVEN, spacing)(rng, n))
+        times = _own(mark, sampling.UNEVEN, spacing)(rng, n)
+        t = (times - times[0]) / np.ptp(times) * (1 - 1 / n) + 0.5 / n
         course, noise = _course(rng, t, mark, mixed), _noise(rng, t, mark, mixed)
         errors = np.ones(n)
         if mixed and chance(rng, 0.1):
