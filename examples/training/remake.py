@@ -14,6 +14,7 @@ from pathlib import Path
 import corpus
 import numpy as np
 import tabulating
+from fingerprint import fingerprint
 
 import skhff.detect.slow
 from skhff.simulate import prior
@@ -49,7 +50,12 @@ def main() -> None:
     version = hashlib.sha256(b"".join(map(np.ndarray.tobytes, weights.values()))).hexdigest()[:8]
     nulls = simulate(partial(tabulating.weighed_null, weights), args.nulls, version, 1)
     np.savez(args.output / "weights.npz", **weights)
-    np.savez(args.output / "null.npz", **tabulating.tabulate(nulls), version=version)
+    np.savez(
+        args.output / "null.npz",
+        **tabulating.tabulate(nulls),
+        version=version,
+        simulator=fingerprint(),
+    )
     print(f"Wrote version {version} to {args.output}")
 
 

@@ -7,6 +7,7 @@ import naive
 import numpy as np
 import pytest
 import tabulating
+from fingerprint import fingerprint
 from scipy.stats import binom, norm
 
 from skhff.detect.slow import network, views
@@ -70,6 +71,15 @@ def test_the_files_are_small_plain_and_belong_together():
     digest = hashlib.sha256(b"".join(array.tobytes() for array in weights.values()))
     assert digest.hexdigest().startswith(weights_version())
     assert (np.diff(network.stored("null")["quantiles"]) > 0).all()
+
+
+def test_the_weights_were_made_by_this_simulator(tmp_path):
+    assert network.stored("null")["simulator"] == fingerprint(), "Retrain: see docs/training.md."
+    names = []
+    for code in ("x = 1", "x = 1  # a remark", "x = 2"):
+        (tmp_path / "part.py").write_text(code + "\n")
+        names.append(fingerprint(tmp_path))
+    assert names[0] == names[1] != names[2]
 
 
 HARD = events.few_events, noises.lags, noises.smoothed, trends.meander, trends.peaks
