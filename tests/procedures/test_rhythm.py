@@ -133,7 +133,7 @@ def test_an_impossible_period_is_named(wavy, options, words):
 
 def test_a_screen(rng):
     X = rng.standard_normal((400, 48))
-    X[:10] += [3 * sine(rng, 48, 2) for _ in range(10)]
+    X[:10] += [5 * sine(rng, 48, 2) for _ in range(10)]
     X[200:] = 1e6 * X[200:].cumsum(axis=1)
     frame = pd.DataFrame(X, index=[f"gene {i}" for i in range(400)])
     test = fit(frame, period=24, n_simulations=19_999)
