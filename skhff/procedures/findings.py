@@ -101,9 +101,9 @@ def examine(
         parts = parts.separated(better, options)
     wave = (clear and parts.separation.wave) or wave
     found, clock = parts.separation, record.clock
-    oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
     if record.moments is None and not parts.white:
         parts, sigma = _closely(parts, options)
+    oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
     if record.moments is not None:  # the order of the samples says little of their spectrum
         sigma = float(np.std(parts.filled - parts.trend - oscillation * found.scale))
         count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
