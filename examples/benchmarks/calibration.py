@@ -32,6 +32,9 @@ from unseen import UNSEEN
 
 import skhff
 from skhff.datasets import make_lennard_jones
+from skhff.detect.slow.bayes_factor import weigh_slow
+from skhff.detect.slow.table import null_evidence
+from skhff.signal.record import even_clock
 
 C_A = 0.05
 QUICK = {"missing": "interpolate", "sequential": True, "n_simulations": 199}
@@ -93,8 +96,31 @@ def seen(args: argparse.Namespace) -> None:
         row(name, *_by_length(args, name, make))
 
 
+def _slow_evidence(name: str, n: int, count: int, part: int) -> list[float]:
+    rng, clock = np.random.default_rng([*name.encode(), part]), even_clock(n)
+    return [
+        weigh_slow(clock, CASES[name](rng, n), np.ones(n), (2.25, n / 2)).evidence
+        for _ in range(count)
+    ]
+
+
+def tails(args: argparse.Namespace) -> None:
+    """Alarms over those that are due, in 200 times `--signals` of the hardest kinds.
+
+    At 48 samples all is in the slow range, so the evidence alone decides, and no fit is needed.
+    """
+    chances, n = np.array([0.05, 0.01, 0.001, 0.0005, 0.0001]), 48
+    header("Case", *chances)
+    for name in ("slow autoregression", "smooth random walk", "a few broad peaks"):
+        found = each(
+            lambda part, _, name=name: _slow_evidence(name, n, 20 * args.signals, part), range(10)
+        )
+        bars = null_evidence(n, 2.25, n / 2, chances)
+        row(name, *((found.reshape(-1, 1) > bars).mean(axis=0) / chances).round(2))
+
+
 def ways(args: argparse.Namespace) -> None:
-    """Each of the 30 kinds at 96 samples, under each way of asking."""
+    """Each of the kinds at 96 samples, under each way of asking."""
     rng = np.random.default_rng(0)
     jittered, gappy = 4 * np.arange(96) + rng.integers(0, 4, 96), np.sort(rng.permutation(160)[:96])
     asked = {
@@ -186,4 +212,6 @@ def burst_power(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, level, unseen, seen, ways, burst_level, variants, power, cycles, burst_power)
+    main(
+        __doc__, level, unseen, seen, tails, ways, burst_level, variants, power, cycles, burst_power
+    )

@@ -209,6 +209,14 @@ def like_filter(rng: Generator, n: int) -> Signal:
     return filters[rng.integers(len(filters))]()[100:-100]
 
 
+def dropouts(rng: Generator, n: int) -> Signal:
+    """The reading falls to zero for a few samples, at random times."""
+    y, width = 100 + decay(rng, n) + white(rng, n), int(rng.integers(1, 3 + min(n // 40, 8)))
+    for start in rng.integers(0, n, rng.integers(2, 4 + min(n // 30, 20))):
+        y[start : start + width] = 0
+    return y
+
+
 def gappy(noise: Case) -> Case:
     """A tenth missing: scattered, in a few runs, or every tenth sample."""
 
@@ -263,5 +271,6 @@ CASES: dict[str, Case] = {
     "counts that bleach": bleaching,
     "smooth random walk": plus(smooth_walk, white),
     "slow autoregression": plus(slow_autoregression, white),
+    "dropouts to zero": dropouts,
 }
 SMOOTHED: dict[str, Case] = {"moving mean": moving_mean, "a like filter": like_filter}

@@ -47,10 +47,10 @@ def _of_the_mean(X: np.ndarray, random_state: int) -> float:
 
 
 def _averaged_periodogram(X: np.ndarray) -> float:
-    """Its highest peak from three cycles on, less polynomial trends, over the median nearby."""
-    powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, X.shape[1]), 5)
-    power = periodogram(X - X @ np.linalg.pinv(powers).T @ powers.T)[1].mean(axis=0)[3:-1]
-    return max(p / np.median(power[max(k - 5, 0) : k + 6]) for k, p in enumerate(power))
+    """Of the wells less polynomial trends: its highest bin from 5 cycles on, over those above."""
+    powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, X.shape[1]), 9)
+    power = periodogram(X - X @ np.linalg.pinv(powers).T @ powers.T)[1].mean(axis=0)[5:-1]
+    return max(power[k] / np.median(power[k + 1 : k + 9]) for k in range(power.size - 4))
 
 
 def power(args: argparse.Namespace) -> None:
@@ -67,7 +67,7 @@ def power(args: argparse.Namespace) -> None:
 
 
 def level(args: argparse.Namespace) -> None:
-    rng, sizes = np.random.default_rng(1), (4,) if args.quick else (4, 24, 200)
+    rng, sizes = np.random.default_rng(1), (4,) if args.quick else (4, 24, 100)
     header("no shared rhythm", *(f"{wells} wells" for wells in sizes))
     for name, plate in plates.NULLS.items():
         cells = []

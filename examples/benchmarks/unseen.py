@@ -153,11 +153,93 @@ def centroid_drift(rng: Generator, n: int) -> Signal:
     return y + white(rng, n)
 
 
+def _moments(rng: Generator, n: int, most: int) -> np.ndarray:
+    """Samples since each of a few random moments, as samples by moments."""
+    return np.arange(n)[:, None] - rng.uniform(0, n, rng.integers(1, most + 1))
+
+
+def creep(rng: Generator, n: int) -> Signal:
+    """A loaded rod stretches fast, then steadily, then ever faster."""
+    t = np.linspace(0.002, 1, n)
+    strain = t ** rng.uniform(0.2, 0.5) + rng.uniform(0, 2) * t - 0.2 * np.log(1.01 - t)
+    return span(rng, 10, 1000) * strain + white(rng, n)
+
+
+def glucose(rng: Generator, n: int) -> Signal:
+    """Snacks at any time, each with an undershoot, under a sensor that settles."""
+    x = np.maximum(_moments(rng, n, 5), 0) / (n * span(rng, 0.01, 0.05))
+    meals = (x * np.exp(-x) - 0.1 * x * np.exp(-x / 2)) @ rng.lognormal(0, 0.6, x.shape[1])
+    return span(rng, 10, 100) * meals - 10 * np.exp(-8 * np.arange(n) / n) + white(rng, n)
+
+
+def queue_length(rng: Generator, n: int) -> Signal:
+    """Customers who wait at a counter that is nearly overloaded."""
+    level = (rng.poisson(rng.uniform(4, 5), n) - rng.poisson(5, n)).cumsum()
+    return 1.0 * (level - np.minimum.accumulate(level))
+
+
+def soil_moisture(rng: Generator, n: int) -> Signal:
+    """Showers fill it up to its capacity, and it drains."""
+    y, here, loss = np.zeros(n), 0.5, span(rng, 5, 30) / n
+    for i, rain in enumerate(rng.exponential(0.4, n) * (rng.random(n) < rng.uniform(3, 12) / n)):
+        y[i] = here = min(here * np.exp(-loss * (0.3 + here)) + rain, 1)
+    return span(rng, 20, 300) * y + white(rng, n)
+
+
+def binding(rng: Generator, n: int) -> Signal:
+    """Association, a step in the buffer's refraction, and dissociation."""
+    t, (start, stop) = np.linspace(0, 1, n), np.sort(rng.uniform(0.05, 0.8, 2))
+    bound = -np.expm1(-span(rng, 3, 60) * (t.clip(start, stop) - start))
+    y = bound * np.exp(-span(rng, 0.5, 20) * np.maximum(t - stop, 0))
+    return span(rng, 10, 500) * (y + rng.normal(0, 0.2) * ((t > start) & (t < stop))) + white(
+        rng, n
+    )
+
+
+def flares(rng: Generator, n: int) -> Signal:
+    """Photons from a star, whose flares have a power law of sizes."""
+    x = _moments(rng, n, 12) / span(rng, 0.7, max(1, n / 80))
+    shapes = np.exp(np.where(x < 0, 4 * x, -x).clip(-50))
+    return 1.0 * rng.poisson(span(rng, 20, 2000) * (1 + shapes @ rng.pareto(1.2, x.shape[1]) / 3))
+
+
+def reaction_times(rng: Generator, n: int) -> Signal:
+    """They shorten with practice, are skewed, and lapse now and then."""
+    usual = 300 + 400 * np.arange(1, n + 1) ** -rng.uniform(0.2, 0.8)
+    return usual * rng.lognormal(0, 0.15, n) + rng.exponential(800, n) * (rng.random(n) < 0.03)
+
+
+def network_delay(rng: Generator, n: int) -> Signal:
+    """Routes change, and a buffer fills in spells of congestion."""
+    routes = rng.uniform(10, 40, 5)[(_moments(rng, n, 4) > 0).sum(axis=1)]
+    spells = (np.abs(_moments(rng, n, 4)) < n * span(rng, 0.01, 0.06)).any(axis=1)
+    return routes + rng.gamma(1.5, 1 + 10 * spells)
+
+
+def voltammogram(rng: Generator, n: int) -> Signal:
+    """One sweep there and back: a charging current, and a peak with a long tail each way."""
+    t, (there, back) = np.linspace(0, 1, n), rng.uniform((0.15, 0.65), (0.35, 0.85))
+    peaks = [expit(60 * (t - at)) / np.sqrt(1 + 40 * np.maximum(t - at, 0)) for at in (there, back)]
+    charging = rng.uniform(0, 0.5) * np.tanh(40 * (0.5 - t))
+    return span(rng, 20, 1000) * (peaks[0] - rng.uniform(0.5, 1.3) * peaks[1] + charging) + white(
+        rng, n
+    )
+
+
+def weighing(rng: Generator, n: int) -> Signal:
+    """An evaporating sample on a balance of few digits, which is knocked, and tared once."""
+    knocks = (np.abs(x := _moments(rng, n, 4)) < 1) @ rng.normal(0, 20, x.shape[1])
+    mass = -span(rng, 10, 300) * np.sqrt(np.arange(n) / n)
+    mass -= mass[tare := rng.integers(n)] * (np.arange(n) >= tare)
+    return np.round(mass + knocks + span(rng, 0.2, 2) * white(rng, n))
+
+
 UNSEEN: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
         pcr, titration, calorimetry, force_curve, quantum_dot, wind_power, memory_use, page_views,
         skin_conductance, gyroscope, allele_frequency, microtubule, powder_pattern, strain_gauge,
-        tracking_speed, sediment, centroid_drift,
+        tracking_speed, sediment, centroid_drift, creep, glucose, queue_length, soil_moisture,
+        binding, flares, reaction_times, network_delay, voltammogram, weighing,
     )
 }  # fmt: skip

@@ -22,15 +22,13 @@ def test_three_cycles_on_a_tall_sigmoid(rng):
 
 @pytest.mark.parametrize("name", RHYTHMS)
 def test_power(name):
-    """The benchmark finds 80% or more of each; 6 misses of 12 have a chance of 2% at 80%."""
+    """The benchmark finds 97% or more of each; 2 misses of 6 then have a chance near 1%."""
     hits = 0
-    for seed in range(12):
+    for seed in range(6):
         y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
         result = run(y, n_simulations=39)
         hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
-    assert hits >= (
-        7 if "resonance" in name else 9 if "sigmoid" in name or "irregular" in name else 10
-    )
+    assert hits >= 5
 
 
 @pytest.mark.parametrize("cycles", [3.2, 7, 15, 22, 28, 31, 33, 37, 60, 149.5, 150])

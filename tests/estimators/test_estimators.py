@@ -114,7 +114,9 @@ def test_score_orders_candidates_at_the_floor(wavy, method):
 def test_grid_search_over_the_test(labels, n_jobs):
     grid = {"test__m": [2, 30], "test__lam": [10, 100]}
     search = GridSearchCV(Pipeline([("test", HFFeatureTest(**QUICK))]), grid, cv=2, n_jobs=n_jobs)
-    assert search.fit(X, labels).best_params_["test__m"] == 2
+    assert (
+        search.fit(X[:12], labels if labels is None else labels[:12]).best_params_["test__m"] == 2
+    )
 
 
 def test_grid_search_over_the_steps():

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import pywt.data
 import real
@@ -121,3 +122,31 @@ def test_the_peaks_of_single_cells_come_as_the_authors_marked_them(real_data):
     cells = [s for s in real.load(real_data, "her1") if not s.aside]
     found = [(s, r) for s in cells if s.is_called(r := s.test(n_simulations=199))]
     assert np.mean([real.has_right_steps(*each) for each in found]) >= 0.8
+
+
+@pytest.mark.parametrize(
+    ("name", "period"),
+    [("her1", 75), ("neurons_short", 25), ("mesp", 31), ("aggregation", 0), ("hes1_controls", 0)],
+)
+def test_populations(real_data, name, period):
+    signals = skhff.read_signals(real_data / "collections" / f"{name}.csv")
+    result = skhff.population_test(signals.values, time=signals.time, random_state=0)
+    assert result.period * (result.pvalue <= 0.05) == pytest.approx(period, rel=0.1)
+
+
+def test_synchrony_through_ttx_and_a_wash(real_data):
+    signals = skhff.read_signals(real_data / "designs" / "scn2.csv")
+    frame = skhff.population_test(signals.values, time=signals.time, random_state=0).synchrony
+    stages = (109 - 48, 109), (252 - 48, 252), (signals.time[-1] - 72, signals.time[-1])
+    orders = [frame["order"][frame["time"].between(*stage)].mean() for stage in stages]
+    assert orders == pytest.approx([0.94, 0.17, 0.81], abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"),
+    [("reporters", 8.7, 11), ("chemostat", 1.25, 1.9), ("pulse", 0.07, 0.09)],
+)
+def test_lags(real_data, name, low, high):
+    table = pd.read_csv(real_data / "designs" / f"{name}.csv", index_col=0)
+    X, Y = np.split(table.to_numpy().T, 2)
+    assert low < skhff.phase_lag(X, Y, time=table.index.to_numpy(), random_state=0).lag < high

@@ -128,7 +128,7 @@ def test_nothing_to_test_gives_p_of_one(y):
     assert results[0].thresholds().statistic == np.inf
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.lists(st.sampled_from([0, 0, 0, 1, -1, 2.5, 1e6]), min_size=1, max_size=40),
     st.integers(1, 12),

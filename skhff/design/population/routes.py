@@ -8,10 +8,10 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.stats import ncx2
 
 from skhff._base import Floats, Ints
-from skhff.design.population.bands import Bands, bands_within
+from skhff.design.population.bands import LINE_STEP, Bands, bands_within
 from skhff.design.population.members import Members, near
 from skhff.design.population.panel import Panel, on_one_grid
-from skhff.design.population.pooled import pool
+from skhff.design.population.pooled import Powers, pool
 from skhff.design.population.spectra import Spectra, spectra_of, without_common
 from skhff.design.rows import each_alone
 from skhff.detect.options import Options
@@ -23,6 +23,9 @@ from skhff.significance.runner import Runner
 SHARES = {"any phase": 0.25, "in phase": 0.65, "singly": 0.1}
 _CARRIES = 6.0  # times the others' mean power at the period: such a signal can make the mean's call
 _MOST_DROPPED = 3
+# A mean has lost the white noise that tells a smooth drift from a rhythm, and such drifts then
+# raise three times the alarms. Most have no sharp line, so a p-value without one is multiplied.
+_SHARP, _DOUBT = 4.0, 6.0
 _HINT = 0.1  # a signal's own p-value counts from here down
 _LENIENCE = 2.0  # a narrow kind of curve may raise so many times the alarms that it should
 _MOST_COMPARED = 200  # signals whose likeness is measured
@@ -106,9 +109,18 @@ def in_phase(options: Options, panel: Panel, spectra: Spectra, workers: int) -> 
         power = (spectra.terms[:, band] ** 2).sum(axis=1) * (weights * sizes) ** 2
         rest = (power.sum() - power.max()) / (np.count_nonzero(weights) - 1)
         if power.max() <= _CARRIES * rest:
-            return call
+            sharp = _rise(weights @ panel.values, centre) > _SHARP
+            return call if sharp else Call(_DOUBT * call.pvalue, call.period)
         weights[power.argmax()] = 0
     return NO_CALL
+
+
+def _rise(y: Floats, centre: float) -> float:
+    """The power of the best line at about this term, over that of its higher flank."""
+    offsets, there = LINE_STEP * np.arange(-1.0, 2), np.ones((1, y.size), bool)
+    read = Powers(spectra_of(Panel(np.arange(y.size, dtype=float), y[None], there, there)))
+    (power,), _ = read(Bands(centre + offsets, 0 * offsets, offsets**0, y.size))
+    return float((power[1] / power[::2].max(axis=0)).max())
 
 
 def singly(members: Members) -> Call:
