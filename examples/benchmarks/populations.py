@@ -67,15 +67,18 @@ def power(args: argparse.Namespace) -> None:
 
 
 def level(args: argparse.Namespace) -> None:
+    """The periodogram, of 24 wells, has the bar that holds for sigmoids in white noise."""
     rng, sizes = np.random.default_rng(1), (4,) if args.quick else (4, 24, 100)
-    header("no shared rhythm", *(f"{wells} wells" for wells in sizes))
+    blanks = [_averaged_periodogram(faint(rng, "any phase", 0)) for _ in range(5 * args.signals)]
+    header("no shared rhythm", *(f"{wells} wells" for wells in sizes), "averaged periodogram")
     for name, plate in plates.NULLS.items():
         cells = []
         for wells in sizes:
             count = max(args.signals * 4 // max(wells // 2, 4), 1)
             calls = each(_pvalue, [plate(rng, wells, N) for _ in range(count)]) <= 0.05
             cells.append(f"{calls.sum()} of {count}")
-        row(name, *cells)
+        peaks = np.array([_averaged_periodogram(plate(rng, 24, N)) for _ in range(args.signals)])
+        row(name, *cells, "-" if np.isnan(peaks).any() else rate(peaks > np.quantile(blanks, 0.95)))
 
 
 def _lag(pair: np.ndarray, random_state: int) -> tuple[float, ...]:

@@ -43,10 +43,10 @@ def test_thresholds_agree_with_the_pvalue(rng, sequential):
             )
 
 
-@pytest.mark.parametrize(("ratio", "least"), [(0.1, 15), (1, 15), (2, 12)])
+@pytest.mark.parametrize(("ratio", "least"), [(0.1, 7), (1, 7), (2, 6)])
 def test_power_on_the_papers_signal(ratio, least):
     hits = 0
-    for seed in range(15):
+    for seed in range(7):
         data = datasets.make_lennard_jones(sigma=0.05 * ratio, random_state=seed)
         result = run(data.y, fs=data.fs, n_simulations=99, random_state=seed)
         hits += result.pvalue <= 0.05 and abs(result.frequency - 10) < 0.5

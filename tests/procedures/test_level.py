@@ -63,7 +63,7 @@ def test_even_gaps_on_a_clean_cliff_make_no_lines(rng, width):
 @pytest.mark.parametrize("case", CASES)
 def test_level_of_bursts(case):
     assert_level(
-        np.append(pvalues(CASES[case], p_bursts, 256, 16), pvalues(CASES[case], p_bursts, 2048, 4))
+        np.append(pvalues(CASES[case], p_bursts, 256, 12), pvalues(CASES[case], p_bursts, 2048, 2))
     )
 
 

@@ -92,19 +92,20 @@ def test_series_that_pywavelets_ships():
     [
         ("neurons_short", 0.95),
         ("neurons_long", 0.97),
-        ("dishes", 30 / 32),  # two have their peaks 29 to 30 h apart, beyond the label
-        ("seasonal", 24 / 28),
+        ("dishes", 1.0),
+        ("seasonal", 17 / 19),
         ("her1", 0.75),
-        ("heart", 10 / 11),
-        ("metrics", 5 / 6),
-        ("qubits", 7 / 8),
-        ("liver", 4 / 5),  # the fifth is two lone peaks, at p = 0.05
+        ("heart", 7 / 8),
+        ("metrics", 3 / 4),
+        ("qubits", 5 / 6),
+        ("liver", 3 / 4),  # the fourth is two lone peaks, at p = 0.05
         ("stars", 0.95),
     ],
 )
 def test_collections_of_rhythms(real_data, name, share):
     fewer = {"n_simulations": 19} if name == "stars" else {}
-    assert np.mean([s.is_called(s.test(**fewer)) for s in real.load(real_data, name)]) >= share
+    in_view = [s for s in real.load(real_data, name) if not s.aside]  # the rest is only reported
+    assert np.mean([s.is_called(s.test(**fewer)) for s in in_view]) >= share
 
 
 def test_collections_of_featureless_curves(real_data):

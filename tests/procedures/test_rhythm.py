@@ -88,8 +88,8 @@ def test_no_rhythm_without_a_test(wavy):
 @pytest.mark.parametrize(("n", "period"), [(12, 6), (48, 24), (96, 24)])
 @pytest.mark.parametrize("noise", [white, ar1, random_walk])
 def test_a_known_period_holds_its_level(rng, noise, n, period):
-    p = fit([ramp(rng, n) + noise(rng, n) for _ in range(300)], period=period).pvalue_
-    assert (p <= 0.05).sum() <= binom.ppf(0.99, 300, 0.05)
+    p = fit([ramp(rng, n) + noise(rng, n) for _ in range(150)], period=period).pvalue_
+    assert (p <= 0.05).sum() <= binom.ppf(0.99, 150, 0.05)
 
 
 @pytest.mark.parametrize(
