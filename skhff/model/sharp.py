@@ -35,6 +35,7 @@ _MOST_REFITTED = 200  # jumps; the cost grows as the cube
 _OVERSAMPLING, _TAIL = 4, 0.05
 _COARSEST = 512  # places; a shorter transform saves no time
 _A_JUMP = Shape(JUMP, 1)
+_BOX_LEAD = 1.3  # a box has two edges, and so about twice one's score; less is a rhythm's own peak
 _BOXES = [Shape(BOX, width) for width in range(2, 9)]  # a longer one is two jumps
 
 
@@ -127,8 +128,9 @@ def _clearest(slider: Slider) -> _Match | None:
     for shape, width, size in zip(shapes, widths, sizes, strict=True):
         rival = (1 + _TIE) * best.merit if best else 0.0
         best = _match(slider, shape, width, int(size), rival) or best
-    for shape in _BOXES if best else ():  # a dropout first shows as a spike, a jump or a bump
-        best = _match(slider, shape, 1.0, n, (1 + _TIE) * best.merit if best else 0.0) or best
+    if best:  # a dropout first shows as a spike, a jump or a bump
+        boxes = (_match(slider, shape, 1.0, n, _BOX_LEAD * best.merit) for shape in _BOXES)
+        best = max(filter(None, [best, *boxes]), key=lambda match: match.merit)
     if best and best.shape.form in (BUMP, SIGMOID, PULSE):
         best = _tuned(slider, best)
     return _match(slider, best.shape, best.width, n, 0.0) if best and best.size < n else best
