@@ -97,7 +97,11 @@ def test_times_and_error_bars_follow_their_rows_through_cross_validation():
     model = make_pipeline(HFFeatureTest(evidence=True, **QUICK), LogisticRegression(C=100))
     metadata = {"time": time, "y_err": np.linspace(1, 1.2, 96) * np.ones((12, 1))}
     with sklearn.config_context(enable_metadata_routing=True):
-        assert cross_val_score(model, rows, labels, cv=2, params=metadata).mean() > 0.8
+        if tuple(map(int, sklearn.__version__.split(".")[:2])) >= (1, 8):
+            assert cross_val_score(model, rows, labels, cv=2, params=metadata).mean() > 0.8
+        else:  # its scorer hands a Pipeline no metadata, and we must not score without them
+            with pytest.raises(ValueError, match="Pass time="):
+                cross_val_score(model, rows, labels, cv=2, params=metadata, error_score="raise")
         last = make_pipeline(HFFeatureTest(**QUICK)).fit(rows[:2], time=time[:2])
         assert last.predict(rows[3::2], time=time[3::2]).all()
         assert last.score(rows[3:4], time=time[3:4]) > 2
