@@ -138,10 +138,11 @@ def quieting_weights(errors: Floats) -> Floats:
 
 def calm_weights(residual: Floats) -> Floats | None:
     """Near 0 in a few stretches that dwarf all the rest, and else 1; None if there are none."""
-    width = residual.size // _STRETCHES
-    local = uniform_filter1d(residual**2, max(width, 1))
+    if (width := residual.size // _STRETCHES) < _LEAST_STRETCH:
+        return None
+    local = uniform_filter1d(residual**2, width)
     violent = local > _VIOLENT * median(local)
-    if width < _LEAST_STRETCH or not violent.any():
+    if not violent.any():
         return None
     weights = 1 - uniform_filter1d(1.0 * maximum_filter1d(violent, 2 * width), width)
     kept = np.average(weights**2, weights=residual**2)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from skhff._version import __version__
 from skhff.results.dates import with_dates
 from skhff.results.measures import ALPHA
 from skhff.results.phrases import chance, quantity, with_interval
-from skhff.signal.checks import check_choice
+from skhff.signal.checks import check_choice, check_confidence
 
 _ANTIPHASE = 0.375  # of a period: from here on, a lag and a lead are about as plausible
 _DRIFT = 0.1  # of a period, between the first and the last third; less does not show in a plot
@@ -67,10 +66,7 @@ class LagResult(Stored):
     ) -> tuple[float, float]:
         """Of the lag: from its course in one pair, and from their scatter in many. Not wrapped."""
         check_choice(name, "name", ("lag",))
-        if not isinstance(confidence_level, Real) or not 0 < confidence_level < 1:
-            raise ValueError(
-                f"confidence_level must lie between 0 and 1, as 0.95 does; not {confidence_level}."
-            )
+        check_confidence(confidence_level)
         reach = float(_reach(self.standard_error, self.dof, self.period, confidence_level))
         return self.lag - reach, self.lag + reach
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import InitVar, asdict, dataclass, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from skhff._base import Floats
 from skhff._stored import Stored, public
 from skhff.results.detail import RhythmDetail
-from skhff.signal.checks import check_choice
+from skhff.signal.checks import check_choice, check_confidence
 
 QUANTITIES = ("period", "amplitude", "peak_time", "damping")
 LEVELS = ("baseline", "relative_amplitude")
@@ -262,10 +261,7 @@ class Rhythm(Stored):
             long = self.confidence_interval("period", confidence_level)[1]
             reach = (long - self.period) / self.period**2
             return max(self.frequency - reach, 0.0), self.frequency + reach
-        if not isinstance(confidence_level, Real) or not 0 < confidence_level < 1:
-            raise ValueError(
-                f"confidence_level must lie between 0 and 1, as 0.95 does; not {confidence_level}."
-            )
+        check_confidence(confidence_level)
         value, error = self._estimate(name)
         reach = float(stdtrit(self.dof, (1 + confidence_level) / 2)) * error
         low = value - reach

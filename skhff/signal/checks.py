@@ -146,6 +146,12 @@ def check_alpha(alpha: Any) -> float:
     return float(alpha)
 
 
+def check_confidence(level: Any) -> float:
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise ValueError(f"confidence_level must lie between 0 and 1, as 0.95 does; not {level}.")
+    return float(level)
+
+
 def check_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")

@@ -32,7 +32,7 @@ def plate(rng, amplitude, wells=24, in_phase=False):
 def pooled_pvalue(X):
     panel = on_one_grid([record_of(y, np.arange(y.size, dtype=float)) for y in X])
     bands = bands_within(2.25, panel.time.size / 2, panel.time.size)
-    return pool(without_common(spectra_of(panel)), bands).pvalues.min()
+    return pool(without_common(spectra_of(panel)), bands).min()
 
 
 def test_a_line_holds_most_of_a_sinusoid_in_any_phase(rng):

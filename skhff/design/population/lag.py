@@ -116,16 +116,18 @@ def run_lag(
         [_having(side, period)[own] for side, own in zip(tested, rows, strict=True)], axis=0
     )
     phases = phases_of(panel, period)
+    turn = phases.turn * phases.weights
     found = _measured(
         replace(empty, shown=_shown(panel.time, panel.values, panel.seen, int(having.argmax()))),
         phases,
+        turn,
         having,
         places,
     )
     codes = blocks.codes[places] if blocks else np.zeros(len(places), np.int64)
     if why := repairing.obstacle(codes):
         return replace(found, no_pvalue=why)
-    x, y = np.split(phases.turn * phases.weights, 2)
+    x, y = np.split(turn, 2)
     pvalue = repairing.repairing_pvalue(x, y, codes, options.plan.n_simulations, options.plan.seed)
     return replace(found, pvalue=pvalue)
 
@@ -174,20 +176,22 @@ def _having(side: Members, period: float) -> Mask:
     return probabilities(ratios, *fit_mixture(ratios)) >= 0.5
 
 
-def _own_periods(phases: Phases) -> Floats:
+def _own_periods(phases: Phases, turn: Array) -> Floats:
     """Of each pair, from how fast its two phases turn against the common period."""
-    turn = phases.turn * phases.weights
     steps = np.add(*np.split((turn[:, 1:] * turn[:, :-1].conj()).sum(axis=1), 2))
     pace = np.angle(steps) / (2 * np.pi * (phases.time[1] - phases.time[0]))
     return np.asarray(1 / (1 / phases.period + pace), float)
 
 
-def _measured(empty: LagResult, phases: Phases, having: Mask, places: list[int]) -> LagResult:
-    x, y = np.split(phases.turn * phases.weights, 2)
+def _measured(
+    empty: LagResult, phases: Phases, turn: Array, having: Mask, places: list[int]
+) -> LagResult:
+    """`turn` is the phases times their weights."""
+    x, y = np.split(turn, 2)
     differences: Array = x * y.conj()
     pace = (phases.time[1] - phases.time[0]) / phases.period
     angles = [difference.within_pair(row, pace) for row in differences]
-    periods, known = _own_periods(phases), having & [angle.is_known for angle in angles]
+    periods, known = _own_periods(phases, turn), having & [angle.is_known for angle in angles]
     pairs = np.full((len(empty.names), 5), np.nan)
     pairs[places] = np.column_stack([angles, periods])
     pairs[np.array(places)[~known], :3] = np.nan

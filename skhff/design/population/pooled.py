@@ -5,8 +5,6 @@ in units of its own power near the band. The pooled band is then set against eac
 an F test, and the weaker of the two decides.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import fdtrc
 
@@ -21,14 +19,6 @@ _HEAVY = 2.0  # what is shared has a longer tail than its variance says, so it c
 _MOST_TERMS = 48  # of the flanks, in which to see what the signals still share
 _CELLS = 100_000  # signals times bands, at a time
 _TINY = 1e-100
-
-
-@dataclass(frozen=True, eq=False)
-class Pooled:
-    """For each band: its power over that of its higher flank, and its p-value for the search."""
-
-    rise: Floats
-    pvalues: Floats
 
 
 class Powers:
@@ -60,26 +50,36 @@ def _from_the_end(values: Floats) -> Floats:
     return sums
 
 
-def pool(spectra: Spectra, bands: Bands) -> Pooled:
+def _against_flanks(spectra: Spectra, bands: Bands) -> tuple[Floats, Floats]:
+    """Each band's pooled power over each flank's, and the degrees of freedom of all three."""
     count, read = len(spectra.terms), Powers(spectra)
     power, freedom = np.empty((2, 3, bands.centres.size))
     for start in range(0, bands.centres.size, size := max(_CELLS // count, 1)):
         some = slice(start, start + size)
         power[:, some], freedom[:, some] = _summed(*read(bands[some]))
-    rises = power[1] / power[::2]
+    return power[1] / power[::2], freedom
+
+
+def rise_of(spectra: Spectra, bands: Bands) -> Floats:
+    """Each band's power over that of its higher flank."""
+    return np.asarray(_against_flanks(spectra, bands)[0].min(axis=0))
+
+
+def pool(spectra: Spectra, bands: Bands) -> Floats:
+    """Each band's p-value, adjusted for the search."""
+    count, (rises, freedom) = len(spectra.terms), _against_flanks(spectra, bands)
     rise, edges = rises.min(axis=0), bands.edges
 
     def pvalues(worth: Floats | float) -> Floats:
         chance = fdtrc(freedom[1] * worth, freedom[::2] * worth, rises).max(axis=0)
         return np.where(rise > LEAST_RISE, np.fmin(chance / bands.shares, 1), 1)
 
-    del read  # it is large
     parts = np.array_split(spectra.terms, 1 + spectra.terms.size // _CELLS)
     even = np.vstack([(part / np.sqrt(smooth_level(part**2))).astype(np.float32) for part in parts])
     shared = np.zeros(rise.size)
     for index in np.flatnonzero(pvalues(1.0) < 1):
         shared[index] = _still_shared(even, spectra.ties, edges[:, index])
-    return Pooled(rise, pvalues(count / (count + _HEAVY * shared)))
+    return pvalues(count / (count + _HEAVY * shared))
 
 
 def _summed(power: Floats, freedom: Floats) -> tuple[Floats, Floats]:

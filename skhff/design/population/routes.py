@@ -11,7 +11,7 @@ from skhff._base import Floats, Ints
 from skhff.design.population.bands import LINE_STEP, Bands, bands_within
 from skhff.design.population.members import Members, near
 from skhff.design.population.panel import Panel, on_one_grid
-from skhff.design.population.pooled import Powers, pool
+from skhff.design.population.pooled import Powers, pool, rise_of
 from skhff.design.population.spectra import Spectra, spectra_of, without_common
 from skhff.design.rows import each_alone
 from skhff.detect.options import Options
@@ -58,7 +58,7 @@ def judge(options: Options, members: Members, workers: int) -> Verdict:
     grid = Record(panel.time, 1 / panel.step)
     spectra, bands = spectra_of(panel), bands_within(*options.span(grid), panel.time.size)
     periods = 2 * panel.duration / bands.centres
-    rise = pool(spectra, bands).rise
+    rise = rise_of(spectra, bands)
     calls = {"any phase": any_phase(without_common(spectra), bands, periods, rise)}
     calls["in phase"] = in_phase(options, panel, spectra, workers)
     del panel, spectra  # they are large
@@ -80,7 +80,7 @@ def any_phase(spectra: Spectra, bands: Bands, periods: Floats, rise: Floats) -> 
     """Its period is the middle of the peak in `rise`, or of a significant one at twice that."""
     if not periods.size:
         return NO_CALL
-    pvalues = pool(spectra, bands).pvalues
+    pvalues = pool(spectra, bands)
     best, clear = np.lexsort((-rise, pvalues))[0], pvalues <= ALPHA * SHARES["any phase"]
     if (slower := np.flatnonzero(clear & (np.abs(periods / periods[best] - 2) < 0.1))).size:
         best = slower[rise[slower].argmax()]
