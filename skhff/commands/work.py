@@ -2,6 +2,7 @@
 
 import argparse
 
+from skhff._threads import on_one_thread
 from skhff.commands.analysis import analyse
 from skhff.report import sheets, tables
 from skhff.report.experiment import Experiment
@@ -10,6 +11,10 @@ from skhff.report.outputs import Outputs
 
 
 def work(args: argparse.Namespace) -> tuple[Analysis | Experiment, Outputs]:
+    return on_one_thread(_work, args)
+
+
+def _work(args: argparse.Namespace) -> tuple[Analysis | Experiment, Outputs]:
     if args.command not in ("compare", "screen", "population", "lag"):
         analysis = analyse(args)
         return analysis, outputs_of(analysis)

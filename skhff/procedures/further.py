@@ -7,6 +7,7 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff._stored import Deferred
+from skhff._threads import on_one_thread
 from skhff.detect.options import Options
 from skhff.procedures.within_band import examine_within
 from skhff.results.hff import HFFResult
@@ -29,7 +30,9 @@ def with_rhythms(result: HFFResult, options: Options, error: Floats | None) -> H
     """It seeks its further rhythms when it is asked for them. `error` is its error bars."""
     if result.pvalue > options.alpha:
         return result._with(search=())
-    return result._with(search=Deferred(partial(all_rhythms, result, options.plain(), error)))
+    return result._with(
+        search=Deferred(partial(on_one_thread, all_rhythms, result, options.plain(), error))
+    )
 
 
 def all_rhythms(result: HFFResult, options: Options, error: Floats | None) -> tuple[Rhythm, ...]:

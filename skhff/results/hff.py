@@ -7,6 +7,7 @@ from typing import Any
 
 from skhff._base import Array, Floats
 from skhff._stored import Stored, public
+from skhff._threads import on_one_thread
 from skhff.model.steady import amplitude_limit
 from skhff.paper.features import HFFeatures
 from skhff.paper.null import cloud_levels, rejection_corners
@@ -179,7 +180,7 @@ class HFFResult(Result):
         """
         length = check_number(in_unit(period, self.time_unit), "period")
         record = make_record(self.signal, "y", missing="interpolate", fs=self.fs, time=self.time)
-        return amplitude_limit(record, length) if self.n_simulations else math.inf
+        return on_one_thread(amplitude_limit, record, length) if self.n_simulations else math.inf
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each of `rhythms`; intervals are at 95%.

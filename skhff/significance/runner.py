@@ -12,9 +12,9 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
-from threadpoolctl import ThreadpoolController
 
 from skhff._base import Floats
+from skhff._threads import on_one_thread, one_blas_thread
 from skhff.significance.sample import NO_SAMPLE, NullSample
 
 EXCEEDANCES = 20  # sequential stopping ends at this many simulations as extreme as the signal
@@ -85,7 +85,7 @@ class Runner:
             self._bar = tqdm(total=total, unit=" simulations", unit_scale=True, desc="skhff")
 
     def __enter__(self) -> "Runner":
-        self._limits = _one_blas_thread()
+        self._limits = one_blas_thread()
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -109,7 +109,7 @@ class Runner:
             parallel = Parallel(self.workers)
         # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
         # task they stay with the scheduler, which can then run the task again.
-        results: Iterable[_T] = parallel(delayed(partial(_call, task))() for task in tasks)
+        results: Iterable[_T] = parallel(delayed(partial(on_one_thread, task))() for task in tasks)
         return results
 
     def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
@@ -226,26 +226,6 @@ def _until_stop(
         count = extreme[EXCEEDANCES - 1] + 1
         return table[:count], NullSample(null.statistic[:count], True)
     return table, null
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be found)
-
-    return ThreadpoolController()
-
-
-def _one_blas_thread() -> Any:
-    """Our matrices are small: threads slow them down, and their number changes the rounding."""
-    return _thread_pools().limit(limits=1, user_api="blas")
-
-
-def _call(task: Callable[[], _T]) -> _T:
-    """A task, which may run in a process of its own."""
-    if all(pool["num_threads"] == 1 for pool in _thread_pools().select(user_api="blas").info()):
-        return task()
-    with _one_blas_thread():
-        return task()
 
 
 def _each(function: Callable[[_Row], _T], rows: Sequence[_Row]) -> list[_T]:

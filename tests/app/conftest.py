@@ -1,13 +1,15 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
 
-PATIENCE = 180_000  # milliseconds; the first run compiles
+PATIENCE = 90_000  # milliseconds; the first run compiles
 
 
 def start(folder, *arguments):
@@ -18,6 +20,7 @@ def start(folder, *arguments):
         stdout=subprocess.PIPE,
         text=True,
         env=os.environ | {"TMPDIR": str(scratch)},
+        start_new_session=True,
     )
     address = re.search(r"http\S+", process.stdout.readline())[0]
     return SimpleNamespace(process=process, address=address, scratch=scratch)
@@ -38,6 +41,22 @@ def server(tmp_path_factory):
     yield (started := start(tmp_path_factory.mktemp("server")))
     started.process.terminate()
     started.process.communicate(timeout=60)
+
+
+@pytest.fixture
+def held(server):
+    """Within it the server answers, but its workers stand still, so no run can finish."""
+
+    @contextmanager
+    def hold():
+        os.killpg(server.process.pid, signal.SIGSTOP)
+        os.kill(server.process.pid, signal.SIGCONT)
+        try:
+            yield
+        finally:
+            os.killpg(server.process.pid, signal.SIGCONT)
+
+    return hold
 
 
 @pytest.fixture

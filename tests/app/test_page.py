@@ -61,7 +61,7 @@ def column(page, place):
     return page.locator(f"#table tbody td:nth-child({place})").all_inner_texts()
 
 
-def test_a_plate_keeps_its_work_through_mistakes_reloads_and_a_saved_file(page):
+def test_a_plate_keeps_its_work_through_mistakes_reloads_and_a_saved_file(page, held):
     write_examples()
     drop(page, "plate.csv", role=None)
     expect(page.locator("#curves .scatterlayer .trace")).to_have_count(24)
@@ -75,9 +75,11 @@ def test_a_plate_keeps_its_work_through_mistakes_reloads_and_a_saved_file(page):
     page.keyboard.press("Space")
     page.locator("#shortest").fill("10h ")
     expect(page.locator("#run")).to_have_text("Test 6 selected")
-    page.locator("#run").click()
-    expect(page.locator("#running")).to_be_visible()
-    page.reload()
+    with held():
+        page.locator("#run").click()
+        expect(page.locator("#running")).to_be_visible()
+        page.reload()
+        expect(page.locator("#running")).to_be_visible()
     expect(page.locator("#sentence")).to_contain_text("of 6 signal(s).")
     table = same_everywhere(page)
     assert table["n_samples"].tolist() == pytest.approx([230] * 6, abs=3)
@@ -125,7 +127,7 @@ def test_a_plate_keeps_its_work_through_mistakes_reloads_and_a_saved_file(page):
     expect(page.locator("#sentence")).to_contain_text("of 6 in drug")
 
 
-def test_a_screen_with_its_sheet_and_a_cancelled_run(page):
+def test_a_screen_with_its_sheet_and_a_cancelled_run(page, held):
     write_examples()
     genes = pd.read_csv("genes.csv", index_col=0)
     parts, names = genes.columns.str.split("_"), [f"S{k:02}" for k in range(1, 37)]
@@ -152,8 +154,10 @@ def test_a_screen_with_its_sheet_and_a_cancelled_run(page):
     page.locator("#period").fill("12")
     page.locator("#period").blur()
     expect(page.locator("#stale")).to_be_visible()
-    page.evaluate("run.click(); cancel.click()")
-    expect(page.locator("#message")).to_have_text("Cancelled.")
+    with held():
+        page.locator("#run").click()
+        page.locator("#cancel").click()
+        expect(page.locator("#message")).to_have_text("Cancelled.")
     expect(page.locator("#stale")).to_be_visible()
     assert pd.read_csv(download(page, "csv")).equals(table)
 

@@ -85,7 +85,8 @@ $("curves").addEventListener("pointerdown", guarded((press) => {
 }), true);
 on("run", "click", () => step("run"));
 on("cancel", "click", async () => {
+  const shown = state.result_key;
   await step("cancel");
-  tell("Cancelled.");
+  tell(state.result_key === shown ? "Cancelled." : "It had already finished.");
   $("run").focus();
 });

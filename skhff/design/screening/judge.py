@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from skhff._base import Array, Floats, Ints, Mask
+from skhff._threads import one_blas_thread
 from skhff.design.screening import estimates, remarks
 from skhff.design.screening.doubt import Doubts
 from skhff.design.screening.outliers import hang_on_one
@@ -46,7 +46,7 @@ def judge(
     size = float(np.nanmax(np.abs(values[teachers]), initial=0)) or 1.0
     X, labels, count = values / size, sampling.design.groups.labels, len(sampling.parts)
     changes: list[dict[str, Array]] = []
-    with threadpool_limits(1):
+    with one_blas_thread():
         found = find_waves(X, sampling, teachers)
         doubts, pvalues = Doubts(found, sampling, teachers), list(found.pvalues)
         qvalues = [_qvalues(p, waves.tested) for p, waves in zip(pvalues, found.waves, strict=True)]
