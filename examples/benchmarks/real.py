@@ -80,6 +80,36 @@ def verdicts(args: argparse.Namespace) -> None:
         row(name, *cells, *sum(judged[part, 1:].sum(axis=0) for part in parts))
 
 
+def slope_and_offset(result: skhff.HFFResult, time: np.ndarray) -> tuple[float, float]:
+    """Of the data less their mean over a period, on the fit treated alike; and the fit's own mean.
+
+    The mean is in units of the fit's spread.
+    """
+    kept = np.flatnonzero(np.isfinite(result.signal + result.oscillation))
+    kept = kept[np.argsort(time[kept], kind="stable")]
+    time, both = time[kept], np.array([result.signal[kept], result.oscillation[kept]])
+    sums = np.pad(both.cumsum(axis=1), ((0, 0), (1, 0)))
+    first, last = (np.searchsorted(time, time + side * result.period / 2) for side in (-1, 1))
+    data, fit = both - (sums[:, last] - sums[:, first]) / (last - first)
+    return data @ fit / (fit @ fit), both[1].mean() / both[1].std()
+
+
+def _follows(series: Series, seed: int) -> list[bool]:
+    if (result := series.test()).pvalue > 0.05:
+        return [False] * 3
+    slope, offset = slope_and_offset(result, series.time)
+    return [True, series.is_called(result), 0.7 <= slope <= 1.6 and abs(offset) < 0.3]
+
+
+def fits(args: argparse.Namespace) -> None:
+    """The stars have under one sample a period, and so no mean over one."""
+    header("Rhythms", "Significant", "At the right period", "The fit follows the data")
+    series = [s for s in _available(args) if s.period and s.collection != "stars"]
+    found = each(_follows, series).reshape(-1, 3)
+    for aside in (False, True):
+        row("set aside" if aside else "in view", *found[[s.aside == aside for s in series]].sum(0))
+
+
 def _flips(series: Series, seed: int) -> bool:
     time, y = series.time, series.y
     trace = 0.01 * np.nanstd(np.diff(y)) * np.random.default_rng(seed).standard_normal(y.size)
@@ -96,4 +126,4 @@ def steadiness(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, verdicts, steadiness)
+    main(__doc__, verdicts, fits, steadiness)

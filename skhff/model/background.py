@@ -54,9 +54,11 @@ def _unseen(basis: Basis, y: Floats, slow: Floats, rest: float) -> float:
     beyond them, so its fit must not trust the quiet of the rest. One tall event is as loud in the
     `slow` coordinates, but does not raise the usual bend between stretches of time.
     """
+    if y.size < 4 * COSINES:
+        return 0.0
     scale = (y.size - slow.size) / _MEDIAN_SQUARE
     lacking = scale * np.median(slow[: slow.size // 3 + 1] ** 2) - _CHANCE * rest
-    if y.size < 4 * COSINES or lacking <= 0:
+    if lacking <= 0:
         return 0.0
     _, starts = np.unique(np.floor(2 * COSINES * basis.clock), return_index=True)
     if starts.size < COSINES:  # a few clusters

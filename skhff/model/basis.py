@@ -19,7 +19,7 @@ _CHUNK = 4096  # samples whose columns are held at once; they then stay in the p
 _NODES = np.linspace(0, 1, 2049)
 _LEAST_EIGENVALUE = 1e-9  # of the largest; below it a mix of cosines lies wholly in the gaps
 # The knee, in cosines, and the exponent of each drift's spectrum: from a walk to a smooth curve.
-_DRIFTS = ((1.5, 2), (1.5, 4), (1.5, 7), (8, 4), (8, 8), (20, 2))
+_DRIFTS = ((1.5, 2), (1.5, 4), (1.5, 5), (8, 4), (8, 5), (20, 2))
 
 
 class Basis:

@@ -77,7 +77,7 @@ def _by_cycle(y: Floats, height: Floats, turns: Floats) -> Array:
 def _at_own_period(found: Separation, wave: Wave) -> Wave:
     """It may be a harmonic of something slower, or all but repeat within its period."""
     if found.record.moments is None:
-        clock, y = found.record.clock, found.flat - found.sharp.edges
+        clock, y = found.record.clock, found.flat - found.others - found.sharp.edges
         left = y - np.polyval(np.polyfit(clock, y, 2), clock)
         cycles = fundamental(left, wave.cycles, found.span[0])
         if cycles > 0.75 * wave.cycles > 2 * _COHERENT:

@@ -7,12 +7,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
 from scipy.ndimage import label, maximum_filter1d, minimum_filter1d
 
 from skhff._base import Array, Floats, Mask
 from skhff.model.fit import Wave
-from skhff.model.splines import SLOPE, STIFF, VALUE, Curves, centres, spline
+from skhff.model.splines import SLOPE, STIFF, VALUE, Curves, centres, spline, spread
 
 _POINTS = 8  # a cell, at which a course is kept; a line between them misses 0.2% of a swing
 _STEADY_POINTS = 129
@@ -146,7 +145,7 @@ def changing_course(
     def error(curve: int, times: Floats, weights: Floats) -> float:
         """Of a weighted sum of that curve's values."""
         full = np.zeros(curves.coefficients.shape)
-        full[curve] = weights @ BSpline.design_matrix(times, phase.t, 3, extrapolate=True)
+        full[curve] = spread(times, weights, cells)
         return noise * curves.error(full)
 
     shares = np.minimum(height, _FULL_SAY * height[present].max()) * present

@@ -10,24 +10,22 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, label
 
 from skhff._base import Floats, Mask
-from skhff.model.envelope import Course, changing_course
+from skhff.model.envelope import Course, changing_course, steady_course
 from skhff.model.modulation import Samples, cells_for, refine
 from skhff.model.separation import Separation
 
 _LONG = 3.0  # cycles; a shorter stretch cannot show a rhythm of its own
-_KEPT = 0.9  # of where it was present before
 _MOST_SAMPLES = 20_000  # in longer records the noise is a sensor's, and does not fall with it
 _QUIETER = 0.7  # times the noise beside the rhythm; otherwise the first fit had the right bar
 
 
 def through_faint(found: Separation) -> Separation | None:
     """With a course that is present for longer, if there is one."""
-    wave, first, there = found.wave, found.course, found.record.present
-    if (
-        not (wave and first)
-        or there.size > _MOST_SAMPLES
-        or _longest(~first.present, first) < _LONG
-    ):
+    wave, there = found.wave, found.record.present
+    if not wave or there.size > _MOST_SAMPLES:
+        return None
+    first = found.course or steady_course(wave, 0, 1)
+    if _longest(~first.present, first) < _LONG:
         return None
     clock, y = found.basis.clock, found.cleaned[there]
     wave = replace(wave, cycles=float(first.summary[0]), damping=0.0)
@@ -43,9 +41,12 @@ def through_faint(found: Separation) -> Separation | None:
     except np.linalg.LinAlgError:  # the times leave too few phases in view
         return None
     before = np.interp(course.at, first.at, first.present) > 0.5
-    if _longest(course.present & ~before, course) < _LONG or course.present[before].mean() < _KEPT:
+    oscillation = course.values(found.record.clock)
+    if _longest(course.present & ~before, course) < _LONG:
         return None
-    return replace(found, course=course, oscillation=course.values(found.record.clock))
+    if samples.misfit(oscillation[there]) > samples.misfit(fitted):
+        return None
+    return replace(found, course=course, oscillation=oscillation)
 
 
 def _is_hidden(left: Floats, loud: Mask) -> bool:

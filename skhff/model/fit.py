@@ -23,7 +23,6 @@ _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about lin
 _SETTLED = 1e-2  # of a variance: a step that gains less ends the search
 _MOST_DAMPING = 30.0  # a record
 _NEIGHBOURS = 8  # cycles to either side, from which the noise is taken
-_SELECTION = 1.25  # on the variance, by measured coverage: the background was fitted to this noise
 _ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
 _LONG_GAP = 0.5  # of the record; from there on the next alias fits over half as well
 _RIVAL = 2 * math.log(20)  # variances; an alias that is a twentieth as likely is named
@@ -181,7 +180,8 @@ def _descend(
             full[free] = solve(gram[free][:, free], gram[0, free])
             if gram[0] @ full - (gram[0, 0] - left) < _SETTLED * left / metric.clock.size:
                 break
-            step = full[size:] / max(1, np.abs(full[size:] / _LONGEST_STEP).max())
+            longest = _LONGEST_STEP * (1 + abs(at[1]) / np.pi)  # damping broadens the line
+            step = full[size:] / max(1, np.abs(full[size:] / longest).max())
             weights = _weights(full[1:size])
         at = (best[1] + step).clip(*bounds)
     return best[1:]
@@ -211,6 +211,6 @@ def _with_errors(
         float(at[0]),
         float(at[1]),
         weights,
-        _SELECTION * variance * inverse * np.outer(signs, signs),
+        variance * inverse * np.outer(signs, signs),
         dof,
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from skhff._base import Array, Floats
 from skhff.model.basis import Basis
@@ -45,17 +46,19 @@ def white_metric(basis: Basis) -> Metric:
 
 def solve(gram: Floats, dots: Floats) -> Floats:
     """Least squares, in which a column that vanishes or repeats another gets no weight."""
-    size = np.sqrt(np.maximum(gram.diagonal(), 1e-9 * gram.diagonal().max()) + 1e-300)
+    own = gram.diagonal()
+    size = np.sqrt(np.maximum(own, 1e-9 * own.max() + 1e-300))
     scaled = gram / (size * size[:, None])
     scaled.flat[:: size.size + 1] = 1 + _COLLINEAR
-    return (np.linalg.solve(scaled, (dots.T / size).T).T / size).T
+    return (dgesv(scaled, (dots.T / size).T)[2].T / size).T
 
 
 def given(gram: Floats, count: int) -> Floats:
     """The Gram matrix of y and the last columns, once the `count` columns after y are fitted."""
-    fitted, kept = np.arange(1, count + 1), np.r_[0, count + 1 : len(gram)]
-    cross = gram[fitted][:, kept]
-    return gram[kept][:, kept] - cross.T @ solve(gram[fitted][:, fitted], cross)
+    fitted, kept = slice(1, count + 1), np.arange(count, len(gram))
+    kept[0] = 0
+    cross = gram[fitted, kept]
+    return gram[kept[:, None], kept] - cross.T @ solve(gram[fitted, fitted], cross)
 
 
 def explained_by_each(gram: Floats) -> Floats:

@@ -19,6 +19,7 @@ from skhff.model.scatter import (
     has_spikes,
     level_at,
     loudness,
+    mean_log_variance,
     power_at,
     trend_doubt,
 )
@@ -32,6 +33,8 @@ _TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
 _END_REACH = 1.2  # cycles more; a penalty straightens the ends, and a decay would leak from there
 _LADDER = 1.6  # between the reaches that are tried
 _WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
+_CHANCE = 2.0  # log likelihood: what four numbers gain on average, when they are fitted anew
+_UNSURE = 1.35  # the flanks give the noise's level to a fifth; a course must hold if it is higher
 _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
 _LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
 _LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
@@ -90,6 +93,11 @@ class Samples:
             self.clock, left, self.cells
         )
         return min([self.level(left), *lows])
+
+    def misfit(self, oscillation: Floats) -> float:
+        """Minus twice the mean log likelihood, if each cell has a variance of its own."""
+        left = self.detrended(self.y - oscillation)
+        return mean_log_variance(self.clock, self.given * left**2, self.cells)
 
     def reweighted(self, noise: Floats) -> "Samples":
         squares = self.given * noise**2 + 1e-300
@@ -169,15 +177,29 @@ def _follow(samples: Samples, left: Floats) -> Course | None:
     samples = samples.reweighted(samples.beyond_sidebands(left))
     trend, level, sides = samples.trend_reach, samples.first_level(left), samples.sidebands(left)
     loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
-    if loose.evidence(level) - sides.solve((trend, STIFF, STIFF)).evidence(level) < _WORTH_TRYING:
+    stiff = sides.solve((trend, STIFF, STIFF))
+    gain = loose.evidence(level) - stiff.evidence(level) + _amiss(samples, left, stiff, level)
+    if gain < _WORTH_TRYING:
         return None
     samples, level, shape, equations, curves = refine(samples, loose, level)
     freedom = curves.volume - equations.solve((trend, STIFF, STIFF)).volume
-    steady = samples.sidebands(left).solve((trend, STIFF, STIFF)).misfit
-    gain = ((steady - curves.misfit) / level - freedom) / 2
-    if gain < max(_WORTH_KEEPING, _second_line(samples, left, steady, level) - _LINE_PRICE):
+    stiff = samples.sidebands(left).solve((trend, STIFF, STIFF))
+    high = _UNSURE * level
+    gain = ((stiff.misfit - curves.misfit) / high - freedom) / 2 + _amiss(
+        samples, left, stiff, high
+    )
+    if gain < max(_WORTH_KEEPING, _second_line(samples, left, stiff.misfit, high) - _LINE_PRICE):
         return None
     return changing_course(samples.wave, shape, curves, level, samples.clock)
+
+
+def _amiss(samples: Samples, left: Floats, stiff: Curves, level: float) -> float:
+    """The log likelihood that the steady wave lacks, beyond chance, to be the `stiff` fit.
+
+    It was fitted beside a drift, which may have taken the rhythm's place, and at even weights.
+    """
+    own = samples.equations(left).solve(stiff.reaches[:1]).misfit
+    return max((own - stiff.misfit) / level / 2 - _CHANCE, 0.0)
 
 
 def _second_line(samples: Samples, left: Floats, steady: float, level: float) -> float:
@@ -201,7 +223,7 @@ def _has_phase(curves: Curves, level: float, height: Floats) -> Mask:
     clarity = np.abs(height) / (level**0.5 * curves.errors(1, VALUE) + 1e-300)
     stretch = label(clarity >= min(_CLEAR_PHASE, clarity.max() / 2))[0]
     sure = np.sqrt(2 * np.log(clarity.size)) + _SURE_PHASE
-    return np.isin(stretch, stretch[clarity >= min(sure, clarity.max())])
+    return np.bincount(stretch, clarity >= min(sure, clarity.max()))[stretch] > 0
 
 
 def _start(samples: Samples, loose: Curves, level: float) -> tuple[Floats, Floats]:

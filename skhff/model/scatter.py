@@ -42,11 +42,8 @@ def level_at(
         return float(weights @ left**2) / max(left.size - 3 * cells, 1)
     power = power_at(clock, weights, left, first, 1, at.size)[outside] + 1e-300
     near = np.abs(at[outside] - cycles) <= _FLANK * cells  # there, what the trend has left shows
-    return max(
-        _fitted_level(power[part], at[outside][part] / cycles)
-        for part in (near, near | True)
-        if part.any()
-    )
+    parts = [near | True] + [near] * bool(near.any() and not near.all())
+    return max(_fitted_level(power[part], at[outside][part] / cycles) for part in parts)
 
 
 def around_overtone(
@@ -70,7 +67,8 @@ def _fitted_level(power: Floats, at: Floats) -> float:
     """At a frequency of 1, of white noise beside a drift."""
     shapes = 1 + (_KNEES[:, None] / at) ** 2
     ratios = power / shapes
-    ratios = np.minimum(ratios, _LINE / np.log(2) * np.median(ratios, axis=1, keepdims=True))
+    middles = np.sort(ratios)[:, [(at.size - 1) // 2, at.size // 2]].sum(axis=1, keepdims=True) / 2
+    ratios = np.minimum(ratios, _LINE / np.log(2) * middles)
     misfit = power.size * np.log(levels := ratios.mean(axis=1)) + np.log(shapes).sum(axis=1)
     best = np.argmin(misfit + _DRIFT_PRICE * (_KNEES > 0))
     return float(levels[best] * (1 + _KNEES[best] ** 2))
@@ -90,6 +88,11 @@ def trend_doubt(clock: Floats, trend: Floats, rest: Floats, cells: int) -> Float
 
 def _cell_of(clock: Floats, cells: int) -> Ints:
     return np.minimum(clock * cells, cells - 1).astype(np.int64)
+
+
+def mean_log_variance(clock: Floats, squares: Floats, cells: int) -> float:
+    cell = _cell_of(clock, cells)
+    return float(np.log(np.bincount(cell, squares)[cell] / np.bincount(cell)[cell] + 1e-300).mean())
 
 
 def loudness(clock: Floats, squares: Floats, cells: int) -> Floats | float:

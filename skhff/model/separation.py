@@ -33,6 +33,7 @@ class Separation:
 
     `span` is the range that is searched. `wave` is the steady fit of a clear rhythm, if there is
     one. It has a `course` if its height or its pace changes; `oscillation` is the better of them.
+    `others` is the sum of any modes that were fitted beside it.
     """
 
     record: Record
@@ -44,6 +45,7 @@ class Separation:
     oscillation: Floats
     wave: Wave | None = None
     course: Course | None = None
+    others: Floats | float = 0.0
 
     @property
     def sparse(self) -> bool:
@@ -51,7 +53,7 @@ class Separation:
 
     @property
     def cleaned(self) -> Floats:
-        return self.flat - self.sharp.spikes - self.sharp.edges
+        return self.flat - self.others - self.sharp.spikes - self.sharp.edges
 
     @property
     def top(self) -> float:
@@ -80,7 +82,7 @@ class Separation:
         """With the jumps, cliffs and spikes of what a wave leaves."""
         if self.sparse:  # any sample may be a lone peak
             return self
-        sharp = find_sharp(self.flat - wave)
+        sharp = find_sharp(self.flat - self.others - wave)
         if self.record.moments is not None:
             steps = np.diff(self.basis.clock, prepend=self.basis.clock[0])
             sudden = np.diff(sharp.jumps, prepend=0.0) * (steps <= _LONG_STEP * np.median(steps))
@@ -144,7 +146,9 @@ class Separation:
         if bare.course is None:
             return None
         usual = np.quantile(bare.course.height, _USUAL) / bare.course.height.max()
-        tall = np.ptp(self.flat - self.cleaned) > _TALLER * usual * np.ptp(bare.oscillation)
+        tall = np.ptp(self.sharp.spikes + self.sharp.edges) > _TALLER * usual * np.ptp(
+            bare.oscillation
+        )
         return None if tall else bare
 
     def _followed(self, wave: Wave) -> "Separation":

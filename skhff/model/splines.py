@@ -5,7 +5,8 @@ Each curve is a cubic spline on even cells of the clock, with a penalty on its s
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -21,6 +22,11 @@ _RIDGE = 1e-15  # of the diagonal, which rounding could otherwise leave short of
 def spline(coefficients: Floats) -> BSpline:
     cells = len(coefficients) - 3
     return BSpline.construct_fast(np.arange(-3, cells + 4) / cells, coefficients.copy(), 3)
+
+
+def spread(times: Floats, weights: Floats, cells: int) -> Floats:
+    """What each coefficient counts for, in a weighted sum of a curve's values at these times."""
+    return Equations.of(times, np.ones(times.size), weights, [], cells).dots
 
 
 def centres(cells: int) -> Floats:
@@ -47,20 +53,18 @@ class Equations:
         return cls(bands.T, dots, float(weights @ y**2))
 
     @cached_property
-    def _bending(self) -> tuple[Floats, Floats]:
-        """The bands of the penalty, and each curve's mean information in a cell."""
-        count = len(self.bands) // 4
-        ones, bands = np.ones(self.dots.size // count - 2), np.zeros_like(self.bands)
-        for lag, products in enumerate(([1, 4, 1], [-2, -2, 0], [1, 0, 0])):
-            bands[lag * count] = np.repeat(np.convolve(ones, products), count)
-        return bands, 2 * self.bands[0].reshape(-1, count).mean(axis=0) + 1e-300
+    def _information(self) -> Floats:
+        """Each curve's mean, in a cell."""
+        return 2 * self.bands[0].reshape(-1, len(self.bands) // 4).mean(axis=0) + 1e-300
 
     def solve(self, reaches: tuple[float, ...]) -> "Curves":
         """Each curve passes about so many cycles a record."""
-        bending, information = self._bending
-        size = self.dots.size // information.size
-        penalties = information * ((size - 3) / (2 * np.pi * np.array(reaches))) ** 4
-        bands = self.bands + bending * np.tile(penalties, size)
+        size = self.dots.size // len(reaches)
+        penalties = self._information * ((size - 3) / (2 * np.pi) / np.array(reaches)) ** 4
+        bands = (
+            np.dot(_bending(size, len(reaches)), penalties).reshape(self.dots.size, -1).T
+            + self.bands
+        )
         bands[0] *= 1 + _RIDGE
         root, failed = dpbtrf(bands, lower=1, overwrite_ab=1)
         if failed:
@@ -98,7 +102,7 @@ class Curves:
         count, size = self.coefficients.shape
         near = self._covariance[:, curve::count]
         total = np.zeros(size - 2)
-        for i, j in zip(*np.triu_indices(3), strict=True):
+        for i, j in combinations_with_replacement(range(3), 2):
             total += (1 + (i < j)) * stencil[i] * stencil[j] * near[(j - i) * count, i:][: size - 2]
         return np.sqrt(np.abs(total))
 
@@ -107,6 +111,15 @@ class Curves:
         inverse = np.zeros(self.root.shape)
         _invert_bands(np.ascontiguousarray(self.root), inverse)
         return inverse
+
+
+@lru_cache(maxsize=8)
+def _bending(size: int, count: int) -> Floats:
+    """For each of `count` curves, on the last axis, the transposed bands of its penalty."""
+    bands, curves = np.zeros((size, count, 4 * count, count)), np.arange(count)
+    for lag, products in enumerate(([1, 4, 1], [-2, -2, 0], [1, 0, 0])):
+        bands[:, curves, lag * count, curves] = np.convolve(np.ones(size - 2), products)[:, None]
+    return bands.reshape(-1, count)
 
 
 @kernel

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.linalg import solve_toeplitz
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from skhff._base import Array, Floats, Ints, Mask
@@ -109,9 +108,8 @@ def _levinson(covariance: Floats) -> tuple[list[Floats], list[float]]:
     covariance[0] = covariance[0] * (1 + 1e-12) + 1e-300
     filters, variances = [np.ones(1)], [covariance[0]]
     for order in range(1, covariance.size):
-        longer = np.append(
-            1.0, -solve_toeplitz(covariance[:order], covariance[1 : order + 1], False)
-        )
+        last = np.append(filters[-1], 0.0)
+        longer = last - last @ covariance[order::-1] / variances[-1] * last[::-1]
         variance = longer @ covariance[: order + 1]
         if not 0 < variance <= variances[-1]:  # rounding errors: the residual is wholly predictable
             break

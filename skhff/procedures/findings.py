@@ -16,7 +16,7 @@ from skhff.detect.scope import Scope, bars
 from skhff.detect.slow.table import weights_version
 from skhff.model.choice import slower_beneath
 from skhff.model.faint import through_faint
-from skhff.model.modes import beside_a_mode
+from skhff.model.modes import beside_modes
 from skhff.model.remainder import closer_trend, noise_sigma
 from skhff.model.separation import Separation
 from skhff.model.sweep import swept
@@ -105,7 +105,9 @@ def examine(
         parts, sigma = _closely(parts, options)
     oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
     if record.moments is not None:  # the order of the samples says little of their spectrum
-        sigma = float(np.std(parts.filled - parts.trend - oscillation * found.scale))
+        sigma = float(
+            np.std(parts.filled - parts.trend - (oscillation + found.others) * found.scale)
+        )
         count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
         noise = np.full(count, 2 * sigma / clock.size**0.5)
     fitted = parts.trend, oscillation * found.scale
@@ -140,15 +142,16 @@ def examine(
 
 
 def _left(parts: WeighedParts) -> Floats:
-    """By the trend, the spikes and a clear rhythm, in the separation's units."""
+    """By the trend, the spikes and the clear rhythms, in the separation's units."""
     found = parts.separation
-    return (parts.filled - parts.trend) / found.scale - found.oscillation - found.sharp.spikes
+    rhythms = found.oscillation + found.others
+    return (parts.filled - parts.trend) / found.scale - rhythms - found.sharp.spikes
 
 
 def _from_another_start(parts: WeighedParts) -> Separation | None:
-    """A fit from the steady wave can miss a close mode, a wide sweep or a faint stretch."""
-    found, left = parts.separation, _left(parts)
-    return beside_a_mode(found, left) or swept(found, left) or through_faint(found)
+    """A fit from the steady wave can miss other modes, a wide sweep or a faint stretch."""
+    found = parts.separation
+    return beside_modes(found) or swept(found, _left(parts)) or through_faint(found)
 
 
 def _closely(parts: WeighedParts, options: Options) -> tuple[WeighedParts, float]:

@@ -17,6 +17,7 @@ from skhff.signal.record import Record, make_record
 _ROUNDS = 6  # each costs a test
 _RESOLVED = 0.6  # cycles a record; the record cannot tell nearer frequencies apart
 _OFF_TUNE = 0.2  # cycles more, an order: overtones show a wandering too slight to be followed
+_SURE = 4.0  # standard errors, within which two steady lines are in tune
 _NEAR = 2.0  # a ratio of periods; within it, a vague rhythm is a part of the first that was missed
 _OVER_EDGE = 2.5  # times an edge's overtone of 1 / order: noise and other folds add to it
 _BLUR = 0.15  # of its frequency: how far the sidebands of a changing rhythm mostly reach
@@ -75,6 +76,8 @@ def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
         orders = np.arange(1, 2 + int(frequency / low))[: 2 * count + 1 if count < _SHARP else None]
         slack = (_RESOLVED + _OFF_TUNE * np.minimum(orders, count)) * result.bin_width
         slack = np.maximum(slack, _BLUR / one.period * (one.steadiness < 1 and not line))
+        if line and one.steadiness == rhythm.steadiness == 1:
+            slack = np.minimum(slack, _SURE * (orders * _doubt(one) + _doubt(rhythm)))
         off = np.maximum(orders * low - frequency, frequency - orders * high)
         shifts = [k / other.period for other in known if other.period > one.period for k in (1, 2)]
         if (off <= slack).any() or (np.abs(np.subtract.outer(shifts, off)) <= slack)[
@@ -84,6 +87,11 @@ def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
         if result.even and count > 1 and one.steadiness == 1 and _is_folded(rhythm, one, result):
             return True
     return False
+
+
+def _doubt(rhythm: Rhythm) -> float:
+    """The standard error of its frequency."""
+    return rhythm.standard_errors[0] / rhythm.period**2
 
 
 def _frequencies(rhythm: Rhythm) -> tuple[float, float]:
