@@ -31,6 +31,8 @@ _MOST_CELLS = 1024  # a stiff curve's penalty grows as the fourth power, and out
 _SAMPLES_A_CELL = 5  # for its three coefficients
 _TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
 _END_REACH = 1.2  # cycles more; a penalty straightens the ends, and a decay would leak from there
+_STIFFEST_SWEEP = 0.005  # cycles a cell; the penalty, a sixth power, then leaves seven digits
+_CURVED = 1.0  # cycles a record; no real pace is known to be straighter, so bands would miss it
 _LADDER = 1.6  # between the reaches that are tried
 _WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
 _CHANCE = 2.0  # log likelihood: what four numbers gain on average, when they are fitted anew
@@ -182,7 +184,7 @@ def _follow(samples: Samples, left: Floats) -> Course | None:
     if gain < _WORTH_TRYING:
         return None
     samples, level, shape, equations, curves = refine(samples, loose, level)
-    freedom = curves.volume - equations.solve((trend, STIFF, STIFF)).volume
+    freedom = curves.freedom(level) - equations.solve((trend, STIFF, STIFF)).volume
     stiff = samples.sidebands(left).solve((trend, STIFF, STIFF))
     high = _UNSURE * level
     gain = ((stiff.misfit - curves.misfit) / high - freedom) / 2 + _amiss(
@@ -243,7 +245,7 @@ def refine(
     """Gauss-Newton steps; between them the waveform, the noise and the smoothness are set anew."""
     clock, trend = samples.clock, loose.reaches[0]
     height, phase = _start(samples, loose, level)
-    base, pace, last = loose.coefficients[0], loose.reaches[2], -np.inf
+    base, pace, sweeping, last = loose.coefficients[0], loose.reaches[2], False, -np.inf
     clear = _has_phase(loose, level, height[1:-1])
     for turn in range(_ROUNDS):
         heights, shift = spline(height)(clock), spline(phase)(clock)
@@ -263,9 +265,13 @@ def refine(
             samples.y - values * spline(lines[1])(clock) + slope * (shift - spline(lines[2])(clock))
         )
         equations = samples.equations(target, values, slope)
-        curves = _smoothest(samples, equations, level, trend, pace)
+        curves = _smoothest(samples, equations, level, trend, pace, sweeping)
         curves = replace(curves, coefficients=curves.coefficients + lines)
-        (base, height, aim), pace = curves.coefficients, curves.reaches[2]
+        (base, height, aim), pace, sweeping = (
+            curves.coefficients,
+            curves.reaches[2],
+            curves.sweeping,
+        )
         clear, moved = _has_phase(curves, level, height[1:-1]), spline(aim - phase)(clock)
         phase = phase + (aim - phase).clip(-_LONGEST_TURN, _LONGEST_TURN)
         phase = aim if pace == STIFF else phase
@@ -282,12 +288,20 @@ def _lines(rows: Floats, weights: Floats) -> Floats:
 
 
 def _smoothest(
-    samples: Samples, equations: Equations, level: float, trend: float, pace: float
+    samples: Samples, equations: Equations, level: float, trend: float, pace: float, sweeping: bool
 ) -> Curves:
     """The height's reach, and then the phase's. They hardly affect each other."""
-    first = samples.likeliest(lambda r: equations.solve((trend, r, pace)), level, _BEND_PRICE)
-    height = first.reaches[1]
-    return samples.likeliest(lambda r: equations.solve((trend, height, r)), level, _BEND_PRICE)
+    first = samples.likeliest(
+        lambda r: equations.solve((trend, r, pace), sweeping), level, _BEND_PRICE
+    )
+    height, least = first.reaches[1], max(_STIFFEST_SWEEP * samples.cells, _CURVED)
+    wandering = samples.likeliest(lambda r: equations.solve((trend, height, r)), level, _BEND_PRICE)
+    if wandering.reaches[2] == STIFF:
+        return wandering
+    swept = samples.likeliest(
+        lambda r: equations.solve((trend, height, max(r, least)), True), level
+    )
+    return max(wandering, swept, key=lambda curves: curves.evidence(level))
 
 
 def _shape(samples: Samples, y: Floats, heights: Floats, angle: Floats, level: float) -> Array:

@@ -4,6 +4,7 @@ Each curve is a cubic spline on even cells of the clock, with a penalty on its s
 (Eilers and Marx, 1996). The equations are banded, so the cost is linear in samples and in cells.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
@@ -16,6 +17,7 @@ from skhff._base import Floats, kernel
 
 STIFF = 0.2  # cycles a record; a curve that passes no more keeps 0.5% of a bend, so it is a line
 VALUE, SLOPE = (1 / 6, 4 / 6, 1 / 6), (-0.5, 0, 0.5)  # at a knot, from three coefficients
+_SWEEP = 0.12  # times cells**1.5: the norm of the parabola of a phase whose pace changes by half
 _RIDGE = 1e-15  # of the diagonal, which rounding could otherwise leave short of positive
 
 
@@ -57,22 +59,28 @@ class Equations:
         """Each curve's mean, in a cell."""
         return 2 * self.bands[0].reshape(-1, len(self.bands) // 4).mean(axis=0) + 1e-300
 
-    def solve(self, reaches: tuple[float, ...]) -> "Curves":
-        """Each curve passes about so many cycles a record."""
+    def solve(self, reaches: tuple[float, ...], sweeping: bool = False) -> "Curves":
+        """Each curve passes about so many cycles a record.
+
+        If the last is the phase of a `sweeping` rhythm, its third differences are penalised. Its
+        pace may then rise or fall at no cost, and goes on so to the record's ends.
+        """
         size = self.dots.size // len(reaches)
-        penalties = self._information * ((size - 3) / (2 * np.pi) / np.array(reaches)) ** 4
-        bands = (
-            np.dot(_bending(size, len(reaches)), penalties).reshape(self.dots.size, -1).T
-            + self.bands
+        orders = np.array([2] * (len(reaches) - 1) + [2 + sweeping])
+        penalties = self._information * ((size - 3) / (2 * np.pi) / np.array(reaches)) ** (
+            2 * orders
         )
+        bands = (_bending(size, *orders) @ penalties).reshape(self.dots.size, -1).T + self.bands
         bands[0] *= 1 + _RIDGE
         root, failed = dpbtrf(bands, lower=1, overwrite_ab=1)
         if failed:
             raise np.linalg.LinAlgError("The samples do not settle the curves.")
         solution = dpbtrs(root, self.dots, lower=1)[0]
-        volume = 2 * np.log(root[0]).sum() - (size - 2) * np.log(penalties).sum()
-        misfit = self.squares - self.dots @ solution
-        return Curves(reaches, solution.reshape(size, -1).T, root, float(misfit), float(volume))
+        volume = 2 * np.log(root[0]).sum() - (size - orders) @ np.log(penalties)
+        if sweeping:  # the two penalties' determinants differ, and the parabola needs a prior
+            volume += np.log(720 / size**5 * _SWEEP**2 * size**3)
+        misfit, rows = self.squares - self.dots @ solution, solution.reshape(size, -1).T
+        return Curves(reaches, rows, root, float(misfit), float(volume), sweeping)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +95,15 @@ class Curves:
     root: Floats
     misfit: float
     volume: float
+    sweeping: bool = False
+
+    def freedom(self, variance: float) -> float:
+        """Twice the log of Occam's factor, but for a constant."""
+        return self.volume - self.sweeping * math.log(variance)
 
     def evidence(self, variance: float) -> float:
         """The log of the marginal likelihood, but for a constant."""
-        return -(self.misfit / variance + self.volume) / 2
+        return -(self.misfit / variance + self.freedom(variance)) / 2
 
     def error(self, weights: Floats) -> float:
         """Of the sum of the coefficients times these."""
@@ -114,11 +127,15 @@ class Curves:
 
 
 @lru_cache(maxsize=8)
-def _bending(size: int, count: int) -> Floats:
-    """For each of `count` curves, on the last axis, the transposed bands of its penalty."""
-    bands, curves = np.zeros((size, count, 4 * count, count)), np.arange(count)
-    for lag, products in enumerate(([1, 4, 1], [-2, -2, 0], [1, 0, 0])):
-        bands[:, curves, lag * count, curves] = np.convolve(np.ones(size - 2), products)[:, None]
+def _bending(size: int, *orders: int) -> Floats:
+    """A column for each curve, with the bands of the penalty on its differences of that order."""
+    count = len(orders)
+    bands = np.zeros((size, count, 4 * count, count))
+    for curve, order in enumerate(orders):
+        steps = np.poly(np.ones(order))
+        for lag in range(order + 1):
+            band = np.convolve(np.ones(size - order), steps[: steps.size - lag] * steps[lag:])
+            bands[: band.size, curve, lag * count, curve] = band
     return bands.reshape(-1, count)
 
 
