@@ -111,7 +111,7 @@ def network(w, grid, facts):
     for index, reach in enumerate([1, 3, 9, 20]):
         h = h + np.maximum(convolve(f"time.{index}", h, reach), 0)
     summary = dense("summary", np.maximum(dense("pooled", np.r_[h.mean(0), h.max(0), facts]), 0))
-    waves = np.column_stack([dense("waves", h), grid[:, [3, 5, 8, 9]]])
+    waves = np.column_stack([dense("waves", h), grid[:, [3, 5, 8, 9, 10, 11]]])
     read = np.hstack([readings(series) for series in waves.T])
     g = np.maximum(dense("mix", read) + w["place"] + summary, 0)
     for index, reach in enumerate([1, 3, 9]):

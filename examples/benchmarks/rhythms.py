@@ -136,6 +136,50 @@ def after_an_event(pulse: bool) -> Rhythm:
     return rhythm
 
 
+def unequal_pulses(rng: Generator) -> tuple[Signal, float]:
+    """48 samples, 6 minutes apart: pulses 72 +- 8 minutes apart, whose heights vary by 60%."""
+    minutes = 6.0 * np.arange(48)[:, None]
+    moments = rng.normal(72, 8, 6).cumsum() - rng.uniform(72, 144)
+    pulses = np.exp(-0.5 * ((minutes - moments) / 12) ** 2) @ rng.lognormal(0, 0.55, 6)
+    return 15 * pulses + white(rng, 48), 4
+
+
+def uneven_saw(rng: Generator) -> tuple[Signal, float]:
+    """Five to nine teeth, which differ in length by a tenth and in slope by a third."""
+    n, cycles = int(rng.integers(150, 1500)), rng.uniform(5, 9)
+    ends = rng.normal(1, 0.1, 13).cumsum() - rng.uniform(2, 3)
+    tooth = np.searchsorted(ends, t := np.arange(n) / n * cycles) - 1
+    fall = (t - ends[tooth]) * rng.lognormal(0, 0.33, 13)[tooth]
+    return ramp(rng, n) / 4 - rng.uniform(15, 60) * fall + white(rng, n), cycles
+
+
+def population(rng: Generator) -> tuple[Signal, float]:
+    """Counts of a predator, whose booms differ in size and come a little early or late."""
+    n, cycles = int(rng.integers(60, 300)), rng.uniform(6, 14)
+    timing, size = (
+        gaussian_filter1d(white(rng, n), n / cycles / 2) * np.sqrt(1.8 * n / cycles) for _ in "ab"
+    )
+    turns = np.cumsum(np.exp(0.12 * timing)) / n * cycles + rng.random()
+    logs = rng.uniform(0.6, 1.6) * np.sin(2 * np.pi * turns) + 0.5 * size + 0.2 * white(rng, n)
+    return rng.poisson(50 * np.exp(logs)).astype(float), float(np.ptp(turns))
+
+
+def steep_decay(rng: Generator, n: int) -> Signal:
+    return 10 ** rng.uniform(1.7, 3) * np.exp(-rng.uniform(5, 25) * np.linspace(0, 1, n))
+
+
+def fading_ripple(rng: Generator) -> tuple[Signal, Signal, float]:
+    """With its times, whose steps grow: fringes that fade, on the log of a steep power law."""
+    n, cycles = int(rng.integers(80, 300)), rng.uniform(6, 14)
+    t = np.geomspace(1, rng.uniform(8, 40), n)
+    share = (t - t[0]) / np.ptp(t)
+    ripple = np.exp(-rng.uniform(1, 3) * share) * np.sin(
+        2 * np.pi * (cycles * share + rng.random())
+    )
+    noise = 0.01 * (1 + rng.uniform(0, 5) * share) * white(rng, n)
+    return rng.uniform(0.08, 0.3) * ripple - 4 * np.log10(t) + noise, t, cycles
+
+
 RHYTHMS: dict[str, Rhythm] = {
     "3 cycles of 5 sigma on a line, n = 100": tone(plus(ramp, white), 100, (3, 3), 5),
     "3 to 4 cycles of 5 sigma on a decay, n = 100": tone(plus(decay, white), 100, (3, 4), 5),
@@ -158,4 +202,8 @@ RHYTHMS: dict[str, Rhythm] = {
     "seven narrow dips": narrow_dips,
     "a rhythm after a jump": after_an_event(pulse=False),
     "a rhythm after a large first pulse": after_an_event(pulse=True),
+    "1.5 sigma on a steep decay, n = 150": tone(plus(steep_decay, white), 150, (5, 20), 1.5),
+    "four pulses of unequal height, n = 48": unequal_pulses,
+    "a saw with uneven teeth": uneven_saw,
+    "irregular population cycles": population,
 }

@@ -31,7 +31,7 @@ def describe(curve: prior.Curve) -> dict[str, object]:
 
 def any_curve(rng: Generator, index: int) -> dict[str, object]:
     """With a rhythm and without, by turns."""
-    n, family = prior.draw_length(rng), index // 2 % len(prior.FAMILIES)
+    n, family = prior.draw_length(rng), index // 2 % len(prior.BROAD)
     mixed = rng.random() < MIXED
     return describe(
         prior.rhythmic(rng, n) if index % 2 else prior.featureless(rng, n, family, mixed)
@@ -45,7 +45,12 @@ def curve_of(kind: Callable, rng: Generator, index: int) -> dict[str, object]:
 def _write_part(draw: Callable, path: Path, seed: list[int], size: int) -> None:
     rng = np.random.default_rng(seed)
     rows = [draw(rng, seed[-1] * PART + index) for index in range(size)]
-    np.savez(unfinished := path.with_suffix(".tmp.npz"), **stacked(rows, np.array))
+    write(path, stacked(rows, np.array))
+
+
+def write(path: Path, arrays: Arrays) -> None:
+    """Whole or not at all, so that a stopped run leaves no half of a file."""
+    np.savez(unfinished := path.with_suffix(".tmp.npz"), **arrays)
     unfinished.rename(path)
 
 

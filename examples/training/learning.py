@@ -4,16 +4,20 @@ A classifier's logit tends to the log Bayes factor. Each family of featureless c
 in the loss, which rises while it raises too many alarms (Elliott, Müller and Watson, 2015).
 """
 
+import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import torch
-from corpus import Arrays
+from corpus import Arrays, write
+from hunting import hunt
 from model import Model
 from torch import Tensor
 from torch.nn.functional import softplus
 
 from skhff.detect.slow import network, views
+from skhff.simulate.prior import FAMILIES
 
 BATCH, ROUND = 96, 250  # curves a step, and steps between checkpoints
 MATRIX_RATE, OTHER_RATE, DECAY, WARM_UP = 0.012, 0.003, 0.02, 0.01
@@ -25,6 +29,8 @@ KNOWN_ALARM, FEW_CYCLES = 0.8, 3  # the same at a known period, where few cycles
 WEIGHT_RATE, LOG_WEIGHTS = 0.04, (-1.3, 1.0)
 LENGTHS = [30, 80, 250, 1000]  # samples; families are weighed apart below, between and above these
 EASY = 0.15  # how often a curve without loss is drawn, beside 1 more for one with a loss of 1
+HUNTS = 0.3, 0.5, 0.7  # of the steps: when the nulls that fool it most are sought and added
+SECOND_STEPS, SECOND_PACE = 0.27, 0.25  # the second course, beside the first
 ABSENT = -1e4
 
 CYCLES = torch.tensor(network.CYCLES, dtype=torch.float32)
@@ -75,17 +81,27 @@ class Learner:
 
     def __init__(self, data: Arrays, seed: int) -> None:
         torch.manual_seed(seed)
-        self.data = {name: torch.from_numpy(values) for name, values in data.items()}
+        self.data: dict[str, Tensor] = {}
         self.model, self.step = Model(), 0
         named = dict(self.model.named_parameters())
         self.matrices = [named.pop(k) for k in list(named) if "weight" in k and "last" not in k]
         self.momenta = [torch.zeros_like(matrix) for matrix in self.matrices]
         self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.99), fused=True)
+        self.groups, self.null = torch.zeros(0, dtype=torch.long), torch.zeros(0, dtype=torch.bool)
+        self.log_weights = torch.zeros(2 * len(FAMILIES) * (len(LENGTHS) + 1), 2)
+        self.hardness = torch.zeros(0)
+        self.add(data)
+
+    def add(self, data: Arrays) -> None:
+        """More curves to learn from."""
         length = np.searchsorted(LENGTHS, data["n"])
         groups = (2 * data["family"] + data["mixed"]) * (len(LENGTHS) + 1) + length
-        self.groups, self.null = torch.tensor(groups), self.data["cycles"][:, 0] == 0
-        self.log_weights = torch.zeros(int(self.groups.max()) + 1, 2)
-        self.hardness = torch.full((len(length),), EASY + 0.5)
+        self.groups = torch.cat([self.groups, torch.tensor(groups)])
+        self.null = torch.cat([self.null, torch.tensor(data["cycles"][:, 0] == 0)])
+        self.hardness = torch.cat([self.hardness, torch.full((len(length),), EASY + 0.5)])
+        for name, values in data.items():
+            more = torch.from_numpy(values)
+            self.data[name] = torch.cat([self.data[name], more]) if name in self.data else more
 
     def _batch(self, rows: Tensor) -> dict[str, Tensor]:
         batch = {name: values[rows] for name, values in self.data.items()}
@@ -106,7 +122,7 @@ class Learner:
                 turn = _orthogonal(matrix.grad.lerp(momentum, 0.95))
                 matrix.mul_(1 - DECAY * MATRIX_RATE * pace).sub_(turn, alpha=MATRIX_RATE * pace)
 
-    def round(self, steps: int) -> float:
+    def round(self, pace: Callable[[int], float]) -> float:
         """Curves are drawn by their weight and their last loss, and the loss makes up for it."""
         weights = self.log_weights[self.groups].exp()
         odds = torch.where(self.null, weights[:, 0], 1) * self.hardness
@@ -114,9 +130,9 @@ class Learner:
         drawn, total = torch.multinomial(odds, ROUND * BATCH, replacement=True), 0.0
         shares = odds.mean() / self.hardness[drawn]
         for rows, share in zip(drawn.split(BATCH), shares.split(BATCH), strict=True):
-            batch, done = self._batch(rows) | {"known": known[rows]}, (self.step + 1) / steps
+            batch = self._batch(rows) | {"known": known[rows]}
             loss, alarms = losses(self.model(batch["grid"], batch["facts"]), batch)
-            self._descend(mean := (loss * share).mean(), min(done / WARM_UP, 1.005 - done))
+            self._descend(mean := (loss * share).mean(), pace(self.step + 1))
             self.hardness[rows] = EASY + loss.detach().clamp(max=2) ** 0.5
             excess = (alarms - AIM) * (share * self.null[rows])[:, None]
             self.log_weights.index_add_(0, self.groups[rows], WEIGHT_RATE * excess).clamp_(
@@ -138,17 +154,51 @@ class Learner:
         self.model.load_state_dict(model)
         self.adam.load_state_dict(adam)
         torch.set_rng_state(generator)
+        for name in ("hardness", "log_weights"):  # it may have more curves now, or fewer yet
+            own = getattr(self, name)
+            values = kept.pop(name)[: len(own)]
+            own[: len(values)] = values
         vars(self).update(kept)
 
 
-def learn(data: Arrays, steps: int, checkpoint: Path, seed: int) -> Arrays:
-    """The weights after so many steps. It goes on from its `checkpoint`, if any."""
+def _pace(start: int, steps: int, fastest: float) -> Callable[[int], float]:
+    """Of a course of so many steps: up at once, and then steadily down."""
+    return lambda step: (
+        fastest * min((step - start) / steps / WARM_UP, 1.005 - (step - start) / steps)
+    )
+
+
+def learn(
+    first: Arrays, second: Arrays, steps: int, settings: int, folder: Path, seed: int
+) -> Arrays:
+    """The weights after so many steps on the `first` curves, and a shorter course on both.
+
+    It goes on from what `folder` holds.
+    """
     torch.set_num_threads(1)
-    learner = Learner(data, seed)
+    learner, checkpoint = Learner(first, seed), folder / "checkpoint.pt"
+    first.clear()  # the learner's is then the only copy
+    hunts = {share: folder / f"hunt-{share}.npz" for share in HUNTS}
+    for path in filter(Path.exists, hunts.values()):
+        learner.add(dict(np.load(path)))
     if checkpoint.exists():
         learner.load(checkpoint)
-    while learner.step < steps:
-        loss = learner.round(steps)
+
+    def take_round(pace: Callable[[int], float]) -> None:
+        loss = learner.round(pace)
         learner.save(checkpoint)
-        print(f"step {learner.step} of {steps}: loss {loss:.4f}", flush=True)
+        print(f"step {learner.step}: loss {loss:.4f}", flush=True)
+
+    while learner.step < steps:
+        for share, path in hunts.items():
+            if learner.step >= share * steps and not path.exists():
+                rng = np.random.default_rng([seed, round(100 * share)])
+                write(path, found := hunt(learner.model.arrays(), settings, rng))
+                learner.add(found)
+        take_round(_pace(0, steps, 1))
+    learner.add(second)
+    learner.load(checkpoint)  # a run that was stopped in this course knows the new curves too
+    start, more = (ROUND * math.ceil(share * steps / ROUND) for share in (1, SECOND_STEPS))
+    while learner.step < start + more:
+        take_round(_pace(start, more, SECOND_PACE))
     return learner.model.arrays()

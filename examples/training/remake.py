@@ -3,11 +3,13 @@
     python examples/training/remake.py WORK_FOLDER
 
 It simulates curves, trains on them, and tabulates the null on fresh ones. A run that was stopped
-goes on from what WORK_FOLDER holds, so give a new folder after any change to the code.
+goes on from what WORK_FOLDER holds for this simulator. After a change to the views or the network,
+give a new folder.
 """
 
 import argparse
 import hashlib
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -19,43 +21,51 @@ from fingerprint import fingerprint
 import skhff.detect.slow
 from skhff.simulate import prior
 
-CURVES, STEPS, NULLS = 1_000_000, 52_000, 240_000
+CURVES, STEPS, SETTINGS, NULLS = 1_000_000, 52_000, 5000, 240_000
 # Rhythms near the border, of which the broad prior draws too few: so many for each of the curves.
-EXTRA = (prior.irregular, 0.08), (prior.textbook, 0.09)
+EXTRA = (prior.irregular, 0.13), (prior.textbook, 0.09), (prior.ripple, 0.07)
+# What the first course leaves it worst at, and more of the rhythms that mending that would cost.
+SECOND = (
+    (prior.deceptive, 0.05), (prior.expression, 0.045), (prior.textbook, 0.09), (prior.chirp, 0.03),
+    (prior.irregular, 0.04),
+)  # fmt: skip
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", type=Path, help="a folder for 4 GB of curves, and checkpoints")
+    parser.add_argument("work", type=Path, help="a folder for 6 GB of curves, and checkpoints")
     parser.add_argument("--output", type=Path, default=Path(skhff.detect.slow.__path__[0]))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2, help="for simulating; training uses one")
     parser.add_argument("--curves", type=int, default=CURVES)
     parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--settings", type=int, default=SETTINGS, help="tried in each hunt")
     parser.add_argument("--nulls", type=int, default=NULLS)
     args = parser.parse_args()
     from learning import learn  # only now, so that --help needs no PyTorch
 
-    def simulate(draw: object, count: int, name: str, stream: int) -> corpus.Arrays:
-        return corpus.simulate(draw, count, args.work / name, [args.seed, stream], args.jobs)
+    work = args.work / fingerprint()
 
-    parts = [simulate(corpus.any_curve, args.curves, "curves", 0)]
-    for stream, (kind, share) in enumerate(EXTRA, 2):
-        draw = partial(corpus.curve_of, kind)
-        parts.append(simulate(draw, int(share * args.curves), kind.__name__, stream))
-    curves = corpus.stacked(parts, np.concatenate)
-    del parts
-    weights = learn(curves, args.steps, args.work / "checkpoint.pt", args.seed)
-    del curves
+    def simulate(draw: object, count: int, name: str, stream: int) -> corpus.Arrays:
+        return corpus.simulate(draw, count, work / name, [args.seed, stream], args.jobs)
+
+    def extra(kinds: tuple, prefix: str, first_stream: int) -> Iterator[corpus.Arrays]:
+        for stream, (kind, share) in enumerate(kinds, first_stream):
+            draw = partial(corpus.curve_of, kind)
+            yield simulate(draw, int(share * args.curves), prefix + kind.__name__, stream)
+
+    first = [simulate(corpus.any_curve, args.curves, "curves", 0), *extra(EXTRA, "", 2)]
+    first = corpus.stacked(first, np.concatenate)
+    second = corpus.stacked([*extra(SECOND, "more-", 10)], np.concatenate)
+    weights = learn(first, second, args.steps, args.settings, work, args.seed)
     version = hashlib.sha256(b"".join(map(np.ndarray.tobytes, weights.values()))).hexdigest()[:8]
-    nulls = simulate(partial(tabulating.weighed_null, weights), args.nulls, version, 1)
+    null = partial(tabulating.weighed_null, weights)
+    nulls = simulate(partial(null, tabulating.EVERY), args.nulls, version, 1)
+    more = simulate(partial(null, tabulating.long_tailed(nulls)), args.nulls, f"{version}-tails", 9)
+    nulls = corpus.stacked([nulls, more], np.concatenate)
     np.savez(args.output / "weights.npz", **weights)
-    np.savez(
-        args.output / "null.npz",
-        **tabulating.tabulate(nulls),
-        version=version,
-        simulator=fingerprint(),
-    )
+    table = tabulating.tabulate(nulls)
+    np.savez(args.output / "null.npz", **table, version=version, simulator=fingerprint())
     print(f"Wrote version {version} to {args.output}")
 
 

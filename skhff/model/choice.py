@@ -10,7 +10,6 @@ from skhff.model.fit import Wave
 from skhff.model.fundamental import fundamental
 from skhff.model.separation import Separation
 
-_COHERENT = 64  # cycles; over more, a living rhythm's overtones blur and no longer form a comb
 _POINTS = 128  # of a cycle, eight to its highest harmonic
 # What does not repeat k times a cycle must be so tall beside what does, for each k above 1 and at
 # most, before the eye sees the longer period. Every other peak may be a little lower and count; a
@@ -80,9 +79,6 @@ def _at_own_period(found: Separation, wave: Wave) -> Wave:
         clock, y = found.record.clock, found.flat - found.others - found.sharp.edges
         left = y - np.polyval(np.polyfit(clock, y, 2), clock)
         cycles = fundamental(left, wave.cycles, found.span[0])
-        if cycles > 0.75 * wave.cycles > 2 * _COHERENT:
-            part = left[: int(y.size * _COHERENT / wave.cycles)]
-            cycles /= round(_COHERENT / fundamental(part - part.mean(), _COHERENT, _COHERENT / 8))
         if cycles != wave.cycles:
             other = found.fit(min(max(cycles, found.span[0]), found.span[1]), beside=wave)
             # If it holds the peak as an overtone, its background has taken in the other overtones.

@@ -20,7 +20,6 @@ from skhff.model.scatter import (
     level_at,
     loudness,
     mean_log_variance,
-    power_at,
     trend_doubt,
 )
 from skhff.model.splines import STIFF, VALUE, Curves, Equations, centres, spline
@@ -38,11 +37,9 @@ _WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fi
 _CHANCE = 2.0  # log likelihood: what four numbers gain on average, when they are fitted anew
 _UNSURE = 1.35  # the flanks give the noise's level to a fifth; a course must hold if it is higher
 _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
-_LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
 _LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
 _SURE_PHASE = 1.3  # more than the largest of so many normals: a free phase follows the noise
-_RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
 _OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
 _ROUNDS, _SETTLED = 8, 0.3
 _LONGEST_TURN = 1.0  # radians a step; the fit is about linear that far
@@ -190,7 +187,7 @@ def _follow(samples: Samples, left: Floats) -> Course | None:
     gain = ((stiff.misfit - curves.misfit) / high - freedom) / 2 + _amiss(
         samples, left, stiff, high
     )
-    if gain < max(_WORTH_KEEPING, _second_line(samples, left, stiff.misfit, high) - _LINE_PRICE):
+    if gain < _WORTH_KEEPING:
         return None
     return changing_course(samples.wave, shape, curves, level, samples.clock)
 
@@ -202,22 +199,6 @@ def _amiss(samples: Samples, left: Floats, stiff: Curves, level: float) -> float
     """
     own = samples.equations(left).solve(stiff.reaches[:1]).misfit
     return max((own - stiff.misfit) / level / 2 - _CHANCE, 0.0)
-
-
-def _second_line(samples: Samples, left: Floats, steady: float, level: float) -> float:
-    """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering.
-
-    `steady` is the misfit without it.
-    """
-    cycles, step = samples.wave.cycles, 1 / 8
-    at = np.arange(max(cycles - samples.cells, 1), cycles + samples.cells, step)
-    power = power_at(samples.clock, samples.weights, left, at[0], step, at.size)
-    best = at[np.argmax(power * (np.abs(at - cycles) > _RESOLVED))]
-    angles = samples.carrier, 2 * np.pi * best * samples.clock
-    both = samples.equations(left, *(f(angle) for angle in angles for f in (np.cos, np.sin)))
-    misfit = both.solve((samples.trend_reach, *[STIFF] * 4)).misfit
-    gain = max((steady - misfit) / level / 2, 1.0)
-    return gain - 2 * np.log(gain) - np.log(samples.cells)  # for four weights, and its place
 
 
 def _has_phase(curves: Curves, level: float, height: Floats) -> Mask:

@@ -9,7 +9,6 @@ from skhff.model.background import fit_background, smooth_part
 from skhff.model.basis import Basis, basis_of
 from skhff.model.envelope import Course, steady_summary
 from skhff.model.fit import Wave, fit_wave
-from skhff.model.fundamental import placed
 from skhff.model.modulation import follow
 from skhff.model.sharp import Sharp, find_sharp, no_sharp
 from skhff.paper.trend import fit_trend, resolve_lam
@@ -71,12 +70,6 @@ class Separation:
         if rough and wave.amplitude > np.ptp(y):  # a tall drift leaves it all but undetermined
             return replace(wave, weights=wave.weights * np.ptp(y) / wave.amplitude)
         return wave
-
-    def fit_proposed(self, cycles: float) -> Wave:
-        """Near a frequency that is known only roughly."""
-        if self.record.moments is None and self.span[0] < self.span[1]:
-            cycles = float(np.clip(placed(self.cleaned, cycles), *self.span))
-        return self.fit(cycles)
 
     def with_sharp(self, wave: Floats | float = 0.0) -> "Separation":
         """With the jumps, cliffs and spikes of what a wave leaves."""

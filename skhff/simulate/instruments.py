@@ -74,6 +74,27 @@ def faults(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
     return y
 
 
+def dropouts(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
+    """Again and again, at random, it reads nothing for a few samples."""
+    y, n = curve + noise, t.size
+    nothing = y.min() - np.ptp(y) * log_uniform(rng, 0.05, 30)
+    count = int(log_uniform(rng, 2, max(4, min(n / 12, 60))))
+    longest = int(log_uniform(rng, 1, max(3, n / count / 6)))
+    widths = rng.integers(pick(rng, (1, longest)), longest + 1, count)
+    for start, width in zip(rng.integers(0, n, count), widths, strict=True):
+        y[start : start + width] = nothing
+    return y
+
+
+def shaking(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
+    """For a few short stretches the sensor is moved, and swings far beyond all else."""
+    y, count = curve + noise, pick(rng, (1, 2, 3, 5))
+    x = (t[:, None] - rng.random(count)) / (log_uniform(rng, 0.003, 0.03) + 0.5 / t.size)
+    moved = np.exp(-np.minimum(x**4, 50)) @ rng.lognormal(0, 0.5, count)
+    swings = unit(blurred(rng.standard_normal(t.size), log_uniform(rng, 0.3, 1 + t.size / 100)))
+    return y + y.std() * log_uniform(rng, 2, 40) * moved * swings
+
+
 def sluggish(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
     """The whole reading is smoothed."""
     y = curve + noise
@@ -102,5 +123,5 @@ def interference(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Flo
 
 INSTRUMENTS: tuple[Instrument, ...] = (
     rounding, few_digits, noise_with_level, exponential, saturation, counting, faults, sluggish,
-    detrending, interference,
+    detrending, interference, dropouts, shaking,
 )  # fmt: skip

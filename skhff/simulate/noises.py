@@ -114,7 +114,19 @@ def resampled(rng: Generator, n: int) -> Floats:
     return values[at.astype(int)] if chance(rng, 0.5) else np.interp(at, np.arange(count), values)
 
 
+def smooth_drift(rng: Generator, n: int) -> Floats:
+    """With a Gaussian correlation. Its swells are so alike that a few seem to keep time."""
+    return unit(blurred(white(rng, 2 * n), n * log_uniform(rng, 0.008, 0.12))[n // 2 :][:n])
+
+
+def moving_mean(rng: Generator, n: int) -> Floats:
+    width = round(log_uniform(rng, 2, max(5, n / 8)))
+    return unit(np.convolve(white(rng, n + width - 1), np.ones(width), "valid"))
+
+
 FAST: tuple[Noise, ...] = (heavy_tails, skewed, outliers, changing_level)
 DRIFTS: tuple[Noise, ...] = (
     autoregression, lags, power_law, walk, bounded_walk, smooth_walk, smoothed, resampled,
 )  # fmt: skip
+# Narrow kinds that raise far more alarms than the broad family that they belong to.
+DECEPTIVE: tuple[Noise, ...] = (smooth_drift, moving_mean)

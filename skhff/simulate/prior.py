@@ -9,21 +9,32 @@ from numpy.random import Generator
 from skhff._base import Floats
 from skhff.signal.record import even_clock, top_cycles
 from skhff.simulate import instruments, noises, rhythms, sampling, trends
-from skhff.simulate.draws import Part, chance, either_sign, log_uniform, pick, wander, zero_to_one
+from skhff.simulate.draws import (
+    Part,
+    chance,
+    either_sign,
+    log_uniform,
+    pick,
+    remembered,
+    unit,
+    wander,
+    zero_to_one,
+)
 from skhff.simulate.events import EVENTS
 
 SHORTEST, LONGEST = 12, 8192  # samples
 CYCLES = 1.8, 64.0
 # A family of featureless curves is named after the part that marks it most.
-FAMILIES = (
+BROAD = (
     *trends.COURSES, *EVENTS, *noises.FAST, *noises.DRIFTS, *instruments.INSTRUMENTS,
     *sampling.UNEVEN,
 )  # fmt: skip
+FAMILIES = (*BROAD, *noises.DECEPTIVE)
 _KINDS = [(kind, fewest) for kind, share, fewest in rhythms.KINDS for _ in range(share)]
 _SINUSOIDS = rhythms.tone, rhythms.damped, rhythms.resonance
 _IRREGULAR = (
     *(rhythms.pulse_train,) * 4, *(rhythms.spike_train,) * 2, rhythms.stimulated, rhythms.relay,
-    rhythms.living,
+    rhythms.living, *(rhythms.pulses,) * 4, *(rhythms.saw, rhythms.booms) * 2,
 )  # fmt: skip
 _T = TypeVar("_T")
 _U = TypeVar("_U")
@@ -58,7 +69,7 @@ def featureless(rng: Generator, n: int, family: int, mixed: bool) -> Curve:
 
 def rhythmic(rng: Generator, n: int) -> Curve:
     """One rhythm, or sometimes two, on a featureless curve that is most often a plain one."""
-    family = pick(rng, trends.USUAL) if chance(rng, 0.6) else pick(rng, FAMILIES)
+    family = pick(rng, trends.USUAL) if chance(rng, 0.6) else pick(rng, BROAD)
     return _draw(rng, n, FAMILIES.index(family), chance(rng, 0.35), 1 + chance(rng, 0.12))
 
 
@@ -67,8 +78,11 @@ def irregular(rng: Generator) -> Curve:
 
     They lie nearest to random events, and `rhythmic` alone draws too few to learn the border.
     """
-    kind, cycles = pick(rng, _IRREGULAR), log_uniform(rng, 5, 18)
-    most = 150 if kind is rhythms.spike_train else pick(rng, (12, 12, 150))  # samples a cycle
+    kind = pick(rng, _IRREGULAR)
+    few = kind in (rhythms.pulses, rhythms.saw)  # their waits are nearly even, so fewer suffice
+    cycles = log_uniform(rng, 3.6, pick(rng, (6, 14))) if few else log_uniform(rng, 5, 18)
+    sharp = kind in (rhythms.spike_train, rhythms.saw)
+    most = 150 if sharp else pick(rng, (12, 20, 150))  # samples a cycle
     t = even_clock(n := int(cycles * log_uniform(rng, 4.5, most)))
     wave = zero_to_one(kind(rng, t, cycles))
     course = rng.normal(0, 0.3) * pick(rng, trends.USUAL)(rng, t)
@@ -95,12 +109,64 @@ def textbook(rng: Generator) -> Curve:
     return Curve(t, y, np.ones(n), 0, False, (cycles,), True)
 
 
+def ripple(rng: Generator) -> Curve:
+    """A faint or fading wave on a steep fall, often at steps that grow. A third have no wave."""
+    n = round(log_uniform(rng, 40, 800))
+    t = _clock(pick(rng, (sampling.even, sampling.changing_rate))(rng, n))
+    fall = pick(rng, (trends.plunge, trends.decay))
+    height, rate = log_uniform(rng, 15, 3000), log_uniform(rng, 3, 40)
+    steep = np.exp(-rate * t) if fall is trends.decay and chance(rng, 0.6) else fall(rng, t)
+    noise = noises.white(rng, n) * log_uniform(rng, 1, 12) ** (t * chance(rng, 0.4))
+    y, cycles = height * steep + noise, log_uniform(rng, 4, min(max(top_cycles(t), 5), n / 4, 40))
+    kind = pick(rng, (None, rhythms.tone, rhythms.fringes))
+    if kind:
+        wave, faintest = kind(rng, t, cycles), 8 if kind is rhythms.tone else 14
+        size = faintest * log_uniform(rng, 1, pick(rng, (3, 15))) * noise.std() / n**0.5
+        y += size * wave / (1.4 * wave.std())
+    if chance(rng, 0.15):  # the same, before its log was taken
+        y = np.exp(zero_to_one(y) * log_uniform(rng, 1, 10))
+    return Curve(t, y, np.ones(n), FAMILIES.index(fall), True, (cycles,) if kind else (), False)
+
+
+def expression(rng: Generator) -> Curve:
+    """A transcript over two or three cycles of a known period. Its log cycles, and is noisy."""
+    t = even_clock(n := round(log_uniform(rng, 12, 150)))
+    cycles = pick(rng, (2.0, 2.0, 2.0, 3.0, rng.uniform(1.9, 3)))
+    wave = unit(pick(rng, (rhythms.tone, rhythms.tone, rhythms.clockwork))(rng, t, cycles))
+    noise = noises.white(rng, n)
+    if chance(rng, 0.5):
+        noise = unit(remembered(noise, n / cycles * log_uniform(rng, 0.02, 0.12)))
+    logs = wave + log_uniform(rng, 0.1, max(0.3, min(n / 60, 1))) * noise + rng.normal(0, 0.5) * t
+    y = np.exp(log_uniform(rng, 0.1, 1.8) * logs)
+    if chance(rng, 0.15):  # below the limit of detection
+        y = np.maximum(y, np.quantile(y, rng.uniform(0.1, 0.6)))
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
+
+
+def chirp(rng: Generator) -> Curve:
+    """A wide sweep, which has little power at any one frequency, on a plain course."""
+    cycles = log_uniform(rng, 10, 50)
+    t = even_clock(n := int(cycles * log_uniform(rng, 8, 50)))
+    course = _height(rng) * pick(rng, trends.USUAL[:11])(rng, t)
+    wave = log_uniform(rng, 1, 6) * rhythms.sweep(rng, t if chance(rng, 0.5) else 1 - t, cycles)
+    return Curve(t, course + wave + noises.white(rng, n), np.ones(n), 0, False, (cycles,), False)
+
+
+def deceptive(rng: Generator) -> Curve:
+    family = FAMILIES.index(pick(rng, (noises.smooth_drift, *noises.DECEPTIVE)))
+    return featureless(rng, draw_length(rng), family, chance(rng, 0.2))
+
+
+def _clock(times: Floats) -> Floats:
+    """From 0 to 1, with half a mean step to spare at each end."""
+    return (times - times[0]) / np.ptp(times) * (1 - 1 / times.size) + 0.5 / times.size
+
+
 def _draw(rng: Generator, n: int, family: int, mixed: bool, count: int) -> Curve:
     mark = FAMILIES[family]
     while True:  # an instrument can leave nothing but a constant
         spacing = pick(rng, sampling.UNEVEN) if mixed and chance(rng, 0.35) else sampling.even
-        times = _own(mark, sampling.UNEVEN, spacing)(rng, n)
-        t = (times - times[0]) / np.ptp(times) * (1 - 1 / n) + 0.5 / n
+        t = _clock(_own(mark, sampling.UNEVEN, spacing)(rng, n))
         course, noise = _course(rng, t, mark, mixed), _noise(rng, t, mark, mixed)
         errors = np.ones(n)
         if mixed and chance(rng, 0.1):
@@ -132,6 +198,8 @@ def _course(rng: Generator, t: Floats, mark: object, mixed: bool) -> Floats:
     def drawn(part: Part) -> Floats:
         return either_sign(rng) * part(rng, t if chance(rng, 0.5) else 1 - t)
 
+    if mark in noises.DECEPTIVE and not mixed:  # a tall course would hide them
+        return log_uniform(rng, 0.3, 20) * drawn(pick(rng, (trends.polynomial, trends.decay)))
     height = _height(rng)
     if (part := _own(mark, (*trends.COURSES, *EVENTS), None)) is None:
         events = mixed and chance(rng, 0.12)
@@ -153,13 +221,15 @@ def _noise(rng: Generator, t: Floats, mark: object, mixed: bool) -> Floats:
         fast = pick(rng, noises.FAST) if chance(rng, 0.3) else fast
         drift = pick(rng, noises.DRIFTS) if chance(rng, 0.4) else drift
     fast = _own(mark, noises.FAST, fast)
-    drift = _own(mark, noises.DRIFTS, drift)
+    drift = _own(mark, (*noises.DRIFTS, *noises.DECEPTIVE), drift)
     if drift is None:
         return fast(rng, n)
     size = n if np.ptp(np.diff(t)) < 1e-9 else min(4 * n, LONGEST)
     slow = drift(rng, size)[(t * size).astype(np.int64)]
     if drift in (noises.lags, noises.smooth_walk):  # without noise, they leave nothing to scale by
         return log_uniform(rng, 1, pick(rng, (30, 100, 1000))) * slow + fast(rng, n)
+    if drift is noises.smooth_drift:
+        return log_uniform(rng, 1, pick(rng, (15, 50))) * slow + fast(rng, n)
     if chance(rng, 0.45):
         return slow * log_uniform(rng, 1, 4)
     return log_uniform(rng, 0.4, 30) * slow + fast(rng, n)

@@ -116,8 +116,8 @@ def episode(rng: Generator, t: Floats, cycles: float) -> Floats:
     envelope *= np.exp(rng.normal(0, 1.1) * np.clip(own, 0, 1))
     if chance(rng, 0.35):
         return envelope * _sine(rng, phase, 0)
-    pulses = pick(rng, (_peaked, _peaked, _waveform))(rng, phase, t.size / cycles)
-    return envelope * (zero_to_one(pulses) + rng.uniform(0, 0.6) * chance(rng, 0.5))
+    wave = pick(rng, (_peaked, _peaked, _waveform))(rng, phase, t.size / cycles)
+    return envelope * (zero_to_one(wave) + rng.uniform(0, 0.6) * chance(rng, 0.5))
 
 
 def pulse_train(rng: Generator, t: Floats, cycles: float) -> Floats:
@@ -130,8 +130,8 @@ def pulse_train(rng: Generator, t: Floats, cycles: float) -> Floats:
     start = rng.uniform(-0.9, 0) + max(cycles - count, 0) * rng.random() * chance(rng, 0.3)
     x = (t[:, None] * cycles - start - steps.cumsum()) / steps
     widths = rng.uniform(0.13, 0.3) * (1 + rng.uniform(-0.3, 0.3) * np.sign(x))
-    pulses, pedestal = (np.exp(-0.5 * np.minimum((x / w) ** 2, 100)) for w in (widths, 0.7))
-    return (pulses + rng.uniform(0, 0.35) * chance(rng, 0.6) * pedestal) @ heights
+    tops, pedestal = (np.exp(-0.5 * np.minimum((x / w) ** 2, 100)) for w in (widths, 0.7))
+    return (tops + rng.uniform(0, 0.35) * chance(rng, 0.6) * pedestal) @ heights
 
 
 def spike_train(rng: Generator, t: Floats, cycles: float) -> Floats:
@@ -150,14 +150,68 @@ def spike_train(rng: Generator, t: Floats, cycles: float) -> Floats:
     return 2 * outline(rng, (t[:, None] * cycles - moments) / width) @ heights
 
 
+def _about_on_time(rng: Generator, cycles: float, spread: float) -> Floats:
+    """Moments, in cycles, from before the record to after it. Their waits differ by `spread`."""
+    steps = rng.lognormal(0, spread, int(cycles) + 5)
+    return np.append(0, steps.cumsum() / steps.mean()) - 1 - rng.random()
+
+
+def pulses(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """Nearly evenly spaced, but of very unlike heights, as of a hormone."""
+    moments = _about_on_time(rng, cycles, rng.uniform(0.02, min(0.035 * cycles, 0.2)))
+    heights = rng.lognormal(0, rng.uniform(0.2, 0.8), moments.size)
+    x = (t[:, None] * cycles - moments) / max(rng.uniform(0.05, 0.22), 0.4 * cycles / t.size)
+    shapes = np.exp(-0.5 * np.minimum(x**2, 100)) if chance(rng, 0.6) else outline(rng, x)
+    return shapes @ heights
+
+
+def saw(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """A drift that is set back about on time. Its teeth differ in length and in slope."""
+    moments = _about_on_time(rng, cycles, log_uniform(rng, 0.01, min(0.045 * cycles, 0.25)))
+    tooth = np.searchsorted(moments, t * cycles) - 1
+    slopes, bend = rng.lognormal(0, rng.uniform(0, 0.65), moments.size), log_uniform(rng, 0.05, 4)
+    y = np.expm1(-bend * (t * cycles - moments[tooth])) / np.expm1(-bend) * slopes[tooth]
+    if chance(rng, 0.4):
+        y = remembered(y - y[0], t.size / cycles * log_uniform(rng, 0.01, 0.1))
+    return 2 * y
+
+
+def booms(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """A population or an epidemic: the log cycles, so that the peaks differ severalfold."""
+    if cycles > 8 and chance(rng, 0.3):
+        cycle = unit(resonance(rng, t, cycles)) / 1.4
+    else:
+        spread = log_uniform(rng, 0.02, min(0.04 * cycles, 0.22))
+        cycle = _sine(rng, _phase(rng, t, cycles, spread, 0), 0) * _heights(rng, t, cycles, 0.3)
+    luck = rng.uniform(0, 0.7) * wander(rng, t, cycles / pick(rng, (1, 2, 3)))
+    luck += rng.uniform(0, 0.3) * rng.standard_normal(t.size)
+    return 2 * zero_to_one(np.exp(log_uniform(rng, 0.3, 2) * (cycle + luck)))
+
+
+def fringes(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """Interference on a log scale: round tops and sharp troughs, which fade."""
+    depth = rng.uniform(0.2, 0.97) * np.exp(-rng.uniform(0, 0.5) * min(cycles, 8) * t)
+    phase = _phase(rng, t, cycles, 0.01, rng.normal(0, 0.1))
+    return np.log1p(depth * _sine(rng, phase, 0))
+
+
+def sweep(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """Its pace changes severalfold, one way or there and back."""
+    along = np.linspace(0, 1, 200)
+    way = along if chance(rng, 0.65) else np.sin(np.pi * along)
+    fold = log_uniform(rng, 1.4, min(6, max(t.size / cycles / 2, 1.5)))
+    turned = pick(rng, (fold**way, 1 + (fold - 1) * way)).cumsum()
+    return _sine(rng, np.interp(t, along, turned * cycles / turned[-1]) + rng.random(), 0)
+
+
 def stimulated(rng: Generator, t: Floats, cycles: float) -> Floats:
     """A stimulus sets off one tall pulse, and smaller ones follow."""
     start = rng.uniform(0, max(1 - (1 + _FEWEST_SEEN) / cycles, 0) / 2)
     phase = _phase(rng, t, cycles, log_uniform(rng, 0.02, 0.18), 0)
     phase = np.maximum(phase - phase[np.argmin(np.abs(t - start))], 0)
-    pulses = zero_to_one(pick(rng, (_peaked, _relaxation))(rng, phase + 0.5, 10)) * (phase > 0)
+    wave = zero_to_one(pick(rng, (_peaked, _relaxation))(rng, phase + 0.5, 10)) * (phase > 0)
     first = 1 + log_uniform(rng, 0.5, 10) * expit((1 - phase) * 8)
-    return pulses * first * np.exp(-rng.uniform(0, 0.25) * phase) * _heights(rng, t, cycles, 0.3)
+    return wave * first * np.exp(-rng.uniform(0, 0.25) * phase) * _heights(rng, t, cycles, 0.3)
 
 
 def relay(rng: Generator, t: Floats, cycles: float) -> Floats:
@@ -205,4 +259,9 @@ KINDS: tuple[tuple[Kind, int, float], ...] = (
     (spike_train, 2, 5),
     (relay, 1, 4),
     (activity, 2, 2.8),
+    (pulses, 2, 3.6),
+    (saw, 1, 3.6),
+    (booms, 2, 5),
+    (fringes, 1, 4),
+    (sweep, 1, 8),
 )

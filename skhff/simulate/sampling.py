@@ -57,7 +57,7 @@ def replicated(rng: Generator, n: int) -> Floats:
 def changing_rate(rng: Generator, n: int) -> Floats:
     """The steps grow, steadily or at one moment."""
     t = even_clock(n)
-    return np.cumsum(log_uniform(rng, 1.5, 20) ** (t if chance(rng, 0.5) else t > rng.random()))
+    return np.cumsum(log_uniform(rng, 1.5, 60) ** (t if chance(rng, 0.5) else t > rng.random()))
 
 
 UNEVEN: tuple[Sampling, ...] = (

@@ -40,6 +40,15 @@ def decay(rng: Generator, t: Floats) -> Floats:
     return (1 + 2 * rate * t) ** -rng.uniform(0.3, 3)
 
 
+def plunge(rng: Generator, t: Floats) -> Floats:
+    """The log of a power law, as in scattering. It may start on a plateau and end on a floor."""
+    x = 1 + log_uniform(rng, 2, 100) * t
+    knee = log_uniform(rng, 1, 1 + x.max() / 5) * chance(rng, 0.5)
+    sharp = log_uniform(rng, 2, 30)
+    y = (x**sharp + knee**sharp) ** (-rng.uniform(1, 5) / sharp)
+    return zero_to_one(np.log(y + y.min() * log_uniform(rng, 0.1, 30) * chance(rng, 0.5)))
+
+
 def growth(rng: Generator, t: Floats) -> Floats:
     """A logistic, Gompertz or Hill curve, or a straight rise that ends abruptly."""
     middle, form = rng.uniform(0.05, 0.9), rng.random()
@@ -121,6 +130,6 @@ def several(rng: Generator, t: Floats) -> Floats:
 
 
 _SINGLE: tuple[Part, ...] = (polynomial, decay, growth, well, kinks, jumps, response, cliff, peaks)
-COURSES: tuple[Part, ...] = (flat, *_SINGLE, meander, phases, several)
+COURSES: tuple[Part, ...] = (flat, *_SINGLE, meander, phases, several, plunge)
 # What lies under most real curves, rhythmic or not.
 USUAL: tuple[Part, ...] = (*(flat,) * 4, *(polynomial, decay) * 2, *(growth,) * 3, *COURSES)

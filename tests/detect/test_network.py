@@ -3,6 +3,7 @@
 import hashlib
 from importlib.resources import files
 
+import hunting
 import naive
 import numpy as np
 import pytest
@@ -80,6 +81,12 @@ def test_the_weights_were_made_by_this_simulator(tmp_path):
         (tmp_path / "part.py").write_text(code + "\n")
         names.append(fingerprint(tmp_path))
     assert names[0] == names[1] != names[2]
+
+
+def test_a_setting_fixes_single_numbers_and_leaves_arrays_to_chance(rng):
+    one, other = hunting.Setting(3, rng), hunting.Setting(3, rng)
+    assert one.uniform(0, 9) == other.uniform(0, 9)
+    assert (one.normal(size=5) != other.normal(size=5)).all()
 
 
 HARD = events.few_events, noises.lags, noises.smoothed, trends.meander, trends.peaks

@@ -20,9 +20,15 @@ def test_each_family_gives_a_proper_curve_for_its_seed(family):
         assert (np.diff(one.clock) >= 0).all()
 
 
-@pytest.mark.parametrize(
-    "kind", [rhythms.pulse_train, *(kind for kind, _, _ in rhythms.KINDS)], ids=lambda k: k.__name__
-)
+STEADY = [kind for kind, _, _ in rhythms.KINDS if kind is not rhythms.sweep]
+
+
+def test_a_sweep_turns_as_often_as_its_label(rng):
+    waves = np.array([rhythms.sweep(rng, even_clock(1000), 20.0) for _ in range(40)])
+    np.testing.assert_allclose(np.diff(waves > 0).sum(axis=1), 40, atol=1)
+
+
+@pytest.mark.parametrize("kind", [rhythms.pulse_train, *STEADY], ids=lambda k: k.__name__)
 def test_each_rhythm_has_its_power_at_its_label(rng, kind):
     waves = np.array([kind(rng, even_clock(1000), 20.0) for _ in range(40)])
     power = np.abs(np.fft.rfft(waves))[:, 10:] ** 2

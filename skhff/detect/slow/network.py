@@ -20,7 +20,7 @@ CYCLES = np.arange(2, CELLS / 2 + STEP, STEP)
 PRIOR = 1 / CYCLES / (1 / CYCLES).sum()  # even in the log of the frequency
 FEWEST_CYCLES = 2.25  # by default; a curve that rises and falls only twice is a trend
 TIME_REACHES, FREQUENCY_REACHES = (1, 3, 9, 20), (1, 3, 9)
-SHOWN = [3, 5, 8, 9]  # the views whose own spectra are taken too
+SHOWN = [3, 5, 8, 9, 10, 11]  # the views whose own spectra are taken too
 TAPER = (np.sin(np.pi * even_clock(CELLS)) ** 0.6 / CELLS**0.5).astype(np.float32)
 QUIET = 0.01  # added to a power before its log is taken
 

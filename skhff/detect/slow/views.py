@@ -21,10 +21,12 @@ _REPEATED = 0.25  # of the values; when so many repeat another, they count in fu
 _EMPTY = 1e-9  # of a usual sample's weight
 
 # The rows: seven filters of the values, two of their ranks, and one filter times the coverage,
-# whose spectrum is the weighted one. Then roughness, spread and coverage, which have no sign.
-_VALUES, _FILTERED, _SIGNED, ROWS = 7, 9, 10, 13
+# whose spectrum is the weighted one. Then two filters taken twice, which leaves little of a steep
+# trend, each against its own size nearby. Then roughness, spread and coverage, which have no sign.
+_VALUES, _FILTERED, _SCALED, _SIGNED, ROWS = 7, 9, 10, 12, 15
 _SLOPE, _FINE, _BROAD = 2, 3, 4
-FACTS = _SIGNED + 5
+_NEARBY = {_FINE: 10.0, _BROAD: 16.0}  # cells; about the longest period that each filter passes
+FACTS = _SCALED + 5
 NEGATED = np.where(np.arange(ROWS) < _SIGNED, -1, 1).astype(np.float32)
 REVERSED = np.where(np.arange(ROWS) == _SLOPE, -1, 1).astype(np.float32)
 
@@ -41,15 +43,19 @@ def views(clock: Floats, y: Floats, weights: Floats) -> tuple[Array, Array]:
     grid[_VALUES:_FILTERED] = (of_ranks @ cells[1]).reshape(-1, CELLS)
     grid[_FILTERED] = grid[_BROAD] * cells[4]
     # A mean of roots hardly feels a few tall cells, so a trend of 1,000 sigma hides nothing.
-    scales = (np.sqrt(np.abs(grid[:_SIGNED])).sum(axis=1) / CELLS) ** 2 + _PRECISION
-    grid[:_SIGNED] = np.arcsinh(grid[:_SIGNED] / (2 * scales[:, None]))
+    scales = (np.sqrt(np.abs(grid[:_SCALED])).sum(axis=1) / CELLS) ** 2 + _PRECISION
+    for row, (once, width) in enumerate(_NEARBY.items(), _SCALED):
+        twice = of_values[once * CELLS : (once + 1) * CELLS] @ grid[once]
+        size = (_mean_nearby(width) @ np.sqrt(np.abs(twice))) ** 2 + _PRECISION
+        grid[row] = np.arcsinh(twice / (2 * size))
+    grid[:_SCALED] = np.arcsinh(grid[:_SCALED] / (2 * scales[:, None]))
     noise = np.log(cells[2:4] * min(CELLS / n, 1) + _PRECISION**2 / 4) / 2
     usual = noise.sum(axis=1) / CELLS
     grid[_SIGNED:-1], grid[-1] = noise - usual[:, None], np.log(cells[4] + 0.1)
     sizes, fine = np.log(scales), math.log(scales[_FINE])
     facts = np.empty(FACTS, np.float32)
     facts[:_VALUES], facts[_FINE] = (sizes[:_VALUES] - fine) / 2, fine / 3
-    facts[_VALUES:_SIGNED], facts[_SIGNED:-3] = sizes[_VALUES:] / 2 + 1, (usual - fine) / 2
+    facts[_VALUES:_SCALED], facts[_SCALED:-3] = sizes[_VALUES:] / 2 + 1, (usual - fine) / 2
     length = math.log(min(n, _MANY) / CELLS) / 2
     facts[-3:] = length, math.log1p(step / scales[_FINE]) / 2, math.log1p(10 * step)
     return grid.T.astype(np.float32, order="C"), facts
@@ -145,6 +151,13 @@ def _average(clock: Floats, weights: Floats, series: Floats, sums: Floats, cells
         for row in range(len(series)):
             one, other = sums[before, row + 2] / sums[before, 0], sums[after, row + 2]
             cells[row, cell] = (1 - share) * one + share * other / sums[after, 0]
+
+
+@cache
+def _mean_nearby(width: float) -> Floats:
+    lag = np.arange(CELLS) - np.arange(CELLS)[:, None]
+    near = np.exp(-0.5 * (lag / width) ** 2)
+    return np.asarray(near / near.sum(axis=1, keepdims=True))
 
 
 @cache

@@ -1,0 +1,99 @@
+"""Switch off each rule that stands beside the model of the rhythm, and see what it buys.
+
+SKHFF_DATA=FOLDER python examples/benchmarks/rules.py [--signals 10]
+"""
+
+import argparse
+import os
+from functools import partial
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import real
+import tracking
+from rhythms import RHYTHMS
+from scipy.ndimage import gaussian_filter1d
+from studies import draw, each, header, main, row
+
+import skhff
+from skhff.model import fit
+
+
+def giving(value: object) -> object:
+    return lambda *arguments: value
+
+
+SEPARATION = "model.separation.Separation"
+# What stands in for each rule.
+RULES = {
+    "none": ("model.fit._STEPS", fit._STEPS),
+    "a transient is no damping": (f"{SEPARATION}._settled", lambda self, wave: (self, wave)),
+    "odd cycles are no spikes": (f"{SEPARATION}._without_sharp", giving(None)),
+    "a second turn at the sharp parts": ("model.separation._TURNS", 1),
+    "noise beyond the cosines": ("model.background._unseen", giving(0.0)),
+    "doubt at the trend's corners": ("model.modulation.trend_doubt", giving(0.0)),
+    "a lower first level, by overtones": ("model.modulation.around_overtone", giving((0, 0))),
+    "a lower first level, by spikes": ("model.modulation.has_spikes", giving(False)),
+    "a slower fundamental, by its comb": ("model.choice.fundamental", lambda y, cycles, _: cycles),
+    "the same by the course's phase": ("procedures.findings.slower_beneath", giving(None)),
+    "sidebands are no comb": ("model.choice._wanders", giving(False)),
+    "a waveform that all but repeats": ("model.choice._repeats_within", giving(1)),
+    "height by the swing of each cycle": ("model.choice._swing", giving(0.0)),
+    "a taller, faster rhythm": ("procedures.naming._overshadowed", giving(None)),
+}
+
+
+def missed(result: skhff.HFFResult) -> float:
+    """The share of the data's swings, near the rhythm's period, that its fit leaves."""
+    kept = np.isfinite(result.signal + result.oscillation)
+    time = result.times[kept]
+    even = np.linspace(time.min(), time.max(), max(time.size, 200))
+    width = result.period / (even[1] - even[0])
+
+    def swings(y: np.ndarray) -> np.ndarray:
+        y = np.interp(even, time, y[kept])
+        y -= gaussian_filter1d(y, width / 3, mode="nearest")
+        return np.abs(gaussian_filter1d(y * np.exp(2j * np.pi * even / result.period), width / 2))
+
+    whole, left = swings(result.signal), swings(result.signal - result.oscillation)
+    weights = np.minimum(whole, np.quantile(whole, 0.8))  # so that no one event decides
+    return np.average(np.minimum(left / whole, 1), weights=weights)
+
+
+def _judged(rule: str, series: real.Series, seed: int) -> list[float]:
+    target, stand_in = RULES[rule]
+    with mock.patch(f"skhff.{target}", stand_in):
+        result = series.test(n_simulations=99)
+    return [series.is_called(result), missed(result)]
+
+
+def _simulated(count: int) -> list[real.Series]:
+    made = [(y, y.size / c) for name in RHYTHMS for y, c in draw(RHYTHMS[name], name, count)]
+    made += [
+        (y, periods[0])
+        for name, make in tracking.LISTED.items()
+        for y, periods in draw(make, name, count)
+    ]
+    return [
+        real.Series("", False, np.arange(y.size, dtype=float), y, period, 0.15)
+        for y, period in made
+        if y.size <= 5000
+    ]
+
+
+def rules(args: argparse.Namespace) -> None:
+    """Against the first row: right periods lost and gained, and fits that are worse and better."""
+    folder = not args.quick and os.environ.get("SKHFF_DATA")
+    curves = [s for s in real.load(Path(folder)) if s.period and not s.aside] if folder else []
+    curves = [s for s in curves if s.collection != "stars"] + _simulated(args.signals)
+    curves, first = curves[: 2 if args.quick else None], None
+    header("Rule switched off", "Periods lost", "Gained", "Fits worse", "Better")
+    for rule in RULES:
+        found = each(partial(_judged, rule), curves)
+        right, left = (found - (first := found if first is None else first)).T
+        row(rule, *map(np.count_nonzero, [right < 0, right > 0, left > 0.1, left < -0.1]))
+
+
+if __name__ == "__main__":
+    main(__doc__, rules)
