@@ -98,10 +98,8 @@ def seen(args: argparse.Namespace) -> None:
 
 def _slow_evidence(name: str, n: int, count: int, part: int) -> list[float]:
     rng, clock = np.random.default_rng([*name.encode(), part]), even_clock(n)
-    return [
-        weigh_slow(clock, CASES[name](rng, n), np.ones(n), (2.25, n / 2)).evidence
-        for _ in range(count)
-    ]
+    curves = ((CASES | SMOOTHED)[name](rng, n) for _ in range(count))
+    return [weigh_slow(clock, y, np.ones(n), (2.25, n / 2)).evidence for y in curves]
 
 
 def tails(args: argparse.Namespace) -> None:
@@ -111,7 +109,7 @@ def tails(args: argparse.Namespace) -> None:
     """
     chances, n = np.array([0.05, 0.01, 0.001, 0.0005, 0.0001]), 48
     header("Case", *chances)
-    for name in ("slow autoregression", "smooth random walk", "a few broad peaks"):
+    for name in ("smooth drift", "moving mean", "slow autoregression"):
         found = each(
             lambda part, _, name=name: _slow_evidence(name, n, 20 * args.signals, part), range(10)
         )

@@ -192,6 +192,12 @@ def slow_autoregression(rng: Generator, n: int) -> Signal:
     return 10 ** rng.uniform(0, 1.5) * drift / drift.std()
 
 
+def smooth_drift(rng: Generator, n: int) -> Signal:
+    """Three to fifteen times the noise, with a Gaussian correlation."""
+    drift = gaussian_filter1d(white(rng, 3 * n), n / rng.uniform(10, 40))[n : 2 * n]
+    return rng.uniform(3, 15) * drift / drift.std()
+
+
 def moving_mean(rng: Generator, n: int) -> Signal:
     width = min(int(rng.integers(3, 31)), n // 4)
     return np.convolve(white(rng, n + width - 1), np.ones(width), "valid")
@@ -271,6 +277,7 @@ CASES: dict[str, Case] = {
     "counts that bleach": bleaching,
     "smooth random walk": plus(smooth_walk, white),
     "slow autoregression": plus(slow_autoregression, white),
+    "smooth drift": plus(smooth_drift, white),
     "dropouts to zero": dropouts,
 }
 SMOOTHED: dict[str, Case] = {"moving mean": moving_mean, "a like filter": like_filter}

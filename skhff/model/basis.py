@@ -19,7 +19,7 @@ _CHUNK = 4096  # samples whose columns are held at once; they then stay in the p
 _NODES = np.linspace(0, 1, 2049)
 _LEAST_EIGENVALUE = 1e-9  # of the largest; below it a mix of cosines lies wholly in the gaps
 # The knee, in cosines, and the exponent of each drift's spectrum: from a walk to a smooth curve.
-_DRIFTS = ((1.5, 2), (1.5, 4), (1.5, 5), (8, 4), (8, 5), (20, 2))
+_DRIFTS = ((1.5, 2), (1.5, 4), (1.5, 7), (8, 4), (8, 8), (20, 2))
 
 
 class Basis:
@@ -73,7 +73,12 @@ class Basis:
         k = np.arange(self.cosines.shape[1])
         spectra = np.array([(1 + (k / knee) ** 2) ** (-power / 2) for knee, power in _DRIFTS])
         seen = free.T @ self.cosines
-        variances, axes = np.linalg.eigh((seen * spectra[:, None]) @ seen.T)
+        # Cosines have no odd derivative at the ends, and a drift has. The parabola frees the first.
+        # Held at 0, the third would let a smooth record's two ends decide a sinusoid.
+        ends = free.T @ self.split(lambda part: (self.clock[part, None] - [0, 1]) ** 4 / 24)[0]
+        thirds = spectra @ (np.pi * k) ** 6.0 * [power > 5 for _, power in _DRIFTS]
+        covariances = (seen * spectra[:, None]) @ seen.T + thirds[:, None, None] * (ends @ ends.T)
+        variances, axes = np.linalg.eigh(covariances)
         return (free @ axes).transpose(0, 2, 1), np.maximum(variances, 0), spectra[:, -1]
 
 

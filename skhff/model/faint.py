@@ -15,6 +15,8 @@ from skhff.model.modulation import Samples, cells_for, refine
 from skhff.model.separation import Separation
 
 _LONG = 3.0  # cycles; a shorter stretch cannot show a rhythm of its own
+_LEFT = 0.8  # of the variance in the stretch that it gains; a phase locked to noise leaves more
+_KEPT = 0.9  # of where it was present before, unless it fits better as a whole
 _MOST_SAMPLES = 20_000  # in longer records the noise is a sensor's, and does not fall with it
 _QUIETER = 0.7  # times the noise beside the rhythm; otherwise the first fit had the right bar
 
@@ -44,7 +46,11 @@ def through_faint(found: Separation) -> Separation | None:
     oscillation = course.values(found.record.clock)
     if _longest(course.present & ~before, course) < _LONG:
         return None
-    if samples.misfit(oscillation[there]) > samples.misfit(fitted):
+    gained = (np.interp(clock, course.at, course.present) > 0.5) & ~loud
+    better = samples.log_variances(oscillation[there]) - samples.log_variances(fitted)
+    if not gained.any() or np.median(better[gained]) > np.log(_LEFT):
+        return None
+    if better.mean() > 0 and course.present[before].mean() < _KEPT:
         return None
     return replace(found, course=course, oscillation=oscillation)
 

@@ -16,10 +16,10 @@ from skhff.model.fit import Wave, most_harmonics, overtones_earned
 from skhff.model.metric import solve
 from skhff.model.scatter import (
     around_overtone,
+    cell_means,
     has_spikes,
     level_at,
     loudness,
-    mean_log_variance,
     trend_doubt,
 )
 from skhff.model.splines import STIFF, VALUE, Curves, Equations, centres, spline
@@ -32,6 +32,7 @@ _TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
 _END_REACH = 1.2  # cycles more; a penalty straightens the ends, and a decay would leak from there
 _STIFFEST_SWEEP = 0.005  # cycles a cell; the penalty, a sixth power, then leaves seven digits
 _CURVED = 1.0  # cycles a record; no real pace is known to be straighter, so bands would miss it
+_FEWEST_TO_SWEEP = 8  # cells; in fewer, what the trend leaves at an end would draw the pace away
 _LADDER = 1.6  # between the reaches that are tried
 _WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
 _CHANCE = 2.0  # log likelihood: what four numbers gain on average, when they are fitted anew
@@ -93,10 +94,10 @@ class Samples:
         )
         return min([self.level(left), *lows])
 
-    def misfit(self, oscillation: Floats) -> float:
-        """Minus twice the mean log likelihood, if each cell has a variance of its own."""
+    def log_variances(self, oscillation: Floats) -> Floats:
+        """At each sample, of what it and a trend leave in that sample's cell."""
         left = self.detrended(self.y - oscillation)
-        return mean_log_variance(self.clock, self.given * left**2, self.cells)
+        return np.log(cell_means(self.clock, self.given * left**2, self.cells) + 1e-300)
 
     def reweighted(self, noise: Floats) -> "Samples":
         squares = self.given * noise**2 + 1e-300
@@ -277,7 +278,7 @@ def _smoothest(
     )
     height, least = first.reaches[1], max(_STIFFEST_SWEEP * samples.cells, _CURVED)
     wandering = samples.likeliest(lambda r: equations.solve((trend, height, r)), level, _BEND_PRICE)
-    if wandering.reaches[2] == STIFF:
+    if wandering.reaches[2] == STIFF or samples.cells < _FEWEST_TO_SWEEP:
         return wandering
     swept = samples.likeliest(
         lambda r: equations.solve((trend, height, max(r, least)), True), level

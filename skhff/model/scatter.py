@@ -90,9 +90,10 @@ def _cell_of(clock: Floats, cells: int) -> Ints:
     return np.minimum(clock * cells, cells - 1).astype(np.int64)
 
 
-def mean_log_variance(clock: Floats, squares: Floats, cells: int) -> float:
+def cell_means(clock: Floats, values: Floats, cells: int) -> Floats:
+    """At each sample, that of its cell."""
     cell = _cell_of(clock, cells)
-    return float(np.log(np.bincount(cell, squares)[cell] / np.bincount(cell)[cell] + 1e-300).mean())
+    return np.bincount(cell, values)[cell] / np.bincount(cell)[cell]
 
 
 def loudness(clock: Floats, squares: Floats, cells: int) -> Floats | float:

@@ -151,7 +151,8 @@ def _left(parts: WeighedParts) -> Floats:
 def _from_another_start(parts: WeighedParts) -> Separation | None:
     """A fit from the steady wave can miss other modes, a wide sweep or a faint stretch."""
     found = parts.separation
-    return beside_modes(found) or swept(found, _left(parts)) or through_faint(found)
+    better = beside_modes(found) or swept(found, _left(parts))
+    return through_faint(better or found) or better
 
 
 def _closely(parts: WeighedParts, options: Options) -> tuple[WeighedParts, float]:

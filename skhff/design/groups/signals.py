@@ -1,6 +1,7 @@
 """One number a signal for each quantity, measured so that a lost rhythm counts."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from skhff.paper.wavelet import noise_level
 from skhff.results.hff import HFFResult
 from skhff.results.measures import ALPHA, Measures
 from skhff.results.rhythm import LEVELS
-from skhff.signal.record import Record
+from skhff.signal.record import Record, make_record
 
 _BY_CHANCE = 0.01  # a group has a rhythm if false alarms alone would give as many so seldom
 _MEASURED = "period", "amplitude", "peak_time", "damping", "cycles"
+_LOOKS = 1.0, 0.5  # shares of the record
 SAME_RHYTHM = 1.5  # a ratio of periods; further from its group's, it is another rhythm
 Closer = Callable[[list[Record], tuple[float, float]], list[Any]]  # tests within a range of periods
 
@@ -31,7 +33,8 @@ def measure_signals(
     """A signal without its group's rhythm, or else the reference's, is measured at that period.
 
     A group without a rhythm gets a `closer` look, near the period that the others have shown. That
-    range owes nothing to its own signals, so the look is a fair test, and a sharper one.
+    range owes nothing to its own signals, so the look is a fair test, and a sharper one. A weak
+    clock fades early, so the last look is at the first half of each record.
     """
     rhythmic = np.array([result.pvalue <= ALPHA for result in results])
     own = np.array([result.period for result in results])
@@ -40,33 +43,28 @@ def measure_signals(
     )
     others = np.append(periods[reference], periods)
     fallback = known or next(iter(others[others > 0]), np.nan)
-    results, shown = list(results), rhythmic.copy()
-    if (
-        closer
-        and not known
-        and fallback > 0
-        and (faint := np.flatnonzero(np.isnan(periods[group]))).size
-    ):
-        again = closer(
-            [records[i] for i in faint.tolist()], (fallback / SAME_RHYTHM, fallback * SAME_RHYTHM)
-        )
-        for index, result in zip(faint.tolist(), again, strict=True):
-            if isinstance(result, HFFResult):
-                results[index], own[index], shown[index] = (
-                    result,
-                    result.period,
-                    result.pvalue <= ALPHA,
-                )
-        for k in np.unique(group[faint]):
-            periods[k] = (
-                period_of(own[group == k], shown[group == k]) if (group == k).sum() > 1 else np.nan
-            )
+    results, shown, seen = list(results), rhythmic.copy(), np.ones(own.size)
+    for share, k in product(_LOOKS, range(periods.size)):
+        if not closer or known or not fallback > 0 or periods[k] > 0:
+            continue
+        members = np.flatnonzero(group == k).tolist()
+        parts = [_start_of(records[i], share) for i in members]
+        again = closer(parts, (fallback / SAME_RHYTHM, fallback * SAME_RHYTHM))
+        found = {i: r for i, r in zip(members, again, strict=True) if isinstance(r, HFFResult)}
+        pvalues, named = np.reshape([(r.pvalue, r.period) for r in found.values()], (-1, 2)).T
+        if len(found) > 1:
+            periods[k] = period_of(named, pvalues <= ALPHA)
+        if periods[k] > 0:
+            for index, result in found.items():
+                results[index], own[index], seen[index] = result, result.period, share
+                shown[index] = result.pvalue <= ALPHA
     aims = np.where(periods > 0, periods, fallback)[group]
     near = shown & (np.abs(np.log(own / aims)) < np.log(SAME_RHYTHM))
     columns = np.full((5, len(results)), np.nan)
     for index, (record, result) in enumerate(zip(records, results, strict=True)):
         if near[index]:
             columns[:, index] = [getattr(result.rhythm, name) for name in _MEASURED]
+            columns[1, index] *= seen[index] ** 0.5  # as the root mean square over the whole record
         elif aims[index] > 0:
             columns[1, index] = amplitude_at(record, aims[index])
     columns[np.ix_([0, 2, 3, 4], np.isnan(periods[group]))] = np.nan
@@ -76,6 +74,16 @@ def measure_signals(
     )
     levels = dict(zip(LEVELS, more, strict=True))
     return Measures(rhythmic, period, amplitude, peak_time, damping, cycles, periods, levels)
+
+
+def _start_of(record: Record, share: float) -> Record:
+    """With the samples after that share of its duration left out."""
+    if share == 1:
+        return record
+    y = record.as_given(np.where(record.clock < share, record.y, np.nan))
+    error = None if record.error is None else record.as_given(record.error)
+    given = {"fs": record.fs, "time": record.time, "unit": record.unit, "error": error}
+    return make_record(y, "X", missing="interpolate", **given)
 
 
 def _levels(result: HFFResult, rhythmic: bool, amplitude: float) -> tuple[float, float]:
