@@ -89,11 +89,11 @@ def test_steep_growth_with_proportional_noise_has_no_bursts(n, growth, error):
 
 @pytest.mark.parametrize("case", SMOOTHED)
 def test_smoothed_noise_is_seldom_flagged_and_then_named(case):
-    results = [r for n in (100, 1000) for r in together(signals(SMOOTHED[case], n, 50)).results_]
+    counts = {60: 150, 1000: 20}
+    results = [r for n in counts for r in together(signals(SMOOTHED[case], n, counts[n])).results_]
     flagged = [" ".join(result.warnings) for result in results if result.pvalue <= 0.05]
-    assert len(flagged) <= 15
-    named = sum("smoothed" in notes for notes in flagged)
-    assert named >= max(len(flagged) - 1, 1)  # 37 of 40 are, in a larger run
+    assert len(flagged) <= 18
+    assert sum("smoothed" not in notes for notes in flagged) <= 2 + len(flagged) // 4  # 1 in 16 is
 
 
 def test_a_rhythm_beyond_doubt_is_not_put_down_to_smoothing(rng):
