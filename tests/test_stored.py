@@ -40,6 +40,12 @@ def differences(now, then):
     return {k: (now.get(k), v) for k, v in then.items() if k not in now or differ(now[k], v)}
 
 
+def is_sought_anew(key, now, then):
+    """c3b1d75 stored no further rhythms, but sought them when asked, so today's model fits them."""
+    further = ".rhythms.1." in key or ".to_frame." in key
+    return further and np.allclose(now, then, rtol=1e-3, atol=1e-6, equal_nan=True)
+
+
 def named_classes(thing):
     """The modules of ours that its pickle names."""
     found = (
@@ -52,8 +58,9 @@ def named_classes(thing):
 def test_a_stored_object_gives_what_it_gave(folder):
     given = json.loads((folder / "uses.json").read_text())
     for name, thing in opened(folder).items():
-        assert not differences(objects.uses(thing), given[name]), name
-        assert not differences(objects.uses(pickle.loads(pickle.dumps(thing))), given[name]), name
+        for each in thing, pickle.loads(pickle.dumps(thing)):
+            changed = differences(objects.uses(each), given[name])
+            assert all(is_sought_anew(key, *pair) for key, pair in changed.items()), (name, changed)
 
 
 @pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
