@@ -17,10 +17,12 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
 from astropy.timeseries import LombScargle
+from tracking import drifting
 from uneven import NIGHTLY, nights
 
 import skhff
@@ -150,6 +152,31 @@ def tracks() -> None:
     row("A wandering rhythm with its track, 200,000 samples over 20,000", growth)
 
 
+def beside_pyboat() -> None:
+    """Its detrending, its spectrum at 100 periods and its ridge. Needs ``pip install pyboat``."""
+    if not find_spec("pyboat"):
+        return
+    from pyboat import WAnalyzer
+
+    def rival(X: np.ndarray) -> None:
+        wavelets = WAnalyzer(np.linspace(12, 48, 100), 1)
+        for y in X:
+            wavelets.compute_spectrum(wavelets.sinc_detrend(y, 60), do_plot=False)
+            wavelets.get_maxRidge()
+
+    def ours(X: np.ndarray) -> list:
+        return [r.rhythm.track for r in skhff.HFFeatureTest(random_state=0).fit(X).results_]
+
+    rng, t, count = np.random.default_rng(0), np.arange(240), 200 // SHRINK
+    steady = 3 * np.cos(2 * np.pi * (t / 24 + rng.random((count, 1)))) * np.exp(-t / 300)
+    for name, X in {
+        "damped": steady + 10 * np.exp(-t / 80) + rng.normal(size=steady.shape),
+        "drifting": np.array([drifting(rng).y for _ in range(count)]),
+    }.items():
+        ratio = seconds(partial(ours, X)) / seconds(partial(rival, X))
+        row(f"Test and track, 200 {name} rows of 240 samples", f"{ratio:.1f} × pyBOAT")
+
+
 def uneven_time() -> None:
     rng, count = np.random.default_rng(0), 200 // SHRINK
     t = nights(rng)
@@ -247,6 +274,7 @@ if __name__ == "__main__":
         batches,
         screens,
         tracks,
+        beside_pyboat,
         uneven_time,
         two_workers,
         reading,

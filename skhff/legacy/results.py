@@ -16,6 +16,8 @@ from skhff.results.hff import HFFResult
 from skhff.results.rhythm import Rhythm
 from skhff.significance.runner import Runner
 
+_WIDER = 1.25**0.5  # c3b1d75 had this factor on a steady fit's errors
+
 
 def _become(thing: Any, state: dict[str, Any]) -> None:
     object.__setattr__(thing, "__class__", type(thing).__base__)
@@ -47,4 +49,14 @@ def _rhythms(result: HFFResult, stored: Piece, error: Floats | None) -> tuple[Rh
         with Runner() as runner:
             (again,) = run_hff(whole, [record_of(result, result.signal, error)], runner)
         result = result._with(null=again.null)
-    return all_rhythms(result, options, error)
+    first, *others = all_rhythms(result, options, error)
+    return first, *(_widened(each) if each.steadiness == 1 else each for each in others)
+
+
+def _widened(rhythm: Rhythm) -> Rhythm:
+    detail = rhythm._detail("a track")
+    curves = {
+        name: _WIDER * getattr(detail, name) for name in ("amplitude_error", "frequency_error")
+    }
+    errors: Any = tuple(_WIDER * error for error in rhythm.standard_errors)
+    return replace(rhythm, standard_errors=errors, detail=replace(detail, **curves))

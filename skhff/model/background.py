@@ -44,7 +44,9 @@ def fit_background(basis: Basis, y: Floats, cycles: float | None, damping: float
     misfit = (y.size - 2 - size) * np.log(np.abs(gram[..., 0, 0]) + 1e-300) - log_volume
     drift, height = divmod(int(np.argmin(misfit + _DRIFT_PRICE * (_HEIGHTS > 0))), _HEIGHTS.size)
     whiten = np.sqrt(gains[drift, height])[:, None] * axes[drift]
-    return Metric(basis, whiten, float(outside[drift, height]), unseen)
+    return Metric(
+        basis, whiten, float(outside[drift, height]), unseen, (drift * bool(height), height)
+    )
 
 
 def _unseen(basis: Basis, y: Floats, slow: Floats, rest: float) -> float:

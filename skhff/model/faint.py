@@ -11,7 +11,8 @@ from scipy.ndimage import gaussian_filter1d, label
 
 from skhff._base import Floats, Mask
 from skhff.model.envelope import Course, changing_course, steady_course
-from skhff.model.modulation import Samples, cells_for, refine
+from skhff.model.modulation import refine
+from skhff.model.samples import Samples, cells_for
 from skhff.model.separation import Separation
 
 _LONG = 3.0  # cycles; a shorter stretch cannot show a rhythm of its own

@@ -22,6 +22,7 @@ _STEPS = 12
 _LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about linear that far
 _SETTLED = 1e-2  # of a variance: a step that gains less ends the search
 _MOST_DAMPING = 30.0  # a record
+_FAST_DECAY = 0.3  # e-folds a cycle
 _NEIGHBOURS = 8  # cycles to either side, from which the noise is taken
 _ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
 _LONG_GAP = 0.5  # of the record; from there on the next alias fits over half as well
@@ -34,6 +35,7 @@ class Wave:
 
     `covariance` is that of the first weight's real and imaginary part, cycles and damping.
     It does not reach to a `rival`: other cycles that fit nearly as well across a long gap, or 0.
+    `drift` is that of the metric under which it is the best fit, if it is.
     """
 
     cycles: float
@@ -42,6 +44,7 @@ class Wave:
     covariance: Floats
     dof: float
     rival: float = 0.0
+    drift: tuple[int, int] | None = None
 
     def at(self, clock: Floats) -> Floats:
         turn = np.exp(2j * np.pi * self.cycles * (clock - 0.5))
@@ -83,10 +86,16 @@ def fit_wave(
     # Harmonics sharpen a frequency that is free, which can bring out more of them.
     for _ in range(2 if low < high else 1):
         last, (count, weights) = count, _harmonics(metric, y, at, top)
+        if count > 1 and not last:  # a fast decay that is not yet fitted looks like harmonics
+            plain = _descend(metric, y, at, weights[:1], bounds)[0]
+            if plain[1] - at[1] > _FAST_DECAY * at[0]:
+                at, (count, weights) = plain, _harmonics(metric, y, plain, top)
         if count != last:
             at, weights = _descend(metric, y, at, weights, bounds)
     at, weights, rival = _best_alias(metric, y, at, weights, bounds)
-    return replace(_with_errors(metric, y, at, weights, low < high, top), rival=rival)
+    return replace(
+        _with_errors(metric, y, at, weights, low < high, top), rival=rival, drift=metric.drift
+    )
 
 
 def _best_alias(

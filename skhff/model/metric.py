@@ -17,13 +17,15 @@ _COLLINEAR = 1e-9  # the share of a column that must be new
 class Metric:
     """`whiten` acts on the slow coordinates, and `outside` weighs all that they leave out.
 
-    The noise there is taken to have `unseen` squares more than it shows.
+    The noise there is taken to have `unseen` squares more than it shows. `drift` names the
+    background by its shape and its height.
     """
 
     basis: Basis
     whiten: Floats
     outside: float
     unseen: float = 0.0
+    drift: tuple[int, int] | None = None
 
     @property
     def clock(self) -> Floats:

@@ -74,6 +74,7 @@ class Modes:
         return best
 
     def waves(self, like: Wave) -> list[Wave]:
+        like = replace(like, drift=None)
         return [
             replace(like, cycles=p.real, damping=2 * np.pi * p.imag, weights=np.array([weight]))
             for p, weight in zip(self.poles, self._solved[1], strict=True)

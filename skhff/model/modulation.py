@@ -4,8 +4,7 @@ The three curves are splines, and the marginal likelihood chooses how smooth the
 steady fit is their stiff limit. It is where the search starts, and it stands unless clearly beaten.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import label
@@ -14,133 +13,26 @@ from skhff._base import Array, Floats, Mask
 from skhff.model.envelope import Course, changing_course, waveform
 from skhff.model.fit import Wave, most_harmonics, overtones_earned
 from skhff.model.metric import solve
-from skhff.model.scatter import (
-    around_overtone,
-    cell_means,
-    has_spikes,
-    level_at,
-    loudness,
-    trend_doubt,
-)
+from skhff.model.samples import Samples, cells_for
+from skhff.model.scatter import trend_doubt
 from skhff.model.splines import STIFF, VALUE, Curves, Equations, centres, spline
 from skhff.signal.waves import as_pair
 
-_FEWEST_CELLS = 4  # in fewer cycles, a change of the rhythm cannot be told from the trend
-_MOST_CELLS = 1024  # a stiff curve's penalty grows as the fourth power, and outruns the digits
-_SAMPLES_A_CELL = 5  # for its three coefficients
-_TREND_REACH = 0.45  # cycles a cell; anything faster may be the rhythm's
-_END_REACH = 1.2  # cycles more; a penalty straightens the ends, and a decay would leak from there
 _STIFFEST_SWEEP = 0.005  # cycles a cell; the penalty, a sixth power, then leaves seven digits
 _CURVED = 1.0  # cycles a record; no real pace is known to be straighter, so bands would miss it
 _FEWEST_TO_SWEEP = 8  # cells; in fewer, what the trend leaves at an end would draw the pace away
-_LADDER = 1.6  # between the reaches that are tried
 _WORTH_TRYING, _WORTH_KEEPING = 1.5, 5.0  # log Bayes factors over the steady fit
 _CHANCE = 2.0  # log likelihood: what four numbers gain on average, when they are fitted anew
 _UNSURE = 1.35  # the flanks give the noise's level to a fifth; a course must hold if it is higher
+# A steady fit that lacks so much log likelihood, and is off by such a share, spoils the weights.
+_ASTRAY, _FAR = 25.0, 0.3
 _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
-_LEAST_ERROR = 0.003  # of the height, in a cell; no trend is known more closely
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
 _SURE_PHASE = 1.3  # more than the largest of so many normals: a free phase follows the noise
-_OVERTONE = 4.0  # times the power below it; noise that never rises seldom has so much there
 _ROUNDS, _SETTLED = 8, 0.3
 _LONGEST_TURN = 1.0  # radians a step; the fit is about linear that far
 _CHUNK = 16_384
 _MANY, _SAMPLES_A_CYCLE = 65_536, 128  # pooled to eight samples for the highest harmonic's cycle
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """Less a rough trend. `weights` are the `given` ones over the noise's changing variance.
-
-    `top` is the most cycles that the samples resolve. A sweep starts with a phase that has a
-    `lead` over the wave's, as coefficients, and its trend must keep below its `slowest` cycles.
-    """
-
-    clock: Floats
-    given: Floats
-    weights: Floats
-    y: Floats
-    wave: Wave
-    cells: int
-    top: float
-    slowest: float = np.inf
-    lead: Floats | None = None
-
-    @property
-    def trend_reach(self) -> float:
-        return _TREND_REACH * min(self.cells, self.slowest) + _END_REACH
-
-    def equations(self, y: Floats, *columns: Floats) -> Equations:
-        return Equations.of(self.clock, self.weights, y, list(columns), self.cells)
-
-    def detrended(self, y: Floats) -> Floats:
-        trend = self.equations(y).solve((self.trend_reach,)).coefficients[0]
-        return y - spline(trend)(self.clock)
-
-    def level(self, left: Floats) -> float:
-        least = (_LEAST_ERROR * self.wave.amplitude) ** 2 * self.weights.sum() / (2 * self.cells)
-        near = level_at(self.clock, self.weights, left, self.wave.cycles, self.cells, self.top)
-        return max(near, least, 1e-300)
-
-    def first_level(self, left: Floats) -> float:
-        """A steady fit leaves overtones that wander, and spikes that are early or late.
-
-        Neither is noise, so the search starts from less. Its outcome is judged by `level`.
-        """
-        between, on = around_overtone(self.clock, self.weights, left, self.wave.cycles, self.top)
-        lows = [between] * (on > _OVERTONE * between)
-        lows += [float(self.weights @ left**2) / left.size] * has_spikes(
-            self.clock, left, self.cells
-        )
-        return min([self.level(left), *lows])
-
-    def log_variances(self, oscillation: Floats) -> Floats:
-        """At each sample, of what it and a trend leave in that sample's cell."""
-        left = self.detrended(self.y - oscillation)
-        return np.log(cell_means(self.clock, self.given * left**2, self.cells) + 1e-300)
-
-    def reweighted(self, noise: Floats) -> "Samples":
-        squares = self.given * noise**2 + 1e-300
-        return replace(self, weights=self.given / loudness(self.clock, squares, self.cells))
-
-    @property
-    def carrier(self) -> Floats:
-        return 2 * np.pi * self.wave.cycles * (self.clock - 0.5)
-
-    @property
-    def started(self) -> Floats:
-        return self.carrier if self.lead is None else self.carrier + spline(self.lead)(self.clock)
-
-    def sidebands(self, left: Floats) -> Equations:
-        """For what the steady fit has left, in step with it and a quarter of a cycle off."""
-        return self.equations(left, np.cos(self.started), -np.sin(self.started))
-
-    def beyond_sidebands(self, left: Floats) -> Floats:
-        reaches = (self.trend_reach,) * 3
-        trend, one, other = self.sidebands(left).solve(reaches).coefficients
-        left = left - spline(trend)(self.clock) - spline(one)(self.clock) * np.cos(self.started)
-        return left + spline(other)(self.clock) * np.sin(self.started)
-
-    def likeliest(
-        self, solved: Callable[[float], Curves], level: float, price: float = 0.0
-    ) -> Curves:
-        """Of one reach. The search is coarse first."""
-        found = {STIFF: solved(STIFF)}
-
-        def merit(reach: float) -> float:
-            if reach not in found:
-                found[reach] = solved(reach)
-            return found[reach].evidence(level) - price * (reach > STIFF)
-
-        most = self.cells / 2
-        best = max(most / _LADDER ** np.arange(1, np.log(3 * most) / np.log(_LADDER), 3), key=merit)
-        return found[max(STIFF, best, best * _LADDER, max(best / _LADDER, STIFF), key=merit)]
-
-
-def cells_for(cycles: float, samples: int, top: float) -> int:
-    """About one a cycle; 0 if no course can be followed."""
-    cells = int(min(cycles, 2 * (top - cycles), samples / _SAMPLES_A_CELL, _MOST_CELLS))
-    return cells * (cells >= _FEWEST_CELLS and samples >= 2 * cycles)
 
 
 def follow(
@@ -155,13 +47,9 @@ def follow(
     if y.size > _MANY and (size := int(y.size / (_SAMPLES_A_CYCLE * wave.cycles))) > 1:
         weights, clock, y, cliffs = _pooled(size, weights, clock, y, cliffs)
         top = min(top, y.size / 2)
-    steady = wave.at(clock)
     samples = Samples(clock, weights, weights, y, wave, cells, top)
     try:
-        left = samples.detrended(y - steady)
-        doubt = trend_doubt(clock, y - steady - left + cliffs, left + steady, cells)
-        weights = 1 / (1 / weights + doubt / samples.level(left))
-        return _follow(replace(samples, given=weights, weights=weights, y=left + steady), left)
+        return _follow(samples, cliffs)
     except np.linalg.LinAlgError:  # the times leave too few phases in view
         return None
 
@@ -173,24 +61,38 @@ def _pooled(size: int, weights: Floats, *columns: Floats) -> list[Floats]:
     return [sums, *(np.add.reduceat(weights * x, starts) / sums for x in columns)]
 
 
-def _follow(samples: Samples, left: Floats) -> Course | None:
-    samples = samples.reweighted(samples.beyond_sidebands(left))
+def _follow(given: Samples, cliffs: Floats, astray: bool = False) -> Course | None:
+    """`astray` says that the steady fit was far off, and that `given` has a better start."""
+    samples, left = _weighed(given, cliffs)
     trend, level, sides = samples.trend_reach, samples.first_level(left), samples.sidebands(left)
-    loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
     stiff = sides.solve((trend, STIFF, STIFF))
-    gain = loose.evidence(level) - stiff.evidence(level) + _amiss(samples, left, stiff, level)
-    if gain < _WORTH_TRYING:
+    amiss = _amiss(samples, left, stiff, level)
+    mended = stiff.coefficients[1:].mean(axis=1) @ [1, 1j]
+    weight = given.wave.weights[:1] * given.wave.envelope(given.clock).mean() + mended
+    if amiss > _ASTRAY and abs(mended) > _FAR * abs(weight[0]) and not astray:
+        wave = replace(given.wave, damping=0.0, weights=weight)
+        return _follow(replace(given, wave=wave), cliffs, True)
+    loose = samples.likeliest(lambda reach: sides.solve((trend, reach, reach)), level)
+    if not astray and loose.evidence(level) - stiff.evidence(level) + amiss < _WORTH_TRYING:
         return None
     samples, level, shape, equations, curves = refine(samples, loose, level)
     freedom = curves.freedom(level) - equations.solve((trend, STIFF, STIFF)).volume
-    stiff = samples.sidebands(left).solve((trend, STIFF, STIFF))
-    high = _UNSURE * level
-    gain = ((stiff.misfit - curves.misfit) / high - freedom) / 2 + _amiss(
-        samples, left, stiff, high
-    )
-    if gain < _WORTH_KEEPING:
+    stiff, high = samples.sidebands(left).solve((trend, STIFF, STIFF)), _UNSURE * level
+    gain = ((stiff.misfit - curves.misfit) / high - freedom) / 2
+    if not astray and gain + _amiss(samples, left, stiff, high) < _WORTH_KEEPING:
         return None
     return changing_course(samples.wave, shape, curves, level, samples.clock)
+
+
+def _weighed(samples: Samples, cliffs: Floats) -> tuple[Samples, Floats]:
+    """Less a rough trend, and weighed by its doubt and the noise; and what the wave leaves."""
+    steady = samples.wave.at(samples.clock)
+    left = samples.detrended(samples.y - steady)
+    trend = samples.y - steady - left + cliffs
+    doubt = trend_doubt(samples.clock, trend, left + steady, samples.cells)
+    weights = 1 / (1 / samples.given + doubt / samples.level(left))
+    samples = replace(samples, given=weights, weights=weights, y=left + steady)
+    return samples.reweighted(samples.beyond_sidebands(left)), left
 
 
 def _amiss(samples: Samples, left: Floats, stiff: Curves, level: float) -> float:

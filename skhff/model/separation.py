@@ -9,8 +9,10 @@ from skhff.model.background import fit_background, smooth_part
 from skhff.model.basis import Basis, basis_of
 from skhff.model.envelope import Course, steady_summary
 from skhff.model.fit import Wave, fit_wave
+from skhff.model.metric import Metric
 from skhff.model.modulation import follow
-from skhff.model.sharp import Sharp, find_sharp, no_sharp
+from skhff.model.samples import MOST_CELLS, Samples
+from skhff.model.sharp import Sharp, find_sharp, has_edge, no_sharp
 from skhff.paper.trend import fit_trend, resolve_lam
 from skhff.signal.gaps import bridged
 from skhff.signal.record import SPARSE, Record
@@ -21,6 +23,7 @@ _SUSPECT = 0.2  # damping a cycle; a transient that causes less does little harm
 _TRANSIENTS, _FADE = (0.8, 2.2), 0.2  # cycles: a start-up or a cliff soon after it, and its edge
 _MUFFLED = 1e-6  # the weight that it keeps
 _CLEARLY = 3.0  # standard errors
+_AS_QUIET = 1.6  # a ratio of variances, which noise seldom has between two cycles
 _TALLER = 3.0  # times the rhythm; its own cycles, taken for jumps or peaks, add up to less
 _USUAL = 0.75  # a quantile of a course's height, which one event taken for a cycle does not reach
 _REACH = 0.12  # of the proposed frequency, and half a cycle more: how far a fit may move from it
@@ -64,12 +67,24 @@ class Separation:
         y, clock = self.cleaned[self.record.present], self.basis.clock
         left, damping = (y - beside.at(clock), beside.damping) if beside else (y, 0.0)
         metric = fit_background(self.basis, left, cycles, damping)
-        reach = 0.5 + _REACH * cycles
+        return self._fit_under(metric, cycles, damping, rough)
+
+    def _fit_under(
+        self, metric: Metric, cycles: float, damping: float, rough: bool = False
+    ) -> Wave:
+        y, reach = self.cleaned[self.record.present], 0.5 + _REACH * cycles
         near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
         wave = fit_wave(metric, y, (cycles, damping), near, self.top, rough)
         if rough and wave.amplitude > np.ptp(y):  # a tall drift leaves it all but undetermined
             return replace(wave, weights=wave.weights * np.ptp(y) / wave.amplitude)
         return wave
+
+    def _refitted(self, wave: Wave) -> Wave:
+        """Of these values, under the background that it leaves; as it is, if that is the same."""
+        left = self.cleaned[self.record.present] - wave.at(self.basis.clock)
+        metric = fit_background(self.basis, left, wave.cycles, wave.damping)
+        same = metric.drift == wave.drift and not metric.unseen and wave.weights.size == 1
+        return wave if same else self._fit_under(metric, wave.cycles, wave.damping)
 
     def with_sharp(self, wave: Floats | float = 0.0) -> "Separation":
         """With the jumps, cliffs and spikes of what a wave leaves."""
@@ -98,7 +113,17 @@ class Separation:
             taller = later.amplitude > errors[1] and best[1].amplitude > _TALLER * later.amplitude
             if (later.amplitude > errors[1] and milder) or lone or taller:
                 best = (found, later) if best[0] is self or taller else best
-        return best
+        return (self, wave) if best[0] is self or self._rings_down(wave, best[1]) else best
+
+    def _rings_down(self, wave: Wave, later: Wave) -> bool:
+        """Whether it fits its tallest cycles to the noise, and the others as well as `later`."""
+        wave, clock = self.fit(wave.cycles, beside=wave), self.basis.clock
+        y, weights = self.cleaned[self.record.present], self.basis.root**2 * clock.size
+        cells = int(np.clip(wave.cycles, 1, MOST_CELLS))
+        samples = Samples(clock, weights, weights, y, wave, cells, self.top)
+        own, other = (samples.log_variances(each.at(clock)) for each in (wave, later))
+        tall = wave.envelope(clock) > wave.envelope(clock).max() / np.e**2
+        return bool(max(own[tall].max(), np.median(own)) < np.median(other) + np.log(_AS_QUIET))
 
     def _muffled(self, wave: Wave, length: float) -> "Separation":
         """With next to no weight on so many cycles, at the end where the wave is tallest."""
@@ -110,12 +135,14 @@ class Separation:
     def with_rhythm(self, wave: Wave) -> "Separation":
         """With its steady fit, its course if it changes, and the sharp parts that those leave."""
         found, wave = self._settled(wave)
-        first = found.fit(wave.cycles, beside=wave)
+        first = found._refitted(wave)
         found, wave = found._beside_sharp(first)
         found = found._followed(wave)
         if found.sharp.any() and (bare := found._without_sharp(first)):
             found, wave = bare, first
-        if found.course is None:
+        if found.course is None or not (
+            found.sharp.any() or has_edge(found.cleaned - found.oscillation)
+        ):
             return found
         had_sharp, found = found.sharp.any(), found.with_sharp(found.oscillation)
         return found._followed(wave) if had_sharp or found.sharp.any() else found

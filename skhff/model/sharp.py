@@ -14,11 +14,13 @@ import numpy as np
 
 from skhff._base import Floats, Ints, nothing
 from skhff.model.sliding import BOX, BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider, delays
+from skhff.noise.spectrum import median
 
 _ROUNDS = 16
 _WIDEST = 1 / 40  # of the record; anything broader has no power above the slow range
 _WIDTH_RATIO = 2.5  # half a step off, a shape still takes 95% of the power; the winner is tuned
 _MARGIN = 12.0  # on 2 log(n), which noise reaches by chance; white noise passes in 1 of 100
+_LOOK = 5.0  # the same for a cheap look, which noise passes in about 1 of 20
 _CLIFF_PRICE = 4.0  # twice the log of how many more cliffs are tried than spikes or jumps
 _CLIFF_SHARE = 0.95  # of its score; other events nearby tilt a jump's score towards a pulse's
 # The simpler shape wins a tie. A spike at an end is also a jump, and rounding must not choose.
@@ -78,6 +80,14 @@ class _Match:
 
 def no_sharp(n: int) -> Sharp:
     return Sharp(nothing(n), nothing(n), nothing(n), nothing(n // 2 + 1))
+
+
+def has_edge(y: Floats) -> bool:
+    """A cheap look: whether any step, over one sample or a few, is taller than noise makes it."""
+    squares = [(y[k:] - y[:-k]) ** 2 for k in (1, 4, 16) if 8 * k <= y.size]
+    return any(
+        x.max() > (2 * math.log(y.size) + _LOOK) * median(x) / _MEDIAN_SQUARE for x in squares
+    )
 
 
 def find_sharp(y: Floats) -> Sharp:

@@ -9,8 +9,9 @@ import numpy as np
 
 from skhff._base import Floats
 from skhff.model.envelope import Course, changing_course
-from skhff.model.modulation import Samples, cells_for, refine
+from skhff.model.modulation import refine
 from skhff.model.ridge import TIMES, ridge
+from skhff.model.samples import Samples, cells_for
 from skhff.model.separation import Separation
 from skhff.model.splines import centres
 from skhff.noise.spectrum import fast_level, power_of, transform

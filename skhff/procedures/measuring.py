@@ -10,6 +10,7 @@ from skhff.results.detail import RhythmDetail
 from skhff.results.rhythm import Rhythm
 from skhff.signal.record import Record
 
+_MOST_STEADY = 0.999  # of a course; 1 says that the fit is the steady one
 _COARSER = 8  # a steady phase's error is a hyperbola, which needs few points
 
 
@@ -65,7 +66,11 @@ def measure(
 
 
 def _steadiness(wave: Wave, course: Course) -> float:
-    turning = np.exp(2j * np.pi * (course.turns - wave.cycles * course.at))
-    turning *= course.height * course.present
-    steady = wave.envelope(course.at)
-    return float(abs(turning @ steady) ** 2 / (steady @ steady) / (abs(turning) ** 2).sum())
+    """By the steady wave, or by the course's own mean pace and damping if those hold more."""
+    turning = np.exp(2j * np.pi * course.turns) * course.height * course.present
+    poles = [wave.cycles, course.summary[0]] + 1j / (2 * np.pi) * np.array(
+        [wave.damping, course.summary[3]]
+    )
+    steady = np.exp(2j * np.pi * np.outer(poles, course.at - 0.5))
+    held = np.abs(steady.conj() @ turning) ** 2 / (np.abs(steady) ** 2).sum(axis=1)
+    return min(float(held.max() / (np.abs(turning) ** 2).sum()), _MOST_STEADY)

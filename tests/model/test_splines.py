@@ -68,3 +68,22 @@ def test_the_marginal_likelihood_is_the_dense_one(rng):
     )
     ours = [fast.solve(reaches).evidence(1.0) for reaches in tried]
     np.testing.assert_allclose(np.diff(ours), np.diff([dense(r) for r in tried]), atol=1e-3)
+
+
+def test_a_sweep_is_weighed_against_wandering_as_in_the_dense_model(rng):
+    clock, cells = np.linspace(0, 1, 200), 30
+    y, size = 3 * (clock - 0.5) ** 2 + rng.normal(size=200), cells + 3
+    basis = spline(np.eye(size))(clock)
+    parabola = np.linalg.qr(np.vander(np.arange(size), 3, increasing=True))[0][:, 2]
+
+    def dense(order, reach):
+        steps = np.diff(np.eye(size), order, axis=0)
+        penalty = 2 * (basis**2).sum(axis=0).mean() * (cells / (2 * np.pi * reach)) ** (2 * order)
+        precision = penalty * steps.T @ steps + 1e-8 * np.eye(size)
+        precision += (order == 3) * np.outer(parabola, parabola) / (0.12**2 * size**3)
+        covariance = np.eye(200) + basis @ np.linalg.solve(precision, basis.T)
+        return -(y @ np.linalg.solve(covariance, y) + np.linalg.slogdet(covariance)[1]) / 2
+
+    fast = Equations.of(clock, clock**0, y, [], cells)
+    ours = fast.solve((2.0,), True).evidence(1.0) - fast.solve((1.5,)).evidence(1.0)
+    assert ours == pytest.approx(dense(3, 2.0) - dense(2, 1.5), abs=0.05)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from rhythms import cliff
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 import skhff
@@ -25,7 +26,22 @@ def test_a_sweep_that_is_detected_is_followed(rng):
         y = 2.5 * np.cos(2 * np.pi * frequency.cumsum()) + 20 * np.exp(-2 * SHARE)
         for rhythm in run(y + rng.normal(size=2000)).rhythms:
             shares.append(np.mean(np.abs(rhythm.track.period * frequency - 1) < 0.05))
-    assert 3 <= len(shares) <= 6 and min(shares) >= 0.9
+    assert 5 <= len(shares) <= 6 and min(shares) >= 0.9
+
+
+def test_a_short_sweep_is_followed_to_its_ends(rng):
+    share, ends = np.linspace(0, 1, 600), []
+    for path in [share, 1 - share] * 3:
+        frequency = (1 + 4 * path) / 60
+        y = 2.5 * np.cos(2 * np.pi * (frequency.cumsum() + rng.random())) + rng.normal(size=600)
+        ends += list(np.abs(run(y).rhythm.track.period * frequency - 1)[[15, -15]])
+    assert np.mean(np.less(ends, 0.08)) >= 0.75
+
+
+def test_the_bats_call_rises_holds_and_falls(real_data):
+    call = skhff.read_signals(real_data / "designs" / "horseshoe_bat.csv")
+    track = run(call.values[0], time=call.time).rhythm.track_at([2e-3, 10e-3, 30e-3, 31e-3])
+    assert 1e-3 / track.period == pytest.approx([96.2, 104, 101.7, 90.9], rel=0.02)
 
 
 def test_a_tall_cliff_is_not_taken_for_the_slow_end_of_a_sweep(rng):
@@ -37,7 +53,11 @@ def test_a_tall_cliff_is_not_taken_for_the_slow_end_of_a_sweep(rng):
 
 @pytest.mark.parametrize(
     ("frequencies", "dampings"),
-    [((100, 106), (0, 0)), ((100.3, 105.3), (2, 4)), ((60, 142, 226, 380), (2, 4, 6, 8))],
+    [
+        ((100, 106), (0, 0)),
+        ((100.3, 105.3), (2, 4)),
+        ((38, 92.3, 166, 279, 422, 694), (2, 5, 3, 6, 1, 4)),
+    ],
 )
 def test_modes_are_all_listed(rng, frequencies, dampings):
     def listed():
@@ -48,7 +68,40 @@ def test_modes_are_all_listed(rng, frequencies, dampings):
         found = sorted(rhythm.frequency for rhythm in run(y, time=SHARE).rhythms)
         return len(found) == len(frequencies) and np.allclose(found, frequencies, rtol=0.005)
 
-    assert sum(listed() for _ in range(5)) >= 3
+    assert sum(listed() for _ in range(4)) >= 3
+
+
+def test_modes_do_not_blur_each_others_numbers(rng):
+    cycles, dampings = np.c_[[60.2, 87.5, 141.1]], np.c_[[2, 5, 15]]
+    y = (np.exp(-dampings * SHARE) * np.cos(2 * np.pi * cycles * SHARE)).sum(axis=0)
+    result = run(y + rng.normal(0, 0.05, 2000), time=SHARE)
+    found = sorted((rhythm.frequency, rhythm.damping) for rhythm in result.rhythms)
+    np.testing.assert_allclose(found, np.hstack([cycles, dampings]), rtol=0.1)
+    assert result.sigma == pytest.approx(0.05, rel=0.1)
+
+
+def test_the_sidebands_of_a_swell_are_no_modes(rng):
+    def listed():
+        height = 4 + 2.4 * np.sin(2 * np.pi * rng.uniform(3, 5) * SHARE)
+        return len(run(height * np.cos(2 * np.pi * 43 * SHARE) + rng.normal(size=2000)).rhythms)
+
+    assert sum(listed() == 1 for _ in range(5)) >= 4
+
+
+def test_a_smooth_rhythm_is_not_decided_by_a_fall_at_its_end(rng):
+    t = np.linspace(0, 1, 200)
+    for phase in rng.random(6):
+        wave = np.cos(2 * np.pi * (7.7 * t + phase) + 0.3 * np.sin(7 * t))
+        noise = gaussian_filter1d(rng.normal(0, 0.1, 200), 2)
+        fit = run(wave - 2.5 * np.exp(60 * (t - 1)) + noise).oscillation
+        assert wave @ fit / (fit @ fit) == pytest.approx(1, abs=0.25)
+
+
+def test_a_ring_down_of_a_few_cycles_has_its_amplitude(rng):
+    t, envelope = np.arange(600), 20 * np.exp(-np.arange(600) / 60)
+    waves = envelope * np.cos(2 * np.pi * (t / 60 + rng.random((8, 1))))
+    found = [run(y).rhythm.amplitude for y in waves + rng.normal(size=waves.shape)]
+    assert np.isclose(found, np.mean(envelope**2) ** 0.5, rtol=0.1).sum() >= 7
 
 
 @pytest.mark.parametrize(("noise", "noted"), [(0.02, False), (1.5, True)])

@@ -82,8 +82,9 @@ def _start_of(record: Record, share: float) -> Record:
         return record
     y = record.as_given(np.where(record.clock < share, record.y, np.nan))
     error = None if record.error is None else record.as_given(record.error)
-    given = {"fs": record.fs, "time": record.time, "unit": record.unit, "error": error}
-    return make_record(y, "X", missing="interpolate", **given)
+    return make_record(
+        y, "X", missing="interpolate", fs=record.fs, time=record.time, unit=record.unit, error=error
+    )
 
 
 def _levels(result: HFFResult, rhythmic: bool, amplitude: float) -> tuple[float, float]:
