@@ -116,7 +116,7 @@ def sweeps(args: argparse.Namespace) -> None:
     """Of 2.5 sigma on a decay: up, down, and there and back, evenly in frequency or in its log."""
     header("Samples", "Cycles", "Fold", "Detected", "Of those, followed")
     rng = np.random.default_rng(1)
-    for (size, cycles), fold in product([(600, 30), (2000, 100)], [2, 5]):
+    for (size, cycles), fold in product([(300, 20), (600, 30), (2000, 100)], [2, 5]):
         share, made = np.linspace(0, 1, size), []
         for path in [share, 1 - share, np.sin(np.pi * share)] * (1 + args.signals // 30):
             made += [f * cycles / f.sum() for f in (fold**path, 1 + (fold - 1) * path)]

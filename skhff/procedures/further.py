@@ -24,6 +24,7 @@ _BLUR = 0.15  # of its frequency: how far the sidebands of a changing rhythm mos
 _SHARP = 10  # harmonics; a waveform with so many has more, beyond those that are fitted
 _FAINTEST = 0.03  # of the first rhythm; what its fit has missed is as tall, and no plot shows less
 _FAINTEST_LINE = 0.01  # what a fit has missed is broad, so a line of its own may be fainter
+_SWEEPING = 0.15  # the steadiness of a rhythm that dwells at no frequency
 _STEADY = 0.9  # a mode that was fitted on what others have left seems to wander so much
 
 
@@ -72,6 +73,8 @@ def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
     for one in known:
         if 1 / _NEAR < rhythm.period / one.period < _NEAR and not line:
             return True
+        if line and rhythm.steadiness == 1 and one.steadiness < _SWEEPING:
+            continue  # its overtones sweep too
         (low, high), count = _frequencies(one), one.n_harmonics
         orders = np.arange(1, 2 + int(frequency / low))[: 2 * count + 1 if count < _SHARP else None]
         slack = (_RESOLVED + _OFF_TUNE * np.minimum(orders, count)) * result.bin_width

@@ -38,6 +38,13 @@ def test_a_short_sweep_is_followed_to_its_ends(rng):
     assert np.mean(np.less(ends, 0.08)) >= 0.75
 
 
+def test_a_hum_is_listed_beside_a_sweep(rng):
+    t = np.arange(1200)
+    y = np.cos(2 * np.pi * np.cumsum(0.08 * np.exp(-t / 900))) + 0.5 * np.cos(2 * np.pi * t / 7.3)
+    periods = [rhythm.period for rhythm in run(y + rng.normal(0, 0.3, t.size)).rhythms]
+    assert periods == pytest.approx([22.6, 7.3], rel=0.05)
+
+
 def test_the_bats_call_rises_holds_and_falls(real_data):
     call = skhff.read_signals(real_data / "designs" / "horseshoe_bat.csv")
     track = run(call.values[0], time=call.time).rhythm.track_at([2e-3, 10e-3, 30e-3, 31e-3])
