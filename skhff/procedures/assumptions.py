@@ -18,7 +18,7 @@ from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 
 _NO_WHITE_NOISE = 2.5  # a fall of the fast spectrum that white noise beside any drift seldom has
-_MOST_FAKED = 5.0  # evidence; nearly all the simulated smoothed noise that is flagged has less
+_MOST_FAKED = 4.0  # evidence; 19 in 20 of the simulated smoothed noises that are flagged have less
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 _SWELLS = 1.25  # peak over mean amplitude; the envelope of filtered noise swells far more
 _HELD = 0.02  # cycles a record; a fit that ends this near its limit was stopped by it
