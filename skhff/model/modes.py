@@ -28,6 +28,7 @@ _FAINTEST = 0.05  # of the rhythm's amplitude; a fainter mode does not disturb i
 _STEPS, _LONGEST_STEP, _SETTLED = 12, 0.7, 0.1  # in cycles; and a gain, in variances
 _NEAR, _BINS = 0.2, (8, 64)  # of the frequency, and at the least and the most: a course's band
 _FEWEST_CYCLES = 15  # in fewer, any slow wandering is the beat of two modes
+_WIDEST = 10.0  # cycles; a mode so wide is gone within a sixtieth of the record
 _APART = 1.3  # cycles a record; nearer modes are one that swells or drifts
 _GROWTH = 2.0  # e-folds over the record; a mode is steady or dies away
 _ALONE = 8.0  # times the squares that are left around it, which a mode must explain
@@ -49,7 +50,7 @@ class Modes:
         gram = self.metric.gram(self.y, self._columns)
         linear, full = (solve(gram[1:k, 1:k], gram[0, 1:k]) for k in (size, None))
         weights, slopes = (x[::2] - 1j * x[1::2] for x in (linear, full[size - 1 :]))
-        step = slopes / (2j * np.pi * weights + 1e-300)
+        step = slopes * weights.conj() / (2j * np.pi * (power_of(weights) + 1e-200))
         return gram[0, 0] - gram[0, 1:size] @ linear, weights, step
 
     def _columns(self, clock: Floats) -> Array:
@@ -63,8 +64,9 @@ class Modes:
             left, _, step = best._solved
             longest = _LONGEST_STEP * (1 + np.abs(best.poles.imag))
             poles = best.poles + share * step / np.maximum(np.abs(step) / longest, 1)
-            damping = poles.imag.clip(-1, poles.real / np.pi)  # as in the steady fit
-            moved = replace(best, poles=np.abs(poles.real) + 1j * damping)
+            cycles = np.maximum(poles.real, 1)
+            widths = poles.imag.clip(-1, np.minimum(cycles / np.pi, _WIDEST))  # it lasts a cycle
+            moved = replace(best, poles=cycles + 1j * widths)
             if (gain := left - moved._solved[0]) < 0:
                 share /= 2
                 continue
