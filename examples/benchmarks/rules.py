@@ -31,6 +31,8 @@ RULES = {
     "a transient is no damping": (f"{SEPARATION}._settled", lambda self, wave: (self, wave)),
     "odd cycles are no spikes": (f"{SEPARATION}._without_sharp", giving(None)),
     "a second turn at the sharp parts": ("model.separation._TURNS", 1),
+    "a start at the comb of harmonics": ("model.separation.placed", lambda y, cycles: cycles),
+    "jumps that keep time are a saw": ("model.separation.keep_time", giving(False)),
     "noise beyond the cosines": ("model.background._unseen", giving(0.0)),
     "doubt at the trend's corners": ("model.modulation.trend_doubt", giving(0.0)),
     "a lower first level, by overtones": ("model.samples.around_overtone", giving((0, 0))),

@@ -104,7 +104,7 @@ def split(record: Record, options: Options) -> Parts:
     most = most_evidence(*samples, white.sigma if white else 0.0, step)
     slow = weigh_slow(*samples, weights, slow_span(y.size, *span), detrended, most)
     if slow.peaks and slow.evidence >= bars(y.size, *span).clear:
-        found = found.with_rhythm(found.fit(slow.peaks[0][1]))
+        found = found.with_rhythm(found.fit_proposed(slow.peaks[0][1]))
     elif y.size > 2 * FIRST_BIN:  # a shorter record has no fast range, for sharp parts to disturb
         found = found.with_sharp()
     given = filled, gaps, filled if trend is None else trend, lam, white

@@ -88,7 +88,8 @@ def fit_wave(
         last, (count, weights) = count, _harmonics(metric, y, at, top)
         if count > 1 and not last:  # a fast decay that is not yet fitted looks like harmonics
             plain = _descend(metric, y, at, weights[:1], bounds)[0]
-            if plain[1] - at[1] > _FAST_DECAY * at[0]:
+            decays = plain[1] - at[1] > _FAST_DECAY * at[0]
+            if decays and _linear(metric, y, plain, 1)[0] < _linear(metric, y, at, count)[0]:
                 at, (count, weights) = plain, _harmonics(metric, y, plain, top)
         if count != last:
             at, weights = _descend(metric, y, at, weights, bounds)
@@ -108,11 +109,7 @@ def _best_alias(
     before, after = np.split(clock, [gaps.argmax() + 1])
     step, count = np.array([1 / (after.mean() - before.mean()), 0]), weights.size
 
-    def linear(place: Floats) -> tuple[float, Array]:
-        gram = metric.gram(y, partial(_columns, at=place, count=count))
-        solution = solve(gram[1:, 1:], gram[0, 1:])
-        return gram[0, 0] - gram[0, 1:] @ solution, _weights(solution)
-
+    linear = partial(_linear, metric, y, count=count)
     fits, best = {0: (linear(at)[0], at, weights)}, 0
     for _ in range(_STEPS):
         for k in {best - 1, best + 1} - set(fits):
@@ -130,6 +127,13 @@ def _best_alias(
         if left - least < _RIVAL * least / clock.size and abs(place[0] - at[0]) > step[0] / 2
     ]
     return at, weights, float(close[0]) if close else 0.0
+
+
+def _linear(metric: Metric, y: Floats, at: Floats, count: int) -> tuple[float, Array]:
+    """The squares that so many harmonics leave, and their weights."""
+    gram = metric.gram(y, partial(_columns, at=at, count=count))
+    solution = solve(gram[1:, 1:], gram[0, 1:])
+    return gram[0, 0] - gram[0, 1:] @ solution, _weights(solution)
 
 
 def _columns(clock: Floats, at: Floats, count: int, weights: Array | None = None) -> Array:

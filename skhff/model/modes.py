@@ -29,6 +29,7 @@ _STEPS, _LONGEST_STEP, _SETTLED = 12, 0.7, 0.1  # in cycles; and a gain, in vari
 _NEAR, _BINS = 0.2, (8, 64)  # of the frequency, and at the least and the most: a course's band
 _FEWEST_CYCLES = 15  # in fewer, any slow wandering is the beat of two modes
 _WIDEST = 10.0  # cycles; a mode so wide is gone within a sixtieth of the record
+_LEAST_QUALITY = 4.0  # Q; a broader pole only describes what a steep trend has left
 _APART = 1.3  # cycles a record; nearer modes are one that swells or drifts
 _GROWTH = 2.0  # e-folds over the record; a mode is steady or dies away
 _ALONE = 8.0  # times the squares that are left around it, which a mode must explain
@@ -109,9 +110,9 @@ def beside_modes(found: Separation) -> Separation | None:
             break
         modes = replace(modes, poles=np.append(modes.poles, pole)).settled()
 
-    cycles, reach = modes.poles.real, np.clip(_NEAR * centre, *_BINS)
+    cycles, reach = modes.poles.real, min(np.clip(_NEAR * centre, *_BINS), centre / tallest / 2)
     near, sound = np.abs(cycles - centre) <= reach, _are_sound(modes, waves, rest)
-    if not near.any():
+    if not (near := near & _ring(modes.poles)).any():
         return None
     own = max(np.flatnonzero(near), key=lambda k: waves[k].amplitude)
     if course and near.sum() > 1:  # sidebands come in pairs, so the other side must be empty
@@ -147,6 +148,10 @@ def _line(found: Separation, rest: Floats, faintest: float) -> complex | None:
     return complex(column / 2, _DAMPINGS[row] / (2 * np.pi)) if power.any() else None
 
 
+def _ring(poles: Array) -> Mask:
+    return poles.real > 2 * _LEAST_QUALITY * poles.imag
+
+
 def _are_sound(modes: Modes, waves: list[Wave], rest: Floats) -> Mask:
     """Whether each is a line of its own, and no mere part of a rhythm that wanders or sweeps."""
     cycles, widths = modes.poles.real, np.abs(modes.poles.imag)
@@ -156,7 +161,12 @@ def _are_sound(modes: Modes, waves: list[Wave], rest: Floats) -> Mask:
         for at, width in zip(cycles, widths, strict=True)
     ]
     alone = np.array([wave.amplitude**2 / 2 for wave in waves]) > _ALONE * np.array(around)
-    return alone & (close.sum(axis=1) == 1) & (2 * np.pi * modes.poles.imag > -_GROWTH)
+    return (
+        alone
+        & _ring(modes.poles)
+        & (close.sum(axis=1) == 1)
+        & (2 * np.pi * modes.poles.imag > -_GROWTH)
+    )
 
 
 def _around(clock: Floats, y: Floats, cycles: float, reach: float) -> float:

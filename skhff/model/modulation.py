@@ -14,7 +14,7 @@ from skhff.model.envelope import Course, changing_course, waveform
 from skhff.model.fit import Wave, most_harmonics, overtones_earned
 from skhff.model.metric import solve
 from skhff.model.samples import Samples, cells_for
-from skhff.model.scatter import trend_doubt
+from skhff.model.scatter import power_at, trend_doubt
 from skhff.model.splines import STIFF, VALUE, Curves, Equations, centres, spline
 from skhff.signal.waves import as_pair
 
@@ -26,7 +26,10 @@ _CHANCE = 2.0  # log likelihood: what four numbers gain on average, when they ar
 _UNSURE = 1.35  # the flanks give the noise's level to a fifth; a course must hold if it is higher
 # A steady fit that lacks so much log likelihood, and is off by such a share, spoils the weights.
 _ASTRAY, _FAR = 25.0, 0.3
+_STRAYS = 0.25  # on the log of the pace; further from the proposal, it follows something else
 _BEND_PRICE = 2.5  # for either curve not to be a line; noise passes in about 1 of 100
+_LINE_PRICE = 2.0  # most rhythms wander, and few have another close beside them
+_RESOLVED = 1.5  # cycles; a line nearer than this is the rhythm's own
 _CLEAR_PHASE = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
 _SURE_PHASE = 1.3  # more than the largest of so many normals: a free phase follows the noise
 _ROUNDS, _SETTLED = 8, 0.3
@@ -79,9 +82,11 @@ def _follow(given: Samples, cliffs: Floats, astray: bool = False) -> Course | No
     freedom = curves.freedom(level) - equations.solve((trend, STIFF, STIFF)).volume
     stiff, high = samples.sidebands(left).solve((trend, STIFF, STIFF)), _UNSURE * level
     gain = ((stiff.misfit - curves.misfit) / high - freedom) / 2
-    if not astray and gain + _amiss(samples, left, stiff, high) < _WORTH_KEEPING:
+    bar = max(_WORTH_KEEPING, _second_line(samples, left, stiff.misfit, high) - _LINE_PRICE)
+    if not astray and gain + _amiss(samples, left, stiff, high) < bar:
         return None
-    return changing_course(samples.wave, shape, curves, level, samples.clock)
+    course = changing_course(samples.wave, shape, curves, level, samples.clock)
+    return course if abs(np.log(course.summary[0] / samples.wave.cycles)) < _STRAYS else None
 
 
 def _weighed(samples: Samples, cliffs: Floats) -> tuple[Samples, Floats]:
@@ -99,9 +104,33 @@ def _amiss(samples: Samples, left: Floats, stiff: Curves, level: float) -> float
     """The log likelihood that the steady wave lacks, beyond chance, to be the `stiff` fit.
 
     It was fitted beside a drift, which may have taken the rhythm's place, and at even weights.
+    But a gain in a few cells alone is only the spline's own misfit of a steep trend.
     """
     own = samples.equations(left).solve(stiff.reaches[:1]).misfit
-    return max((own - stiff.misfit) / level / 2 - _CHANCE, 0.0)
+    if (lacking := (own - stiff.misfit) / level / 2 - _CHANCE) <= 0:
+        return 0.0
+    steady, (_, one, other) = samples.y - left, stiff.coefficients
+    mended = spline(one)(samples.clock) * np.cos(samples.started) - spline(other)(
+        samples.clock
+    ) * np.sin(samples.started)
+    change = samples.log_variances(steady + mended) - samples.log_variances(steady)
+    return float(lacking * (np.median(change) < 0))
+
+
+def _second_line(samples: Samples, left: Floats, steady: float, level: float) -> float:
+    """The log Bayes factor of another steady rhythm nearby, whose beats look like wandering.
+
+    `steady` is the misfit without it.
+    """
+    cycles, step = samples.wave.cycles, 1 / 8
+    at = np.arange(max(cycles - samples.cells, 1), cycles + samples.cells, step)
+    power = power_at(samples.clock, samples.weights, left, at[0], step, at.size)
+    best = at[np.argmax(power * (np.abs(at - cycles) > _RESOLVED))]
+    angles = samples.carrier, 2 * np.pi * best * samples.clock
+    both = samples.equations(left, *(f(angle) for angle in angles for f in (np.cos, np.sin)))
+    misfit = both.solve((samples.trend_reach, *[STIFF] * 4)).misfit
+    gain = max((steady - misfit) / level / 2, 1.0)
+    return gain - 2 * np.log(gain) - np.log(samples.cells)  # for four weights, and its place
 
 
 def _has_phase(curves: Curves, level: float, height: Floats) -> Mask:

@@ -9,10 +9,11 @@ from skhff.model.background import fit_background, smooth_part
 from skhff.model.basis import Basis, basis_of
 from skhff.model.envelope import Course, steady_summary
 from skhff.model.fit import Wave, fit_wave
+from skhff.model.fundamental import placed
 from skhff.model.metric import Metric
 from skhff.model.modulation import follow
 from skhff.model.samples import MOST_CELLS, Samples
-from skhff.model.sharp import Sharp, find_sharp, has_edge, no_sharp
+from skhff.model.sharp import Sharp, find_sharp, has_edge, keep_time, no_sharp
 from skhff.paper.trend import fit_trend, resolve_lam
 from skhff.signal.gaps import bridged
 from skhff.signal.record import SPARSE, Record
@@ -79,6 +80,12 @@ class Separation:
             return replace(wave, weights=wave.weights * np.ptp(y) / wave.amplitude)
         return wave
 
+    def fit_proposed(self, cycles: float) -> Wave:
+        """Near a frequency that is known only roughly."""
+        if self.record.moments is None and self.span[0] < self.span[1]:
+            cycles = float(np.clip(placed(self.cleaned, cycles), *self.span))
+        return self.fit(cycles)
+
     def _refitted(self, wave: Wave) -> Wave:
         """Of these values, under the background that it leaves; as it is, if that is the same."""
         left = self.cleaned[self.record.present] - wave.at(self.basis.clock)
@@ -86,11 +93,13 @@ class Separation:
         same = metric.drift == wave.drift and not metric.unseen and wave.weights.size == 1
         return wave if same else self._fit_under(metric, wave.cycles, wave.damping)
 
-    def with_sharp(self, wave: Floats | float = 0.0) -> "Separation":
-        """With the jumps, cliffs and spikes of what a wave leaves."""
+    def with_sharp(self, wave: Floats | float = 0.0, cycles: float = 0.0) -> "Separation":
+        """With the jumps, cliffs and spikes of what a wave of so many `cycles` leaves."""
         if self.sparse:  # any sample may be a lone peak
             return self
         sharp = find_sharp(self.flat - self.others - wave)
+        if keep_time(sharp.jumps, self.record.clock * cycles):
+            return replace(self, sharp=no_sharp(self.flat.size))
         if self.record.moments is not None:
             steps = np.diff(self.basis.clock, prepend=self.basis.clock[0])
             sudden = np.diff(sharp.jumps, prepend=0.0) * (steps <= _LONG_STEP * np.median(steps))
@@ -144,14 +153,14 @@ class Separation:
             found.sharp.any() or has_edge(found.cleaned - found.oscillation)
         ):
             return found
-        had_sharp, found = found.sharp.any(), found.with_sharp(found.oscillation)
+        had_sharp, found = found.sharp.any(), found.with_sharp(found.oscillation, wave.cycles)
         return found._followed(wave) if had_sharp or found.sharp.any() else found
 
     def _beside_sharp(self, wave: Wave) -> tuple["Separation", Wave]:
         """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
         found, steady = self, wave.at(self.record.clock)
         for _ in range(_TURNS):
-            had_sharp, found = found.sharp.any(), found.with_sharp(steady)
+            had_sharp, found = found.sharp.any(), found.with_sharp(steady, wave.cycles)
             if had_sharp or found.sharp.any():
                 wave = found.fit(wave.cycles, beside=wave)
             moved, steady = steady, wave.at(self.record.clock)

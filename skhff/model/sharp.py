@@ -30,6 +30,7 @@ _APART = 8  # widths of a shape, within which two peaks are one
 _NEIGHBOURHOOD = 24  # widths of a shape, over which it must stand out
 _MEDIAN_SQUARE = 0.455  # of a standard normal number
 _IN_STEP = 0.1  # of their spacing; how far events may stray and still be said to repeat
+_LESSER, _ON_TIME = 0.15, 0.25  # of the tallest tooth and of a period: how unlike teeth can be
 _CLIFF_ERROR = 0.15  # of its amplitude, at any frequency; what a cliff of a like form differs by
 _MOST_REFITTED = 200  # jumps; the cost grows as the cube
 # A shape is slid on a grid this many times as fine as the band that holds all but a tail of its
@@ -88,6 +89,15 @@ def has_edge(y: Floats) -> bool:
     return any(
         x.max() > (2 * math.log(y.size) + _LOOK) * median(x) / _MEDIAN_SQUARE for x in squares
     )
+
+
+def keep_time(jumps: Floats, turns: Floats) -> bool:
+    """Whether like jumps come about once a turn, for most of the turns: then they are a saw's."""
+    steps = np.diff(jumps)
+    if not steps.any():
+        return False
+    waits = np.diff(turns[1:][steps / steps[np.abs(steps).argmax()] > _LESSER])
+    return bool((np.abs(waits - 1) < _ON_TIME).sum() >= max(3, np.ptp(turns) / 2 - 1))
 
 
 def find_sharp(y: Floats) -> Sharp:

@@ -21,7 +21,7 @@ _FOLD = 6.0  # to either side of the steady fit's frequency
 _FEWEST_CYCLES, _MOST_CYCLES = 10, 20_000  # fewer cannot show a sweep beside a trend
 _SLOWEST = 4.0  # cycles a record
 _LEFT = 0.15  # of the rhythm's power, or of the noise's: less that is left over is not looked into
-_PARTS = 16
+_PARTS = 16  # of the record, in each of which a lost rhythm is looked for
 _CLEAR, _ELSEWHERE, _LONG = 8.0, 0.06, 0.02  # a ridge so loud, so far from the fit, for so long
 _BETTER = 0.75  # of the squares that the fit before it left
 _SWINGS = 5.0  # cycles; a cliff that the stiff trend has left can be fitted with up to four
@@ -32,7 +32,7 @@ def swept(found: Separation, left: Floats) -> Separation | None:
     wave, record, there = found.wave, found.record, found.record.present
     if not wave or found.sparse or found.span[0] == found.span[1] or wave.cycles > _MOST_CYCLES:
         return None
-    if not _is_unexplained(left, found.oscillation):
+    if not _is_unexplained(left, found.oscillation, wave.cycles):
         return None
     low = max(found.span[0], _SLOWEST, wave.cycles / _FOLD)
     high = min(found.span[1], record.top, _FOLD * wave.cycles)
@@ -54,13 +54,13 @@ def swept(found: Separation, left: Floats) -> Separation | None:
         return None
 
 
-def _is_unexplained(left: Floats, oscillation: Floats) -> bool:
+def _is_unexplained(left: Floats, oscillation: Floats, cycles: float) -> bool:
     """Throughout, or in one stretch where the fit has lost the rhythm. It is a cheap look."""
     noise, starts = fast_level(power_of(transform(left))), np.arange(_PARTS) * left.size // _PARTS
     lost, held = (np.add.reduceat(x**2, starts) * _PARTS / left.size for x in (left, oscillation))
     if left.var() - noise > _LEFT * max(noise, oscillation.var()):
         return True
-    return bool((lost > np.maximum(held, _CLEAR * noise)).any())
+    return bool(cycles > _PARTS * _SWINGS and (lost > np.maximum(held, _CLEAR * noise)).any())
 
 
 def _along(found: Separation, whole: Samples, pace: Floats) -> Separation | None:

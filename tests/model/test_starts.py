@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from rhythms import cliff
+from rhythms import cliff, uneven_saw
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
@@ -161,3 +161,21 @@ def test_the_cells_under_ttx_and_the_beam(real_data):
     beam = skhff.read_signals(real_data / "designs" / "beam.csv")
     found = sorted(rhythm.frequency for rhythm in run(beam.values[0], time=beam.time).rhythms)
     assert found == pytest.approx([34.05, 212.1, 579], rel=0.002)
+
+
+def test_the_teeth_of_an_uneven_saw_are_no_jumps(rng):
+    def is_named():
+        y, cycles = uneven_saw(rng)
+        return run(y).frequency * y.size == pytest.approx(cycles, rel=0.15)
+
+    assert sum(is_named() for _ in range(10)) >= 9
+
+
+@pytest.mark.parametrize("cycles", [(13.8, 17.5), (123.9, 116.3)])
+def test_a_faint_rhythm_close_by_is_no_wandering(rng, cycles):
+    def is_listed():
+        angles = 2 * np.pi * (np.outer(np.arange(600) / 600, cycles) + rng.random(2))
+        found = run(np.sin(angles) @ [3, 1] + rng.normal(size=600)).rhythms
+        return [600 * rhythm.frequency for rhythm in found] == pytest.approx(cycles, rel=0.02)
+
+    assert sum(is_listed() for _ in range(4)) >= 3
