@@ -70,7 +70,7 @@ def two_sines(rng, period, other, height):
     ("make", "period"),
     [
         (lambda rng: heartbeats(rng, 16), 200),
-        (lambda rng: heartbeats(rng, 150), 200),
+        (lambda rng: heartbeats(rng, 80), 200),
         (lambda rng: working_weeks(rng), 24),
         (lambda rng: two_sines(rng, 40, 83, 0.15) + 0.1 * white(rng, 1008), 40),
         (lambda rng: two_sines(rng, 24, 168, 0.5) + 0.3 * white(rng, 1008), 24),
