@@ -131,3 +131,17 @@ def test_the_cry_knockouts(real_data):
     table = found.to_frame().set_index(["group", "quantity"])
     assert table.high["CRY1", "period"] < 0 < table.low["CRY2", "period"]
     assert "No rhythm was detected in CRY1_2" in repr(found)
+
+
+def test_a_clock_that_fades_early_has_a_period_and_gaps_do_not_stop_the_look(rng):
+    hours = np.arange(200.0)
+    kept = 4 * np.cos(2 * np.pi * hours / 24) + rng.normal(size=(5, 200))
+    fading = 5 * np.exp(-hours / 30) * np.cos(2 * np.pi * hours / 20) + rng.normal(size=(5, 200))
+    fading += np.cumsum(rng.normal(0, 4, (5, 200)) * (hours > 100), axis=1)
+    flat = rng.normal(size=(3, 200))
+    flat[:, 20:60] = np.nan
+    groups = ["control"] * 5 + ["weak"] * 5 + ["none"] * 3
+    found = skhff.compare_groups(np.vstack([kept, fading, flat]), groups, random_state=0)
+    table = found.to_frame().set_index(["group", "quantity"])
+    assert table.difference["weak", "period"] == pytest.approx(-4, abs=1.5)
+    assert ("none", "period") not in table.index

@@ -10,6 +10,7 @@ from scipy.stats import binom
 from skhff._base import Floats, Ints, Mask
 from skhff.model.steady import near as near_period
 from skhff.paper.wavelet import noise_level
+from skhff.procedures.fields import tolerate
 from skhff.results.hff import HFFResult
 from skhff.results.measures import ALPHA, Measures
 from skhff.results.rhythm import LEVELS
@@ -47,10 +48,13 @@ def measure_signals(
     for share, k in product(_LOOKS, range(periods.size)):
         if not closer or known or not fallback > 0 or periods[k] > 0:
             continue
-        members = np.flatnonzero(group == k).tolist()
-        parts = [_start_of(records[i], share) for i in members]
-        again = closer(parts, (fallback / SAME_RHYTHM, fallback * SAME_RHYTHM))
-        found = {i: r for i, r in zip(members, again, strict=True) if isinstance(r, HFFResult)}
+        cut = {
+            i: tolerate(_start_of, records[i], share) for i in np.flatnonzero(group == k).tolist()
+        }
+        parts = {i: part for i, part in cut.items() if isinstance(part, Record)}
+        near_others = fallback / SAME_RHYTHM, fallback * SAME_RHYTHM
+        again = closer(list(parts.values()), near_others) if parts else []
+        found = {i: r for i, r in zip(parts, again, strict=True) if isinstance(r, HFFResult)}
         pvalues, named = np.reshape([(r.pvalue, r.period) for r in found.values()], (-1, 2)).T
         if len(found) > 1:
             periods[k] = period_of(named, pvalues <= ALPHA)
@@ -77,7 +81,7 @@ def measure_signals(
 
 
 def _start_of(record: Record, share: float) -> Record:
-    """With the samples after that share of its duration left out."""
+    """With the samples after that share of its duration left out. Its gaps may then be too many."""
     if share == 1:
         return record
     y = record.as_given(np.where(record.clock < share, record.y, np.nan))
