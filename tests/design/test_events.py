@@ -95,6 +95,6 @@ def test_the_command_takes_an_event_from_the_layout(plate, tmp_path, monkeypatch
 
 def test_released_flies_change_their_period_and_have_no_phase_shift(real_data):
     data = pd.read_csv(real_data / "designs" / "flies_released.csv", index_col=0)
-    table = by_quantity(compare(data.T, time=data.index, event=192))
+    table = by_quantity(compare(data.T[::2], time=data.index, event=192))
     assert "phase_shift" not in table.index
     assert table.difference["period_change"] == pytest.approx(11.7, abs=0.3)

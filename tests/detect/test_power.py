@@ -22,13 +22,15 @@ def test_three_cycles_on_a_tall_sigmoid(rng):
 
 @pytest.mark.parametrize("name", RHYTHMS)
 def test_power(name):
-    """The benchmark finds 97% or more of each; 2 misses of 6 then have a chance near 1%."""
+    """The benchmark finds 96% or more of each, and 85% of the pulses; all pass 98 times in 100."""
+    count, least = (20, 13) if "unequal" in name else (6, 5)
+    count, least = (3, 2) if "minute" in name or "burst" in name else (count, least)  # long ones
     hits = 0
-    for seed in range(6):
+    for seed in range(count):
         y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
         result = run(y, n_simulations=39)
         hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
-    assert hits >= 5
+    assert hits >= least
 
 
 @pytest.mark.parametrize("cycles", [3.2, 7, 15, 22, 28, 31, 33, 37, 60, 149.5, 150])

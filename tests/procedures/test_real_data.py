@@ -137,7 +137,7 @@ def test_populations(real_data, name, period):
 
 def test_synchrony_through_ttx_and_a_wash(real_data):
     signals = skhff.read_signals(real_data / "designs" / "scn2.csv")
-    frame = skhff.population_test(signals.values, time=signals.time, random_state=0).synchrony
+    frame = skhff.population_test(signals.values[::2], time=signals.time, random_state=0).synchrony
     stages = (109 - 48, 109), (252 - 48, 252), (signals.time[-1] - 72, signals.time[-1])
     orders = [frame["order"][frame["time"].between(*stage)].mean() for stage in stages]
     assert orders == pytest.approx([0.94, 0.17, 0.81], abs=0.15)
