@@ -30,12 +30,11 @@ def through_faint(found: Separation) -> Separation | None:
     first = found.course or steady_course(wave, 0, 1)
     if _longest(~first.present, first) < _LONG:
         return None
-    clock, y = found.basis.clock, found.cleaned[there]
     wave = replace(wave, cycles=float(first.summary[0]), damping=0.0)
-    if not (cells := cells_for(wave.cycles, y.size, found.top)):
+    if not (cells := cells_for(wave.cycles, found.basis.clock.size, found.top)):
         return None
-    weights, fitted = found.basis.root**2 * y.size, found.oscillation[there]
-    samples = Samples(clock, weights, weights, y, wave, cells, found.top, lead=np.zeros(cells + 3))
+    samples = replace(found.samples(wave, cells), lead=np.zeros(cells + 3))
+    clock, y, fitted = samples.clock, samples.y, found.oscillation[there]
     try:
         left, loud = samples.detrended(y - fitted), np.interp(clock, first.at, first.present) > 0.5
         if not (loud.any() and (~loud).any()) or not _is_hidden(left, loud):

@@ -63,6 +63,11 @@ class Separation:
         """Uneven times have no highest frequency."""
         return self.record.top if self.record.moments is None else np.inf
 
+    def samples(self, wave: Wave, cells: int) -> Samples:
+        """The cleaned values that exist, for splines on so many cells."""
+        y, weights = self.cleaned[self.record.present], self.basis.root**2 * self.basis.clock.size
+        return Samples(self.basis.clock, weights, weights, y, wave, cells, self.top)
+
     def fit(self, cycles: float, *, beside: Wave | None = None, rough: bool = False) -> Wave:
         """The steady oscillation near `cycles`, under the background that `beside` leaves."""
         y, clock = self.cleaned[self.record.present], self.basis.clock
@@ -127,11 +132,9 @@ class Separation:
     def _rings_down(self, wave: Wave, later: Wave) -> bool:
         """Whether it fits its tallest cycles to the noise, and the others as well as `later`."""
         wave, clock = self.fit(wave.cycles, beside=wave), self.basis.clock
-        y, weights = self.cleaned[self.record.present], self.basis.root**2 * clock.size
-        cells = int(np.clip(wave.cycles, 1, MOST_CELLS))
-        samples = Samples(clock, weights, weights, y, wave, cells, self.top)
+        samples = self.samples(wave, int(np.clip(wave.cycles, 1, MOST_CELLS)))
         own, other = (samples.log_variances(each.at(clock)) for each in (wave, later))
-        tall = wave.envelope(clock) > wave.envelope(clock).max() / np.e**2
+        tall = (envelope := wave.envelope(clock)) > envelope.max() / np.e**2
         return bool(max(own[tall].max(), np.median(own)) < np.median(other) + np.log(_AS_QUIET))
 
     def _muffled(self, wave: Wave, length: float) -> "Separation":

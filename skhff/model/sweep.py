@@ -29,7 +29,7 @@ _SWINGS = 5.0  # cycles; a cliff that the stiff trend has left can be fitted wit
 
 def swept(found: Separation, left: Floats) -> Separation | None:
     """With a course along the ridge, if that fits far better. `left` is what the fit has left."""
-    wave, record, there = found.wave, found.record, found.record.present
+    wave, record = found.wave, found.record
     if not wave or found.sparse or found.span[0] == found.span[1] or wave.cycles > _MOST_CYCLES:
         return None
     if not _is_unexplained(left, found.oscillation, wave.cycles):
@@ -38,10 +38,8 @@ def swept(found: Separation, left: Floats) -> Separation | None:
     high = min(found.span[1], record.top, _FOLD * wave.cycles)
     if high < low * (1 + 2 * _ELSEWHERE):
         return None
-    times, clock, y = even_clock(TIMES), record.clock[there], found.cleaned[there]
-    weights = found.basis.root**2 * y.size
-    whole = Samples(clock, weights, weights, y, wave, int(2 * low), found.top, low)
-    even = np.interp(even_clock(record.y.size), clock, whole.detrended(y))
+    times, whole = even_clock(TIMES), replace(found.samples(wave, int(2 * low)), slowest=low)
+    even = np.interp(even_clock(record.y.size), whole.clock, whole.detrended(whole.y))
     pace, loudness = ridge(even, low, high)
     course = found.course
     fitted = np.interp(times, course.at, course.pace * course.present) if course else wave.cycles
@@ -56,10 +54,11 @@ def swept(found: Separation, left: Floats) -> Separation | None:
 
 def _is_unexplained(left: Floats, oscillation: Floats, cycles: float) -> bool:
     """Throughout, or in one stretch where the fit has lost the rhythm. It is a cheap look."""
-    noise, starts = fast_level(power_of(transform(left))), np.arange(_PARTS) * left.size // _PARTS
-    lost, held = (np.add.reduceat(x**2, starts) * _PARTS / left.size for x in (left, oscillation))
+    noise = fast_level(power_of(transform(left)))
     if left.var() - noise > _LEFT * max(noise, oscillation.var()):
         return True
+    starts = np.arange(_PARTS) * left.size // _PARTS
+    lost, held = (np.add.reduceat(x**2, starts) * _PARTS / left.size for x in (left, oscillation))
     return bool(cycles > _PARTS * _SWINGS and (lost > np.maximum(held, _CLEAR * noise)).any())
 
 
