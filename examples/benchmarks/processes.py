@@ -145,11 +145,28 @@ def epidemic(rng: Generator, n: int) -> Signal:
     return rng.negative_binomial(20, 20 / (20.1 + span(rng, 30, 3000) * new / new.max())) * 1.0
 
 
+def skin_conductance(rng: Generator, n: int) -> Signal:
+    """Responses to random stimuli, which habituate, on a level that sinks."""
+    t, onsets = np.linspace(0, 1, n), np.sort(rng.random(rng.integers(3, 20)))
+    after = np.maximum(t[:, None] - onsets, 0) * span(rng, 15, 80)
+    sizes = rng.gamma(3, 1, onsets.size) * 0.9 ** np.arange(onsets.size)
+    return span(rng, 3, 50) * ((after**2 * np.exp(-2 * after)) @ sizes - t) + white(rng, n) / 5
+
+
+def microtubule(rng: Generator, n: int) -> Signal:
+    """Slow growth and fast shrinkage, with catastrophes and rescues at random."""
+    rate, growing, length, y = min(0.15, span(rng, 3, 15) / n), True, 0.0, np.zeros(n)
+    for i, luck in enumerate(rng.random(n)):
+        growing = luck > rate if growing else luck < 2 * rate or length == 0
+        y[i] = length = max(length + (1 if growing else -5) * rate, 0)
+    return y + span(rng, 0.01, 0.15) * white(rng, n)
+
+
 PROCESSES: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
         chromatogram, battery, transcription, ion_channels, bleaching_steps, aftershocks,
         share_price, river, double_well, serrated_yield, auto_ranging, dosing, frozen_logger,
-        speckle, eye_position, epidemic,
+        speckle, eye_position, epidemic, skin_conductance, microtubule,
     )
 }  # fmt: skip

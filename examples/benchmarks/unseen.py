@@ -76,14 +76,6 @@ def page_views(rng: Generator, n: int) -> Signal:
     return rng.poisson(mean * rng.gamma(30, 1 / 30, n)).astype(float)
 
 
-def skin_conductance(rng: Generator, n: int) -> Signal:
-    """Responses to random stimuli, which habituate, on a level that sinks."""
-    t, onsets = np.linspace(0, 1, n), np.sort(rng.random(rng.integers(3, 20)))
-    after = np.maximum(t[:, None] - onsets, 0) * span(rng, 15, 80)
-    sizes = rng.gamma(3, 1, onsets.size) * 0.9 ** np.arange(onsets.size)
-    return span(rng, 3, 50) * ((after**2 * np.exp(-2 * after)) @ sizes - t) + white(rng, n) / 5
-
-
 def gyroscope(rng: Generator, n: int) -> Signal:
     """An angle summed from a rate with a bias that wanders and jumps, in whole counts."""
     bias = 0.05 * white(rng, n).cumsum() + ((rng.random(n) < 2 / n) * white(rng, n)).cumsum()
@@ -96,15 +88,6 @@ def allele_frequency(rng: Generator, n: int) -> Signal:
     for i in range(n):
         y[i] = share = rng.binomial(size, share + (0.5 - share) / size) / size
     return rng.binomial(200, 0.01 + 0.98 * y) / 200
-
-
-def microtubule(rng: Generator, n: int) -> Signal:
-    """Slow growth and fast shrinkage, with catastrophes and rescues at random."""
-    rate, growing, length, y = min(0.15, span(rng, 3, 15) / n), True, 0.0, np.zeros(n)
-    for i, luck in enumerate(rng.random(n)):
-        growing = luck > rate if growing else luck < 2 * rate or length == 0
-        y[i] = length = max(length + (1 if growing else -5) * rate, 0)
-    return y + span(rng, 0.01, 0.15) * white(rng, n)
 
 
 def powder_pattern(rng: Generator, n: int) -> Signal:
@@ -238,7 +221,7 @@ UNSEEN: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
         pcr, titration, calorimetry, force_curve, quantum_dot, wind_power, memory_use, page_views,
-        skin_conductance, gyroscope, allele_frequency, microtubule, powder_pattern, strain_gauge,
+        gyroscope, allele_frequency, powder_pattern, strain_gauge,
         tracking_speed, sediment, centroid_drift, creep, glucose, queue_length, soil_moisture,
         binding, flares, reaction_times, network_delay, voltammogram, weighing,
     )

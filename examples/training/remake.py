@@ -27,7 +27,7 @@ EXTRA = (prior.irregular, 0.13), (prior.textbook, 0.09), (prior.ripple, 0.07)
 # What the first course leaves it worst at, and more of the rhythms that mending that would cost.
 SECOND = (
     (prior.deceptive, 0.05), (prior.expression, 0.045), (prior.textbook, 0.09), (prior.chirp, 0.03),
-    (prior.irregular, 0.04),
+    (prior.irregular, 0.04), (prior.lookalike, 0.06),
 )  # fmt: skip
 
 

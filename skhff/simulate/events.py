@@ -106,4 +106,27 @@ def resets(rng: Generator, t: Floats) -> Floats:
     return zero_to_one(-np.expm1(-bend * since) * slopes[spell])
 
 
+def collapses(rng: Generator, t: Floats) -> Floats:
+    """A steady rise that turns at any moment into a faster fall, which ends by chance or at 0."""
+    count, speed, luck = log_uniform(rng, 2.5, 25), log_uniform(rng, 2, 20), rng.uniform(0, 1)
+    times, heights = [-rng.random() / count], [0.0]
+    while times[-1] < 1:
+        rise = rng.exponential()
+        fall = min(heights[-1] + rise, rng.exponential(1 / (luck + 1e-9)) * rng.uniform(1, 3))
+        times += [times[-1] + rise / count, times[-1] + (rise + fall / speed) / count]
+        heights += [heights[-1] + rise, heights[-1] + rise - fall]
+    return zero_to_one(np.interp(t, times, heights))
+
+
+def responses(rng: Generator, t: Floats) -> Floats:
+    """Some of like height at independent times, and wide enough to fill much of the record."""
+    moments = np.sort(rng.random(count := int(log_uniform(rng, 4, 24))))
+    heights = rng.lognormal(0, rng.uniform(0.2, 0.8), count) * np.exp(-rng.uniform(0, 1) * moments)
+    at = np.linspace(0, 1, _FINE // 2)
+    width = log_uniform(rng, 0.05, 0.35) / count
+    return np.interp(t, at, outline(rng, (at[:, None] - moments) / width) @ heights)
+
+
 EVENTS: tuple[Part, ...] = (few_events, many_events, lines, switching, levels, staircase, resets)
+# They lie next to saws and to pulses of unlike heights, so each is held to the level by itself.
+LOOKALIKES: tuple[Part, ...] = (collapses, responses)

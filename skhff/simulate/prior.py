@@ -20,7 +20,7 @@ from skhff.simulate.draws import (
     wander,
     zero_to_one,
 )
-from skhff.simulate.events import EVENTS
+from skhff.simulate.events import EVENTS, LOOKALIKES
 
 SHORTEST, LONGEST = 12, 8192  # samples
 CYCLES = 1.8, 64.0
@@ -29,7 +29,7 @@ BROAD = (
     *trends.COURSES, *EVENTS, *noises.FAST, *noises.DRIFTS, *instruments.INSTRUMENTS,
     *sampling.UNEVEN,
 )  # fmt: skip
-FAMILIES = (*BROAD, *noises.DECEPTIVE)
+FAMILIES = (*BROAD, *noises.DECEPTIVE, *LOOKALIKES)
 _KINDS = [(kind, fewest) for kind, share, fewest in rhythms.KINDS for _ in range(share)]
 _SINUSOIDS = rhythms.tone, rhythms.damped, rhythms.resonance
 _IRREGULAR = (
@@ -157,6 +157,11 @@ def deceptive(rng: Generator) -> Curve:
     return featureless(rng, draw_length(rng), family, chance(rng, 0.2))
 
 
+def lookalike(rng: Generator) -> Curve:
+    family = FAMILIES.index(pick(rng, LOOKALIKES))
+    return featureless(rng, draw_length(rng), family, chance(rng, 0.2))
+
+
 def _clock(times: Floats) -> Floats:
     """From 0 to 1, with half a mean step to spare at each end."""
     return (times - times[0]) / np.ptp(times) * (1 - 1 / times.size) + 0.5 / times.size
@@ -201,7 +206,7 @@ def _course(rng: Generator, t: Floats, mark: object, mixed: bool) -> Floats:
     if mark in noises.DECEPTIVE and not mixed:  # a tall course would hide them
         return log_uniform(rng, 0.3, 20) * drawn(pick(rng, (trends.polynomial, trends.decay)))
     height = _height(rng)
-    if (part := _own(mark, (*trends.COURSES, *EVENTS), None)) is None:
+    if (part := _own(mark, (*trends.COURSES, *EVENTS, *LOOKALIKES), None)) is None:
         events = mixed and chance(rng, 0.12)
         return height * drawn(pick(rng, EVENTS if events else trends.USUAL))
     course = drawn(part)
