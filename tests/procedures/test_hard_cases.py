@@ -66,6 +66,12 @@ def test_violent_movements_neither_make_a_rhythm_nor_hide_one(rng):
     assert called[:4].sum() >= 3 and called[4:].sum() <= 4
 
 
+def test_noise_that_fades_with_its_curve_makes_no_line_in_the_quiet_part(rng):
+    """What is left beside the loud start is uneven too, and so has few independent bins."""
+    X = (np.exp(-12 * np.linspace(0, 1, 4000)) + 0.01) * rng.standard_normal((40, 4000))
+    assert (skhff.HFFeatureTest(random_state=0).fit(X).pvalue_ <= 0.01).sum() <= 3
+
+
 def test_a_second_season_hides_nothing(rng):
     days = np.sort(rng.uniform(0, 27, 500) + np.repeat([0, 600], 250))
     result = skhff.hff_test(wave(rng, days, 2.35) + rng.normal(0, 0.08, 500), time=days)

@@ -16,6 +16,7 @@ from skhff.detect.bands import TOLERANCE, WHITE_GUARD, band_means, tail_sums
 from skhff.detect.fast.peak import FastEvidence, outline
 from skhff.detect.fast.windows import FIRST, REF_START, STOP, M, Windows
 from skhff.detect.null_model import NullModel, View
+from skhff.noise.envelope import innovations
 from skhff.noise.spectrum import FINE, fine_power, median
 from skhff.signal.gaps import filling_gain
 
@@ -69,12 +70,11 @@ def _weigh_view(
     model: NullModel, view: View, windows: Windows, end: float, calm: bool = False
 ) -> tuple[Floats, Floats]:
     table = windows.table
-    weight = (
-        np.ones(len(table)) if model.white else 1 / model.envelope.redundancy(2 * table[:, M] + 1)
-    )
-    if model.calm and not calm:  # a few violent stretches hold few independent bins
-        violent = replace(model.envelope, innovations=model.residual.values)
-        weight = np.minimum(weight, 1 / violent.redundancy(2 * table[:, M] + 1))
+    widths = 2 * table[:, M] + 1
+    weight = np.ones(len(table)) if model.white else 1 / model.envelope.redundancy(widths)
+    if model.calm:  # a few violent stretches hold few independent bins, and the rest may be uneven
+        own = innovations(view.spectrum, model.gaps) if calm else model.residual.values
+        weight = np.minimum(weight, 1 / replace(model.envelope, innovations=own).redundancy(widths))
     sawtooth = model.rounding.sawtooth(table[:, FIRST] / model.n) * math.sqrt(model.n) / 2
     sums = _highest_sums(tail_sums(view.tested[None]), table)[0]
     clean, white = np.maximum(np.sqrt(sums) - sawtooth, 0) ** 2, model.white
