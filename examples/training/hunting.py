@@ -40,7 +40,9 @@ def curve_at(seed: int, rng: Generator) -> dict[str, object]:
 
 def _alarm(weights: Arrays, curve: dict[str, object]) -> float:
     """From 0 to 1, softly, so that a few curves rank the settings."""
-    factors = network.forward(weights, curve["grid"][None].astype(np.float32), curve["facts"])[0]
+    factors = network.forward(weights, curve["grid"][:, None].astype(np.float32), curve["facts"])[
+        :, 0
+    ]
     within = prior_within(network.FEWEST_CYCLES, float(curve["top"]))
     odds = np.exp(factors.astype(float) - ALARM) @ within
     return odds / (1 + odds)

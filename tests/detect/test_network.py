@@ -25,7 +25,7 @@ def seen(curve):
 def test_the_forward_pass_is_the_literal_one(rng):
     grid, facts = seen(prior.rhythmic(rng, 200))
     weights = network.stored("weights")
-    ours = network.forward(weights, grid[None], facts)[0]
+    ours = network.forward(weights, grid[:, None].copy(), facts)[:, 0]
     np.testing.assert_allclose(ours, naive.network(weights, grid.astype(float), facts), atol=2e-3)
     assert np.ptp(ours) > 1
 

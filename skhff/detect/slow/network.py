@@ -10,6 +10,7 @@ from importlib.resources import files
 
 import numpy as np
 from scipy import fft
+from scipy.linalg.blas import sgemm
 
 from skhff._base import Array, Floats
 from skhff.detect.slow.views import CELLS, NEGATED, REVERSED
@@ -57,48 +58,68 @@ def log_factors(grid: Array, facts: Array, weights: Mapping[str, Array] | None =
 
     It is the mean over the curve's sign and its direction in time, which so change nothing.
     """
-    backward = grid[::-1] * REVERSED
-    grids = np.stack([grid, grid * NEGATED, backward, backward * NEGATED])
-    return forward(weights or stored("weights"), grids, facts).sum(axis=0, dtype=np.float64) / 4
+    grids = np.empty((CELLS, 4, grid.shape[1]), np.float32)
+    grids[:, 0], grids[:, 2] = grid, grid[::-1] * REVERSED
+    np.multiply(grids[:, ::2], NEGATED, out=grids[:, 1::2])
+    return forward(weights or stored("weights"), grids, facts).sum(axis=1, dtype=np.float64) / 4
 
 
 def forward(weights: Mapping[str, Array], grids: Array, facts: Array) -> Array:
-    """A row of log Bayes factors for each of `grids`, which are cells by views."""
+    """The log Bayes factors, by frequency, of one curve's `grids`: cells by flips by views.
+
+    In that order a shift in time is a shift of whole rows, so a convolution copies nothing.
+    """
 
     def dense(name: str, x: Array) -> Array:
         y = x.reshape(-1, x.shape[-1]) @ weights[f"{name}.weight"]
-        y += weights[f"{name}.bias"]
-        return y.reshape(*x.shape[:-1], -1)
+        return np.asarray(y.reshape(*x.shape[:-1], -1) + weights[f"{name}.bias"])
 
-    def convolve(name: str, x: Array, reach: int) -> Array:
+    def convolve(name: str, x: Array, reach: int, offset: Array | float = 0.0) -> Array:
         """Of each place with those `reach` before and after it; beyond the ends are zeros."""
-        taps = np.zeros((*x.shape[:2], 3, x.shape[2]), np.float32)
-        taps[:, reach:, 0], taps[:, :, 1], taps[:, :-reach, 2] = x[:, :-reach], x, x[:, reach:]
-        return dense(name, taps.reshape(*x.shape[:2], -1))
+        before, own, after = weights[f"{name}.weight"].reshape(3, x.shape[2], -1)
+        y, shift = np.empty((len(x), flips * own.shape[1]), np.float32), reach * flips
+        y[:] = (np.zeros((flips, 1), np.float32) + weights[f"{name}.bias"] + offset).ravel()
+        rows, sums = x.reshape(-1, x.shape[2]), y.reshape(-1, own.shape[1])
+        for taps, given, total in (
+            (own, rows, sums),
+            (before, rows[:-shift], sums[shift:]),
+            (after, rows[shift:], sums[:-shift]),
+        ):
+            sgemm(1, taps.T, given.T, 1, total.T, overwrite_c=True)
+        return relu(sums.reshape(len(x), flips, -1))
 
     def relu(x: Array) -> Array:
-        return np.maximum(x, 0, out=x)
+        """NumPy is several times as fast with an array of zeros as with one."""
+        return np.maximum(x, np.zeros(x.size, np.float32).reshape(x.shape), out=x)
 
-    h = relu(convolve("first", grids, 1) + dense("facts", facts))
+    flips = grids.shape[1]
+    h = convolve("first", grids, 1, dense("facts", facts))
     for index, reach in enumerate(TIME_REACHES):
-        h += relu(convolve(f"time.{index}", h, reach))
-    pooled = np.hstack([h.sum(axis=1) / CELLS, h.max(axis=1), np.tile(facts, (len(h), 1))])
-    waves = np.concatenate([dense("waves", h), grids[..., SHOWN]], axis=2).transpose(0, 2, 1)
-    g = dense("mix", _spectra(waves)) + weights["place"]
-    g = relu(g + dense("summary", relu(dense("pooled", pooled)))[:, None])
+        h += convolve(f"time.{index}", h, reach)
+    pooled = np.hstack([h.sum(axis=0) / CELLS, h.max(axis=0), np.tile(facts, (flips, 1))])
+    # A flip does not change the spectra of the views themselves.
+    read = _spectra(np.hstack([dense("waves", h).reshape(CELLS, -1), grids[:, 0, SHOWN]]).T)
+    own, shown = (part.reshape(CYCLES.size, -1) for part in np.split(read, [-len(SHOWN)], axis=1))
+    mix = weights["mix.weight"]
+    g = (own.reshape(-1, width := len(mix) - shown.shape[1]) @ mix[:width]).reshape(
+        len(own), flips, -1
+    )
+    g += (shown @ mix[width:] + weights["place"] + weights["mix.bias"])[:, None]
+    g += dense("summary", relu(dense("pooled", pooled)))
+    g = relu(g)
     for index, reach in enumerate(FREQUENCY_REACHES):
-        y = convolve(f"frequency.{index}", g, reach)
-        g += relu(y + dense("context", g.max(axis=1))[:, None] if index else y)
+        g += convolve(
+            f"frequency.{index}", g, reach, dense("context", g.max(axis=0)) if index else 0.0
+        )
     return dense("last", g)[..., 0]
 
 
 def _spectra(waves: Array) -> Array:
-    """From series by cells, to frequencies by the `readings` of each series."""
-    count = len(waves)
-    waves = (waves - waves.sum(axis=2, keepdims=True) / CELLS) * TAPER
-    spectrum = fft.rfft(waves.reshape(-1, CELLS), 2 * CELLS)
+    """From series by cells, to frequencies by series by `readings`."""
+    waves = (waves - waves.sum(axis=1, keepdims=True) / CELLS) * TAPER
+    spectrum = fft.rfft(waves, 2 * CELLS)
     power = spectrum.real**2 + spectrum.imag**2
     read, split = power @ readings(), 5 * CYCLES.size
     read[:, :split] = np.log(read[:, :split] + QUIET) / 2
     read[:, split:] *= 2 / (power.sum(axis=1, keepdims=True) / CELLS + QUIET)
-    return read.reshape(count, -1, CYCLES.size).transpose(0, 2, 1)
+    return read.reshape(len(waves), -1, CYCLES.size).transpose(2, 0, 1)
