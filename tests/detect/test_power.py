@@ -28,7 +28,7 @@ def test_power(name):
     hits = 0
     for seed in range(count):
         y, cycles = RHYTHMS[name](np.random.default_rng([11, seed]))
-        result = run(y, n_simulations=39)
+        result = run(y, n_simulations=199)
         hits += result.pvalue <= 0.05 and abs(result.frequency * y.size / cycles - 1) < 0.15
     assert hits >= least
 
