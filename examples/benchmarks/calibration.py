@@ -22,6 +22,7 @@ from studies import (
     levels,
     lomb_scargle,
     main,
+    only_pvalues,
     pvalues,
     rate,
     rate_with_interval,
@@ -71,15 +72,17 @@ def level(args: argparse.Namespace) -> None:
     header("Case", *(f"n = {n:,}" for n in args.lengths), f"Lomb-Scargle, n = {middle:,}")
     for name, make in (CASES | SMOOTHED).items():
         rival = each(
-            lambda y, _: lomb_scargle(y)[0], draw(make, name, args.signals // 5 + 1, middle)
+            lambda y, _: lomb_scargle(y)[0], draw(make, name, args.signals // 25 + 1, middle)
         )
         row(name, *_by_length(args, name, make), rate(rival <= 0.05))
 
 
 def _by_length(args: argparse.Namespace, name: str, make: Case) -> list[str]:
-    """Records of over 1,000 samples get half as many signals, and of over 5,000 a quarter."""
-    counts = {n: -(-args.signals // 2 ** ((n > 1000) + (n > 5000))) for n in args.lengths}
-    return [levels(pvalues(tested(draw(make, name, count, n)))) for n, count in counts.items()]
+    """Records of over 1,000 samples get a quarter as many signals, and of over 5,000 a tenth."""
+    counts = {
+        n: -(-args.signals // (10 if n > 5000 else 4 if n > 1000 else 1)) for n in args.lengths
+    }
+    return [levels(only_pvalues(draw(make, name, count, n))) for n, count in counts.items()]
 
 
 def unseen(args: argparse.Namespace) -> None:

@@ -10,6 +10,9 @@ from joblib import Parallel, delayed, parallel_config
 from scipy.stats import binomtest
 
 import skhff
+from skhff.detect.options import check_options
+from skhff.procedures.search import run_search
+from skhff.significance.runner import Runner
 
 Study = Callable[[argparse.Namespace], None]
 
@@ -29,6 +32,16 @@ def tested(signals: Iterable, **options: object) -> list[skhff.HFFResult]:
     with warnings.catch_warnings(), parallel_config(backend="loky"):
         warnings.simplefilter("ignore", skhff.AssumptionWarning)
         return test.fit(np.array(list(signals))).results_
+
+
+def only_pvalues(signals: list) -> np.ndarray:
+    """Those of `tested`, without the fits, which in long records take most of the time."""
+    given = skhff.HFFeatureTest(missing="interpolate", n_simulations=4999).get_params()
+    del given["evidence"]
+    options = check_options(**given | {"random_state": 0})
+    with Runner(-1) as runner:
+        found = run_search([options], options.records(np.array(signals), str), runner)
+    return np.array([one.corrected[0] for one in found])
 
 
 def each(function: Callable, items: Sequence) -> np.ndarray:
