@@ -207,3 +207,26 @@ RHYTHMS: dict[str, Rhythm] = {
     "a saw with uneven teeth": uneven_saw,
     "irregular population cycles": population,
 }
+
+
+def heartbeats(rng: Generator, beats: int) -> Signal:
+    """Spikes that come a little early or late, on a swell of breathing; the period is 200."""
+    t = np.arange(200 * beats)
+    since = (t[:, None] - rng.normal(200, 6, beats + 1).cumsum()) / 200
+    waves = [(1, 0, 0.012), (-0.3, 0.03, 0.012), (0.25, 0.3, 0.05)]
+    y = sum(h * np.exp(-0.5 * np.minimum(((since - c) / w) ** 2, 99)) for h, c, w in waves)
+    return y.sum(axis=1) + 0.15 * np.sin(t / 133) + 0.02 * white(rng, t.size)
+
+
+def pulse_wave(rng: Generator) -> Signal:
+    """Its second harmonic is the stronger, and its period of 60 varies by 8% within a few beats."""
+    pace = 1 + 0.08 * np.interp(np.arange(1200), np.linspace(0, 1200, 8), white(rng, 8))
+    angle = 2 * np.pi * (pace / pace.mean() / 60).cumsum()
+    return np.cos(angle) + 1.6 * np.cos(2 * angle) + 0.3 * np.cos(3 * angle)
+
+
+# Rhythms whose period is hard to name, and that period.
+NAMED = (
+    (lambda rng: heartbeats(rng, 16), 200),
+    (lambda rng: pulse_wave(rng) + 0.1 * white(rng, 1200), 60),
+)

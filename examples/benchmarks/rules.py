@@ -12,36 +12,37 @@ from unittest import mock
 import numpy as np
 import real
 import tracking
-from rhythms import RHYTHMS
+from rhythms import NAMED, RHYTHMS
 from scipy.ndimage import gaussian_filter1d
 from studies import draw, each, header, main, row
 
 import skhff
-from skhff.model import fit
 
 
 def giving(value: object) -> object:
     return lambda *arguments: value
 
 
-SEPARATION = "model.separation.Separation"
 # What stands in for each rule.
 RULES = {
-    "none": ("model.fit._STEPS", fit._STEPS),
-    "a transient is no damping": (f"{SEPARATION}._settled", lambda self, wave: (self, wave)),
-    "odd cycles are no spikes": (f"{SEPARATION}._without_sharp", giving(None)),
-    "a second turn at the sharp parts": ("model.separation._TURNS", 1),
+    "none": ("model.fit._ROUNDS", 10),
+    "the prior for quiet noise": ("model.fit._QUIET", 0.0),
+    "no phase where the height is lost": ("model.fit.Fit._has_phase", 1.0),
+    "breaks of the trend": ("model.starts.roughness", lambda samples, trend, _: 0 * trend),
+    "a noise that changes in time": ("model.scatter._SPREAD_PRICE", np.inf),
     "a start at the comb of harmonics": ("model.separation.placed", lambda y, cycles: cycles),
+    "a start from the loosest weights": ("model.search._SHARP", 99),
+    "a start from the steady fit": ("model.search._freed", giving([])),
+    "a start along a ridge": ("model.search.swept", giving(None)),
+    "a beat is two modes": ("model.search.as_beat", giving(None)),
+    "a line for one of the two curves": ("model.search._plainest", lambda fit: fit),
     "jumps that keep time are a saw": ("model.separation.keep_time", giving(False)),
-    "noise beyond the cosines": ("model.background._unseen", giving(0.0)),
-    "doubt at the trend's corners": ("model.modulation.trend_doubt", giving(0.0)),
-    "a lower first level, by overtones": ("model.samples.around_overtone", giving((0, 0))),
-    "a lower first level, by spikes": ("model.samples.has_spikes", giving(False)),
-    "a slower fundamental, by its comb": ("model.choice.fundamental", lambda y, cycles, _: cycles),
-    "the same by the course's phase": ("procedures.findings.slower_beneath", giving(None)),
+    "sharp parts must dwarf the rhythm": ("model.separation._TALLER", 0.0),
+    "a slower fundamental, by its comb": ("model.choice._by_comb", giving(None)),
+    "the same, by the modes": ("model.choice._by_modes", giving(None)),
+    "the same, by the fit's phase": ("model.choice._slower_beneath", giving(None)),
     "sidebands are no comb": ("model.choice._wanders", giving(False)),
     "a waveform that all but repeats": ("model.choice._repeats_within", giving(1)),
-    "height by the swing of each cycle": ("model.choice._swing", giving(0.0)),
     "a taller, faster rhythm": ("procedures.naming._overshadowed", giving(None)),
 }
 
@@ -76,6 +77,9 @@ def _simulated(count: int) -> list[real.Series]:
         (y, periods[0])
         for name, make in tracking.LISTED.items()
         for y, periods in draw(make, name, count)
+    ]
+    made += [
+        (make(np.random.default_rng(k)), period) for make, period in NAMED for k in range(count)
     ]
     return [
         real.Series("", False, np.arange(y.size, dtype=float), y, period, 0.15)

@@ -14,7 +14,7 @@ from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts
 from skhff.detect.scope import Scope
 from skhff.detect.slow.bayes_factor import HIGHEST, SlowEvidence
-from skhff.model.background import smooth_part
+from skhff.model.starts import smooth_part
 from skhff.noise.variance import stated_weights
 from skhff.paper.wavelet import noise_level_dof
 from skhff.signal.record import Record
@@ -64,14 +64,14 @@ def weigh(parts: WeighedParts, scope: Scope, model: NullModel, options: Options)
     if not scope.lines:
         windows = scope.windows
         return Weighed(parts.slow, weigh_windows(model, windows, scope.span) if windows else None)
-    found, sigma = parts.separation, parts.white.sigma if parts.white else 0.0
-    y, scale = found.cleaned, found.scale  # a slow rhythm stays in: it may be a fast one's alias
-    left = y - smooth_part(found.basis, y)
+    flat, sigma = parts.flat, parts.white.sigma if parts.white else 0.0
+    y, scale = parts.cleaned, flat.scale  # a slow rhythm stays in: it may be a fast one's alias
+    left = y - smooth_part(flat, y)
     detrended = None if options.own_trend else (parts.filled - parts.trend) / scale
     floor = max(y.size * _PRECISION**2, (sigma / scale) ** 2, (parts.step / scale) ** 2 / 12)
 
     def sawtooth(cycles: Floats) -> Floats:
         return model.rounding.sawtooth(cycles / y.size) * (model.residual.scale / scale)
 
-    fast = weigh_uneven(scope, parts.weights, y, left, detrended, floor, sawtooth)
+    fast = weigh_uneven(scope, flat.weights, y, left, detrended, floor, sawtooth)
     return Weighed(parts.slow, fast)

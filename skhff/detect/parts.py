@@ -1,19 +1,21 @@
-"""Split a signal into its parts: gaps, jumps and spikes, a clear oscillation, trend and noise."""
+"""A signal as the test splits it: gaps, jumps and spikes, a plain tone, trend and noise."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from skhff._base import Floats, Mask, nothing
+from skhff._base import Floats, Mask
 from skhff.detect.fast.windows import FIRST_BIN
 from skhff.detect.null_model import NullModel, WhiteNoise, fit_null
 from skhff.detect.options import Options
 from skhff.detect.scope import bars
 from skhff.detect.slow.bayes_factor import SlowEvidence, slow_span, weigh_slow
 from skhff.detect.slow.limits import most_evidence
-from skhff.model.separation import Separation, unseparated
+from skhff.model.starts import smooth_part
+from skhff.noise.flat import Flat, flattened
 from skhff.noise.highpass import Hole, find_hole
+from skhff.noise.sharp import Sharp, no_sharp
 from skhff.noise.timing import at_even_times
 from skhff.noise.variance import sample_weights, weighed_noise
 from skhff.paper.trend import fit_trend, remove_line, resolve_lam
@@ -22,9 +24,12 @@ from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.rounding import rounding_step, roundoff
+from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _FEWEST_MOMENTS = 6  # a line and a sinusoid take four
 FEWEST_AT_KNOWN_PERIOD = 12
+_NEAR = 0.05  # of the frequency that the network proposes, and half a cycle: how far off it can be
+_FINE = 0.02  # cycles; half such a step off, a fit leaves 0.03% of a tone's power
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,38 +49,50 @@ class Parts:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WeighedParts(Parts):
-    """Of a signal that the default test can weigh. Only samples that exist have `weights`."""
+    """Of a signal that the default test can weigh. `sharp` is in the units of `flat`.
 
-    weights: Floats
+    So is a clear `rhythm`, for which the trend has made room.
+    """
+
     slow: SlowEvidence
-    separation: Separation
+    flat: Flat
+    sharp: Sharp
     step: float
     hole: Hole
+    rhythm: Floats | None = None
+
+    @property
+    def cleaned(self) -> Floats:
+        return self.flat.y - self.sharp.spikes - self.sharp.edges
 
     def model(self, without: Floats | float = 0.0) -> NullModel:
         """The null of the signal less its jumps, its spikes and a wave, in order of time."""
-        found = self.separation
-        edges = found.sharp.edges * found.scale
-        y = self.filled - without - edges - found.sharp.spikes * found.scale
-        trend, doubt = self.trend - edges, found.sharp.doubt * found.scale
-        if found.record.error is not None:
-            y = trend + weighed_noise(y - trend, self.weights, self.gaps)
-        rhythm = found.oscillation * found.scale - without if found.wave else None
+        scale, sharp = self.flat.scale, self.sharp
+        y = self.filled - without - (sharp.edges + sharp.spikes) * scale
+        trend, doubt = self.trend - sharp.edges * scale, sharp.doubt * scale
+        if self.flat.record.error is not None:
+            y = trend + weighed_noise(y - trend, self.flat.weights, self.gaps)
+        rhythm = None if self.rhythm is None else self.rhythm * scale - without
         return fit_null(y, trend, self.gaps, self.white, doubt, self.step, self.hole, rhythm)
 
-    def separated(self, found: Separation, options: Options) -> "WeighedParts":
-        """Unless the user has given the trend, it is the jumps, the cliffs and the smooth rest."""
-        if not options.own_trend:
-            return replace(self, separation=found)
-        smooth, lam = found.smooth(options.cycles(found.record))
-        trend = self.filled + (found.sharp.edges + smooth - found.flat) * found.scale
-        return replace(self, separation=found, trend=trend, lam=lam and lam * found.scale)
+    def beside(self, rhythm: Floats | None, sharp: Sharp, options: Options) -> "WeighedParts":
+        """Unless the user has given the trend, it is the edges and the smooth part of the rest.
 
-    def without(self, bursts: Floats, options: Options) -> "WeighedParts":
-        """With the trend fitted again, now that the bursts are known and cannot stiffen it."""
-        wave = bursts / self.separation.scale
-        found = self.separated(replace(self.separation.with_sharp(wave), oscillation=wave), options)
-        return replace(found, separation=replace(found.separation, oscillation=nothing(wave.size)))
+        At even times that is an l1 trend.
+        """
+        flat, parts = self.flat, replace(self, sharp=sharp, rhythm=rhythm)
+        if not options.own_trend:
+            return parts
+        y, lam = parts.cleaned - (0.0 if rhythm is None else rhythm), None
+        if flat.record.moments is None:
+            lam = resolve_lam(y, "auto", options.cycles(flat.record))
+        smooth = smooth_part(flat, y) if lam is None else fit_trend(y, lam).trend
+        trend = self.filled + (sharp.edges + smooth - flat.y) * flat.scale
+        return replace(parts, trend=trend, lam=lam and lam * flat.scale)
+
+    def without(self, rhythm: Floats, options: Options) -> "WeighedParts":
+        """With the sharp parts and the trend of what this `rhythm` leaves."""
+        return self.beside(rhythm, self.flat.sharp(self.flat.y - rhythm), options)
 
 
 def split(record: Record, options: Options) -> Parts:
@@ -98,19 +115,29 @@ def split(record: Record, options: Options) -> Parts:
     step, record = rounding_step(y[~gaps]), at_even_times(record)
     filled = filled if record.y is y else bridged(record.y)
     span, weights = options.span(record), sample_weights(record)
-    found = unseparated(record, weights, span)
+    flat = flattened(record, weights, span)
     detrended = None if trend is None else (filled - trend)[~gaps]
-    samples = found.basis.clock, filled[~gaps]
+    samples = flat.clock[~gaps], filled[~gaps]
     most = most_evidence(*samples, white.sigma if white else 0.0, step)
     slow = weigh_slow(*samples, weights, slow_span(y.size, *span), detrended, most)
-    if slow.peaks and slow.evidence >= bars(y.size, *span).clear:
-        found = found.with_rhythm(found.fit_proposed(slow.peaks[0][1]))
-    elif y.size > 2 * FIRST_BIN:  # a shorter record has no fast range, for sharp parts to disturb
-        found = found.with_sharp()
+    # A shorter record has no fast range, for sharp parts to disturb.
+    sharp = flat.sharp(flat.y) if y.size > 2 * FIRST_BIN else no_sharp(y.size)
     given = filled, gaps, filled if trend is None else trend, lam, white
-    return WeighedParts(
-        *given, weights=weights, slow=slow, separation=found, step=step, hole=find_hole(filled)
-    ).separated(found, options)
+    parts = WeighedParts(
+        *given, slow=slow, flat=flat, sharp=sharp, step=step, hole=find_hole(filled)
+    )
+    clear = slow.peaks and slow.evidence >= bars(y.size, *span).clear
+    return parts.beside(_tone(parts, slow.peaks[0][1]) if clear else None, sharp, options)
+
+
+def _tone(parts: WeighedParts, cycles: float) -> Floats:
+    """The best sinusoid near these cycles, beside a cubic. The test leans on no finer fit."""
+    clock, y = parts.flat.clock, parts.cleaned
+    cubic, reach = np.vander(clock - 0.5, 4), 0.5 + _NEAR * cycles
+    left = (y - cubic @ np.linalg.lstsq(cubic, y)[0]) * np.sin(np.pi * clock)
+    power = np.abs(fourier_sums(clock, left, cycles - reach, _FINE, int(2 * reach / _FINE)))
+    pair = as_pair(sinusoids(clock, cycles - reach + _FINE * power.argmax(), 0, 1))
+    return np.asarray(pair @ np.linalg.lstsq(np.hstack([pair, cubic]), y)[0][:2])
 
 
 def untestable(record: Record, fewest: int) -> Parts | None:

@@ -1,161 +1,240 @@
-"""Fit one oscillation: ``exp(-damping * t)`` times a sinusoid and its harmonics.
+"""A fit of the model, and Gauss-Newton rounds to the nearest best one. Time is the clock.
 
-Standard errors take the noise from the frequencies next to the oscillation, so they hold where
-the background is not quite the one that was fitted. Time is the clock, less a half.
+    y = trend + drift + exp(height) * waveform(angle) + other modes + noise
+
+A steady or damped tone is the fit in which `height` and `angle` are lines.
 """
 
 import math
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from skhff._base import Array, Floats
-from skhff.model.metric import Metric, explained_by_each, given, noise_near, solve
-from skhff.signal.waves import sinusoids
+from skhff.model import kalman
+from skhff.model.likelihood import OFF, SWELL, WANDER, Linear, Noise
+from skhff.model.samples import Samples
+from skhff.model.scatter import spread_of
+from skhff.signal.waves import as_pair, powers_of
 
-Pair = tuple[float, float]
-_MOST_HARMONICS = 16  # a narrower spike is blunted
+MOST_HARMONICS = 16  # a narrower spike is blunted
 _HARMONIC_BAR = 6.0  # squares over the noise's variance, a harmonic; noise passes in 1 of 20
 _MOST_GAIN = 16.0  # an empty harmonic falls short of the bar by 4, on average
-_STEPS = 12
-_LONGEST_STEP = np.array([0.3, 1.5])  # cycles and damping; the fit is about linear that far
-_SETTLED = 1e-2  # of a variance: a step that gains less ends the search
-_MOST_DAMPING = 30.0  # a record
-_FAST_DECAY = 0.3  # e-folds a cycle
-_NEIGHBOURS = 8  # cycles to either side, from which the noise is taken
-_ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
-_LONG_GAP = 0.5  # of the record; from there on the next alias fits over half as well
-_RIVAL = 2 * math.log(20)  # variances; an alias that is a twentieth as likely is named
+ALTERNATING = 0.25  # cycles; nearer than this to n / 2, frequency and amplitude are confounded
+_QUIET = 5.0  # log likelihood, for a residual with 1 / e of the power
+_ROUNDS = 10
+_SETTLED = 0.5  # in log likelihood: a round that gains less is the last
+_ASTRAY = 8.0  # a round that loses more has gone astray; a rough start flatters by less
+_CLEAR = 2.5  # standard errors of height, from which a phase is good to 0.4 radians
+_LONGEST = 1.0  # in the log of the height, and in radians: the fit is about linear that far
+_DEPTH = 25.0  # e-folds below its top, at which a height is nothing
+_MOST_DAMPING = 2.0  # e-folds a cycle; with more, a tone could mimic a spike
+_COLLINEAR = 1e-9  # the share of a column that must be new
+EVERY = (kalman.TREND, kalman.SLOPE, kalman.HEIGHT, kalman.PHASE, kalman.GROWTH, kalman.PACE)
 
 
 @dataclass(frozen=True, eq=False)
-class Wave:
-    """``real(exp(-damping * t) * sum(weights[h] * exp(2j * pi * (h + 1) * cycles * t)))``.
+class Fit:
+    """`height` is a log, and `lead` the angle less that of a carrier with so many `cycles`.
 
-    `covariance` is that of the first weight's real and imaginary part, cycles and damping.
-    It does not reach to a `rival`: other cycles that fit nearly as well across a long gap, or 0.
-    `drift` is that of the metric under which it is the best fit, if it is.
+    The waveform is ``real(sum(shape[h] * exp(1j * (h + 1) * angle)))``. Each other mode is
+    ``real(weight * exp(2j * pi * pole * clock))``. `states` are the filter's, at each sample.
+    `evidence` is the log likelihood, less the price of the harmonics and the modes. A steady fit
+    keeps `within` a range of cycles, and may have a `rival` there that fits nearly as well.
     """
 
+    samples: Samples
     cycles: float
-    damping: float
-    weights: Array
-    covariance: Floats
-    dof: float
+    within: tuple[float, float]
+    states: Floats
+    noise: Noise
+    shape: Array = field(default_factory=lambda: np.ones(1, complex))
+    poles: Array = field(default_factory=lambda: np.zeros(0, complex))
+    weights: Array = field(default_factory=lambda: np.zeros(0, complex))
+    evidence: float = -np.inf
     rival: float = 0.0
-    drift: tuple[int, int] | None = None
-
-    def at(self, clock: Floats) -> Floats:
-        turn = np.exp(2j * np.pi * self.cycles * (clock - 0.5))
-        return (np.polyval(self.weights[::-1], turn) * turn).real * self.envelope(clock)
-
-    def envelope(self, clock: Floats) -> Floats:
-        return np.exp(-self.damping * (clock - 0.5))
 
     @property
-    def mean_envelope(self) -> float:
-        """Its root mean square over the record."""
-        rate = abs(self.damping) + 1e-9
-        return math.sqrt(math.sinh(rate) / rate)
+    def is_steady(self) -> bool:
+        return bool(self.noise.settings[SWELL:].max() == OFF)
+
+    @cached_property
+    def envelope(self) -> Floats:
+        return np.exp(self.states[kalman.HEIGHT])
+
+    @cached_property
+    def angle(self) -> Floats:
+        return 2 * np.pi * self.cycles * self.samples.clock + self.states[kalman.PHASE]
 
     @property
-    def amplitude(self) -> float:
-        """Of the fundamental."""
-        return float(abs(self.weights[0])) * self.mean_envelope
+    def pace(self) -> Floats:
+        return self.cycles + self.states[kalman.PACE] / (2 * np.pi)
+
+    @cached_property
+    def mean_pace(self) -> float:
+        if self.is_steady:
+            return float(self.pace[0])
+        return max(float(np.average(self.pace, weights=self.envelope * self.samples.weights)), 1.0)
+
+    @cached_property
+    def harmonics(self) -> Array:
+        """A row for each, as a complex wave with the envelope but without its weight."""
+        turn = np.exp(1j * self.angle)
+        return powers_of(turn * self.envelope, turn, self.shape.size)
+
+    @cached_property
+    def wave(self) -> Floats:
+        return np.ascontiguousarray((self.shape @ self.harmonics).real)
+
+    def wave_at(self, clock: Floats) -> Floats:
+        height, lead = (self.state_at(state, clock) for state in (kalman.HEIGHT, kalman.PHASE))
+        turn = np.exp(1j * (2 * np.pi * self.cycles * clock + lead))
+        return np.asarray((np.polyval(self.shape[::-1], turn) * turn).real * np.exp(height))
+
+    def state_at(self, state: int, clock: Floats) -> Floats:
+        return np.interp(clock, self.samples.clock, self.states[state])
+
+    def others_at(self, clock: Floats) -> Floats | float:
+        modes = zip(self.poles, self.weights, strict=True)
+        return sum(((w * np.exp(2j * np.pi * pole * clock)).real for pole, w in modes), 0.0)
+
+    @cached_property
+    def left(self) -> Floats:
+        """The drift and the noise."""
+        fitted = self.wave + self.others_at(self.samples.clock) + self.states[kalman.TREND]
+        return self.samples.y - fitted
+
+    def fast(self, reach: float) -> Floats:
+        """What the waves leave, and a trend of this reach."""
+        left = self.left + self.states[kalman.TREND]
+        return left - self.samples.smoothed(left, reach)
+
+    @cached_property
+    def merit(self) -> float:
+        """The evidence under a prior that favours quiet noise, since a rhythm has been found.
+
+        Without it, a loud drift describes a few unlike cycles as well as the rhythm does.
+        """
+        squares = self.samples.weights @ self.fast(self.noise.reach) ** 2
+        return self.evidence - _QUIET * math.log(squares + 1e-300)
+
+    @property
+    def _has_phase(self) -> Floats | float:
+        """From 1 to 0 where a changing height is lost in the noise, to which a phase would lock."""
+        if (swell := self.noise.settings[SWELL]) == OFF:
+            return 1.0
+        doubt = 4 * math.exp(swell / 4) * self.noise.level * self.noise.spread / self.samples.count
+        size = self.envelope**2 * (np.abs(self.shape) ** 2).sum() / doubt
+        return np.asarray((size / min(_CLEAR**2, size.max() / 9) - 0.5).clip(0, 1))
+
+    @cached_property
+    def linear(self) -> Linear:
+        turning = (self.shape * np.arange(1, self.shape.size + 1)) @ self.harmonics
+        turning *= self._has_phase
+        start = self.states[:, 0] * [1, 1, 0, 1, 1, 1, 1, 0]
+        free = EVERY[: 6 - (self.is_steady and self.within[0] == self.within[1])]
+        if self.within[0] >= self.samples.top:
+            free = kalman.TREND, kalman.SLOPE, kalman.HEIGHT, kalman.GROWTH
+        return Linear(
+            self.samples,
+            self.cycles,
+            (self.wave, np.asarray(-turning.imag, float)),
+            start,
+            free,
+            self.noise,
+        )
+
+    @property
+    def data(self) -> Floats:
+        """Of the linear model: what its loadings, the trend and the noise are to explain."""
+        on_height, on_phase = self.linear.loadings
+        shift = on_height * self.states[kalman.HEIGHT] + on_phase * self.states[kalman.PHASE]
+        return np.asarray(self.left + self.states[kalman.TREND] + shift)
+
+    def settled(self, most: int = MOST_HARMONICS) -> "Fit":
+        """The last sound round, with up to so many harmonics."""
+        fit = best = replace(self, evidence=-np.inf)
+        for turn in range(_ROUNDS):
+            last, fit = fit.evidence, _round(fit, most, reweigh=turn in (1, 3))
+            best = fit if fit.evidence > best.evidence - _ASTRAY else best
+            if abs(fit.evidence - last) < _SETTLED:
+                break
+        return best
+
+    def freed(self, reach: float) -> "Fit":
+        """With a height and a phase that may change, at about so many cycles."""
+        free = 4 * math.log(reach)
+        return replace(self, noise=self.noise.set(swell=free, wander=free, sweep=free))
+
+    def stiffened(self) -> "Fit":
+        """With the lines that are nearest to its height and its phase."""
+        states, clock = self.states.copy(), self.samples.clock
+        weights = self.envelope**2 * self.samples.weights / self.noise.spread + 1e-300
+        centred = clock - np.average(clock, weights=weights)
+        for state in (kalman.HEIGHT, kalman.PHASE):
+            slope = (weights * centred) @ states[state] / (weights @ centred**2)
+            states[state] = np.average(states[state], weights=weights) + slope * centred
+            states[state + 1] = slope
+        noise = self.noise.set(swell=OFF, wander=OFF, sweep=OFF)
+        return replace(self, states=states, noise=noise)
 
 
-def fit_wave(
-    metric: Metric, y: Floats, start: Pair, span: Pair, top: float, rough: bool = False
-) -> Wave:
-    """From `start`, cycles and damping, to the nearest best fit with its cycles within `span`.
+def _round(fit: Fit, most: int, reweigh: bool) -> Fit:
+    """The harmonics and the modes by least squares, then the variances, and then the curves."""
+    y, errors, changes = _regressed(fit, most)
+    linear = fit.linear
+    if reweigh:
+        spread = spread_of(fit.samples, errors**2 * fit.noise.spread, fit.cycles)
+        linear = replace(linear, noise=replace(fit.noise, spread=spread)).with_best_drift(y)
+    linear, evidence = linear.climbed(y, 3)
+    evidence -= _HARMONIC_BAR / 2 * (changes["shape"].size - 1)
+    evidence -= 2 * math.log(fit.samples.count) * fit.poles.size
+    states = _toward(fit, linear.states(y))
+    return replace(fit, states=states, noise=linear.noise, evidence=evidence, **changes)
 
-    `top` is the most cycles that the samples resolve. A `rough` fit is a sinusoid at `start`.
+
+def _regressed(fit: Fit, most: int) -> tuple[Floats, Floats, dict[str, Any]]:
+    """The linear model's data less the harmonics and the modes, its errors, and their weights.
+
+    The tallest harmonic keeps its weight, since the height and the phase stand for that.
     """
-    at, low, high = np.array(start), *span
-    if top - at[0] < _ALTERNATING and high >= top:
-        low = high = top
-    elif low < high:
-        high = max(low, min(high, top - _ALTERNATING / 2))
-    # Damping is bounded so that an oscillation lasts a cycle; else it could mimic a spike.
-    damping = min(_MOST_DAMPING, 2 * at[0])
-    bounds = np.array([low, -damping]), np.array([high, damping])
-    at, count = at.clip(*bounds), 0
-    if rough:
-        return _with_errors(metric, y, at, _harmonics(metric, y, at, 0)[1], low < high, top)
-    # Harmonics sharpen a frequency that is free, which can bring out more of them.
-    for _ in range(2 if low < high else 1):
-        last, (count, weights) = count, _harmonics(metric, y, at, top)
-        if count > 1 and not last:  # a fast decay that is not yet fitted looks like harmonics
-            plain = _descend(metric, y, at, weights[:1], bounds)[0]
-            decays = plain[1] - at[1] > _FAST_DECAY * at[0]
-            if decays and _linear(metric, y, plain, 1)[0] < _linear(metric, y, at, count)[0]:
-                at, (count, weights) = plain, _harmonics(metric, y, plain, top)
-        if count != last:
-            at, weights = _descend(metric, y, at, weights, bounds)
-    at, weights, rival = _best_alias(metric, y, at, weights, bounds)
-    return replace(
-        _with_errors(metric, y, at, weights, low < high, top), rival=rival, drift=metric.drift
+    samples, anchor = fit.samples, int(np.abs(fit.shape).argmax())
+    room = (samples.top - ALTERNATING) / fit.cycles
+    count = max(int(min(room, most, samples.count // 6, 2 * fit.shape.size + 2)), anchor + 1)
+    turn, loose = np.exp(1j * fit.angle), np.arange(count) != anchor
+    waves = powers_of(turn * fit.envelope, turn, count)
+    modes = np.exp(2j * np.pi * np.outer(fit.poles, samples.clock))
+    y = (
+        fit.data
+        + fit.others_at(samples.clock)
+        + fit.wave
+        - (fit.shape[anchor] * waves[anchor]).real
     )
+    columns = as_pair(np.vstack([modes, modes * samples.clock, waves[loose]]).T)
+    white = fit.linear.whitened(np.column_stack([y, columns]))
+    if not columns.size:
+        return y, white[:, 0], {"shape": fit.shape[:1]}
+    gram, first = white.T @ white, 4 * fit.poles.size
+    ridge = np.full(len(gram) - 1, _COLLINEAR * gram.diagonal()[1:].max() + 1e-300)
+    ridge[first:] += fit.noise.level / abs(fit.shape[anchor]) ** 2  # none is far above the tallest
+    inner = gram[1:, 1:] + np.diag(ridge)
+    each = np.linalg.solve(np.linalg.cholesky(inner), gram[0, 1:]) ** 2  # beyond those before it
+    left = max(gram[0, 0] - each.sum(), 1e-12 * gram[0, 0], 1e-300)
+    gains = each[first + 2 * anchor :].reshape(-1, 2).sum(axis=1)
+    kept = anchor + _earned(gains * max(samples.count - len(gram) - 5, 1) / left)
+    size = first + 2 * kept
+    solution = np.linalg.solve(inner[:size, :size], gram[0, 1 : size + 1])
+    weights, slopes, shape = np.split(solution[::2] - 1j * solution[1::2], [first // 4, first // 2])
+    poles, weights = _moved(fit.poles, weights, slopes)
+    changes = {"shape": np.insert(shape, anchor, fit.shape[anchor]), "weights": weights}
+    errors = white[:, 0] - white[:, 1 : size + 1] @ solution
+    return y - columns[:, :size] @ solution, errors, changes | {"poles": poles}
 
 
-def _best_alias(
-    metric: Metric, y: Floats, at: Floats, weights: Array, bounds: tuple[Floats, Floats]
-) -> tuple[Floats, Array, float]:
-    """Each count of whole cycles across a long gap has its own best fit. Also gives the rival."""
-    clock, gaps = metric.clock, np.diff(metric.clock)
-    if gaps.max(initial=0) < _LONG_GAP:
-        return at, weights, 0.0
-    before, after = np.split(clock, [gaps.argmax() + 1])
-    step, count = np.array([1 / (after.mean() - before.mean()), 0]), weights.size
-
-    linear = partial(_linear, metric, y, count=count)
-    fits, best = {0: (linear(at)[0], at, weights)}, 0
-    for _ in range(_STEPS):
-        for k in {best - 1, best + 1} - set(fits):
-            start = fits[best][1] + (k - best) * step
-            if bounds[0][0] <= start[0] <= bounds[1][0]:
-                found = _descend(metric, y, start, linear(start)[1], bounds)
-                fits[k] = (linear(found[0])[0], *found)
-        last, best = best, min(fits, key=lambda k: fits[k][0])
-        if best == last:
-            break
-    (least, at, weights), *others = sorted(fits.values(), key=lambda fit: fit[0])
-    close = [
-        place[0]
-        for left, place, _ in others
-        if left - least < _RIVAL * least / clock.size and abs(place[0] - at[0]) > step[0] / 2
-    ]
-    return at, weights, float(close[0]) if close else 0.0
-
-
-def _linear(metric: Metric, y: Floats, at: Floats, count: int) -> tuple[float, Array]:
-    """The squares that so many harmonics leave, and their weights."""
-    gram = metric.gram(y, partial(_columns, at=at, count=count))
-    solution = solve(gram[1:, 1:], gram[0, 1:])
-    return gram[0, 0] - gram[0, 1:] @ solution, _weights(solution)
-
-
-def _columns(clock: Floats, at: Floats, count: int, weights: Array | None = None) -> Array:
-    """The harmonics; given their weights, also the wave's slopes in cycles and in damping."""
-    t = clock[:, None] - 0.5
-    waves = sinusoids(clock, at[0], at[0], count) * np.exp(-at[1] * t)
-    if weights is None:
-        return waves
-    faster = (waves @ (2j * np.pi * np.arange(1, count + 1) * weights)).real
-    return np.column_stack([waves, t[:, 0] * (faster - 1j * (waves @ weights).real)])
-
-
-def _weights(solution: Floats) -> Array:
-    return solution[::2] - 1j * solution[1::2]
-
-
-def most_harmonics(cycles: float, top: float, samples: int) -> int:
-    return max(1, min(int(min((top - _ALTERNATING) / cycles, _MOST_HARMONICS)), samples // 6))
-
-
-def overtones_earned(gains: Floats) -> int:
-    """How many to keep, from the squares that each explains over the noise's variance.
+def _earned(gains: Floats) -> int:
+    """How many overtones to keep, from the squares that each explains over the noise's variance.
 
     One cannot pay for more than two empty ones before it. A lone high line is another rhythm, and
     would pull the period to a multiple of its own.
@@ -163,67 +242,37 @@ def overtones_earned(gains: Floats) -> int:
     return int(np.argmax(np.append(0, (np.minimum(gains, _MOST_GAIN) - _HARMONIC_BAR).cumsum())))
 
 
-def _harmonics(metric: Metric, y: Floats, at: Floats, top: float) -> tuple[int, Array]:
-    """How many harmonics earn their place, and their weights."""
-    most = most_harmonics(at[0], top, samples := metric.clock.size)
-    gram = metric.gram(y, lambda clock: _columns(clock, at, most))
-    left = gram[0, 0] - gram[0, 1:] @ solve(gram[1:, 1:], gram[0, 1:])
-    variance = max(left / max(samples - 2 * most - 3, 1), 1e-12 * gram[0, 0], 1e-300)
-    count = 1
-    if most > 1:
-        count += overtones_earned(explained_by_each(given(gram, 2)) / variance)
-    size = 2 * count + 1
-    return count, _weights(solve(gram[1:size, 1:size], gram[0, 1:size]))
+def _moved(poles: Array, weights: Array, slopes: Array) -> tuple[Array, Array]:
+    """Each mode's weight changes by `slopes` a record, which a step of its pole takes over."""
+    middle = 1 / (2 + 4 * np.pi * np.abs(poles.imag))
+    weights = weights + slopes * middle
+    step = slopes * weights.conj() / (2j * np.pi * (np.abs(weights) ** 2 + 1e-200))
+    step /= np.maximum(np.abs(step) * 4 * middle / _LONGEST, 1)
+    cycles = np.maximum((poles + step).real, 1)
+    moved = cycles + 1j * (poles + step).imag.clip(-1, cycles * _MOST_DAMPING / (2 * np.pi))
+    return moved, weights * np.exp(-2j * np.pi * (moved - poles) * middle)
 
 
-def _descend(
-    metric: Metric, y: Floats, at: Floats, weights: Array, bounds: tuple[Floats, Floats]
-) -> tuple[Floats, Array]:
-    """Gauss-Newton steps, halved whenever one has made the fit worse."""
-    size, best, step = 2 * weights.size + 1, (math.inf, at, weights), np.zeros(2)
-    free = np.r_[1:size, np.arange(size, size + 2)[bounds[0] < bounds[1]]]
-    for _ in range(_STEPS):
-        gram = metric.gram(y, partial(_columns, at=at, count=weights.size, weights=weights))
-        linear = solve(gram[1:size, 1:size], gram[0, 1:size])
-        left = gram[0, 0] - gram[0, 1:size] @ linear
-        if left > best[0]:
-            step = step / 2
+def _toward(fit: Fit, aim: Floats) -> Floats:
+    """As far as the model is linear. A line stays one, and keeps within its bounds."""
+    states, share = aim.copy(), fit.envelope / fit.envelope.max()
+    for state in (kalman.HEIGHT, kalman.PHASE):
+        pair = slice(state, state + 2)
+        step = aim[pair] - fit.states[pair]
+        if fit.noise.settings[SWELL if state == kalman.HEIGHT else WANDER] == OFF:
+            size = max(np.abs(step[0] * share).max(), np.abs(step[0]).max() / 8)
+            states[pair] = fit.states[pair] + step / max(size / _LONGEST, 1)
         else:
-            best, full = (left, at, _weights(linear)), np.zeros(size + 2)
-            full[free] = solve(gram[free][:, free], gram[0, free])
-            if gram[0] @ full - (gram[0, 0] - left) < _SETTLED * left / metric.clock.size:
-                break
-            longest = _LONGEST_STEP * (1 + abs(at[1]) / np.pi)  # damping broadens the line
-            step = full[size:] / max(1, np.abs(full[size:] / longest).max())
-            weights = _weights(full[1:size])
-        at = (best[1] + step).clip(*bounds)
-    return best[1:]
-
-
-def _with_errors(
-    metric: Metric, y: Floats, at: Floats, weights: Array, tuned: bool, top: float
-) -> Wave:
-    first = max(0.75, min(at[0] - _NEIGHBOURS, top - 2 * _NEIGHBOURS))
-    count = max(1, int(2 * min(2 * _NEIGHBOURS, top - 0.25 - first)))
-    apart = np.abs((first + np.arange(count) / 2) / at[0] % 1 - 0.5) < 0.5 - 0.6 / at[0]
-
-    def columns(clock: Floats) -> Array:
-        near = sinusoids(clock, first, 0.5, count)[:, apart if apart.any() else slice(None)]
-        fading = np.exp(-at[1] * (clock[:, None] - 0.5))
-        return np.hstack([_columns(clock, at, weights.size, weights), near * fading])
-
-    gram, size = metric.gram(y, columns), 2 * weights.size + 2
-    if not tuned:
-        gram[size - 1] = gram[:, size - 1] = 0
-    variance, dof = noise_near(given(gram, size))
-    wanted = [0, 1, size - 2, size - 1]
-    inverse = solve(gram[1 : size + 1, 1 : size + 1], np.eye(size)[:, wanted])[wanted]
-    own = gram.diagonal()[1:3]  # of an alternation's cosine and sine, one vanishes
-    signs = np.array([*(own > 1e-9 * own.max()) * [1, -1], tuned, 1])
-    return Wave(
-        float(at[0]),
-        float(at[1]),
-        weights,
-        variance * inverse * np.outer(signs, signs),
-        dof,
-    )
+            states[state] = fit.states[state] + step[0].clip(-_LONGEST, _LONGEST)
+    if fit.is_steady:
+        centred = fit.samples.clock - np.average(fit.samples.clock, weights=share**2)
+        most = min(_MOST_DAMPING * fit.cycles, 10 * _DEPTH)
+        paces = 2 * np.pi * np.subtract(fit.within, fit.cycles)
+        for state, (low, high) in ((kalman.HEIGHT, (-most, most)), (kalman.PHASE, paces)):
+            excess = states[state + 1, 0] - min(max(states[state + 1, 0], low), high)
+            states[state] -= excess * centred
+            states[state + 1] -= excess
+    else:
+        top = math.log(np.ptp(fit.samples.y) + 1e-100)
+        states[kalman.HEIGHT] = states[kalman.HEIGHT].clip(top - _DEPTH, top)
+    return states

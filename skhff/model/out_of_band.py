@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from skhff._base import Floats
-from skhff.model.background import fit_background
-from skhff.model.basis import basis_of
-from skhff.model.fit import Wave, fit_wave
-from skhff.model.metric import white_metric
+from skhff.model.fit import Fit
+from skhff.model.samples import samples_of
+from skhff.model.search import steady_fit
+from skhff.noise.flat import Flat
 from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _MOST_LINES = 4  # each costs a fit
@@ -26,26 +26,20 @@ def is_beyond(cycles: Any, span: tuple[float, float]) -> Any:
     return np.abs(cycles - np.clip(cycles, *span)) > _RESOLVED + _DETUNED * cycles
 
 
-def lines_outside(
-    clock: Floats, weights: Floats, y: Floats, span: tuple[float, float]
-) -> list[Wave]:
+def lines_outside(flat: Flat) -> list[Fit]:
     """The strongest first. There are none where the range holds aliases of other frequencies."""
-    top, lines = y.size / 2, list[Wave]()
+    there, weights, span = flat.record.present, flat.weights, flat.span
+    clock, y, top, lines = flat.clock[there], flat.y, there.sum() / 2, list[Fit]()
     while span[1] <= top and len(lines) < _MOST_LINES:
-        if not (cycles := _slow(clock, weights, y, span) or _strongest(clock, weights, y, span)):
+        given = clock, weights, y[there], span
+        if not (cycles := _slow(*given) or _strongest(*given)):
             break
-        metric = fit_background(basis_of(clock, weights), y, cycles)
         near = cycles - 0.5, min(cycles + 0.5, top)
-        line = fit_wave(metric, y, (cycles, 0.0), near, min(1.5 * cycles, top))  # no overtones
-        if line.cycles < top and min(abs(line.cycles - end) for end in near) < 1e-6:
-            # Other lines, taken for a drift, have driven it from its peak.
-            line = fit_wave(
-                white_metric(metric.basis), y, (cycles, 0.0), near, min(1.5 * cycles, top)
-            )
-        if lines and line.amplitude < FAINTEST * lines[0].amplitude:
+        line = steady_fit(samples_of(flat.record, y, weights, near), cycles, most=1)
+        if lines and line.wave.std() < FAINTEST * lines[0].wave.std():
             break
         lines.append(line)
-        y = y - line.at(clock)
+        y = y - line.wave_at(flat.clock)
     return lines
 
 

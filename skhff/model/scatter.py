@@ -1,113 +1,69 @@
-"""How much noise a rhythm's envelope and phase are seen through."""
+"""Where the noise is louder, and where the trend may break."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
-from skhff._base import Floats, Ints
-from skhff.signal.waves import fourier_sums
+from skhff._base import Floats
+from skhff.model.kalman import SPAN
+from skhff.model.samples import Samples
 
-_FLANK = 3  # times the band that the curves can follow; the noise is taken from so far around it
-_FEWEST_CYCLES = 6  # in fewer, harmonics lie too close to show the noise between them
-_QUARTILES = 1.349  # how far apart they lie in a standard normal law
-_TAILS = 1.3  # a ratio of variances, which Gaussian noise seldom reaches
-_FEWEST_BINS = 32  # to either side; the level is then good to a fifth
-# Where a drift's power, which falls as 1 / f**2, equals the white noise's; over the rhythm's f.
-_KNEES = np.array([0, 0.7, 1.4, 2.5, 5, 50])
-_DRIFT_PRICE = 1.5  # log likelihood; white noise then gets a drift in 1 of 25
-_LINE = 6.0  # times the level: noise exceeds it in 1 bin of 400, and other rhythms count no more
-_CORNER_LEAK = 0.1  # of its fourth difference from cell to cell: a corner's height as a rhythm
-_DWARFS = 5.0  # times the root mean square of the loudest cell
-_SPAN_PRICE = 6.0  # log likelihood, for a variance that changes in time
-_LEAST_VARIANCE = 0.1  # of the mean; a silent stretch must not outweigh all the rest
+_A_CELL, _MOST_CELLS = 6, 512  # samples at the least, and cells
+_SPREAD_PRICE = 6.0  # log likelihood, for a variance that changes in time
+_QUIETEST = 1e-3  # of the usual variance; a silent stretch must not outweigh all the rest
+_UNUSUAL = 3.0  # times the usual mean over a period; noise seldom gets there
+_AROUND = 5  # periods
+_FALL, _DWARFS = 1.5, 5.0  # times the swings around it, and the usual swing: no cycle is so tall
+_USUAL = 0.75  # a quantile of the cycles, which one event or one cliff does not reach
 
 
-def power_at(
-    clock: Floats, weights: Floats, y: Floats, first: float, step: float, count: int
-) -> Floats:
-    """White noise has its variance at unit weight, at each frequency."""
-    return np.abs(fourier_sums(clock, weights * y, first, step, count)) ** 2 / weights.sum()
+def _cells(samples: Samples, cycles: float) -> tuple[np.ndarray, int]:
+    """Each is a cycle long or more, so none can single out the rhythm's own peaks."""
+    cells = int(max(min(cycles, samples.count / _A_CELL, _MOST_CELLS), 1))
+    return np.minimum(samples.clock * cells, cells - 1).astype(np.int64), cells
 
 
-def level_at(
-    clock: Floats, weights: Floats, left: Floats, cycles: float, cells: int, top: float
-) -> float:
-    """The noise's power at `cycles`, from the frequencies that curves on these cells cannot reach.
-
-    Within their reach, noise and wandering look alike.
-    """
-    reach = cells / 2 + 0.5
-    flank = max(_FLANK * cells, _FEWEST_BINS)
-    at = np.arange(first := max(reach, cycles - flank), min(top, cycles + flank))
-    if (outside := np.abs(at - cycles) > reach).sum() < 4:
-        return float(weights @ left**2) / max(left.size - 3 * cells, 1)
-    power = power_at(clock, weights, left, first, 1, at.size)[outside] + 1e-300
-    near = np.abs(at[outside] - cycles) <= _FLANK * cells  # there, what the trend has left shows
-    parts = [near | True] + [near] * bool(near.any() and not near.all())
-    return max(_fitted_level(power[part], at[outside][part] / cycles) for part in parts)
-
-
-def around_overtone(
-    clock: Floats, weights: Floats, left: Floats, cycles: float, top: float
-) -> tuple[float, float]:
-    """The power halfway to the second harmonic, and on it; 0 where too few cycles show them."""
-    if cycles < _FEWEST_CYCLES or 2.2 * cycles > top:
-        return 0.0, 0.0
-    power = power_at(clock, weights, left, 1.35 * cycles, 0.5, int(1.7 * cycles))
-    return float(power[: int(0.6 * cycles)].mean()), float(power[-int(0.8 * cycles) :].mean())
-
-
-def has_spikes(clock: Floats, left: Floats, cells: int) -> bool:
-    """Whether most cells hold more variance than the middle half of all values suggests."""
-    cell = _cell_of(clock, cells)
-    usual = np.median(np.bincount(cell, left**2) / np.maximum(np.bincount(cell), 1))
-    return bool(usual > _TAILS * (np.ptp(np.quantile(left, [0.25, 0.75])) / _QUARTILES) ** 2)
-
-
-def _fitted_level(power: Floats, at: Floats) -> float:
-    """At a frequency of 1, of white noise beside a drift."""
-    shapes = 1 + (_KNEES[:, None] / at) ** 2
-    ratios = power / shapes
-    middles = np.sort(ratios)[:, [(at.size - 1) // 2, at.size // 2]].sum(axis=1, keepdims=True) / 2
-    ratios = np.minimum(ratios, _LINE / np.log(2) * middles)
-    misfit = power.size * np.log(levels := ratios.mean(axis=1)) + np.log(shapes).sum(axis=1)
-    best = np.argmin(misfit + _DRIFT_PRICE * (_KNEES > 0))
-    return float(levels[best] * (1 + _KNEES[best] ** 2))
-
-
-def trend_doubt(clock: Floats, trend: Floats, rest: Floats, cells: int) -> Floats:
-    """A variance for each sample, as large as the false cycle that a corner of the trend makes.
-
-    A corner counts if it dwarfs the `rest` of the signal. A train of pulses makes lesser ones.
-    """
-    knots, cell = np.linspace(clock[0], clock[-1], cells + 1), _cell_of(clock, cells)
-    loudest = (np.bincount(cell, rest**2) / np.maximum(np.bincount(cell), 1)).max() ** 0.5
-    corners = maximum_filter1d(np.pad(np.abs(np.diff(np.interp(knots, clock, trend), 4)), 2), 3)
-    corners *= maximum_filter1d(corners, 3) > _DWARFS * loudest
-    return np.interp(clock, knots, (_CORNER_LEAK * corners) ** 2) * clock.size / (2 * cells)
-
-
-def _cell_of(clock: Floats, cells: int) -> Ints:
-    return np.minimum(clock * cells, cells - 1).astype(np.int64)
-
-
-def cell_means(clock: Floats, values: Floats, cells: int) -> Floats:
-    """At each sample, that of its cell."""
-    cell = _cell_of(clock, cells)
-    return np.bincount(cell, values)[cell] / np.bincount(cell)[cell]
-
-
-def loudness(clock: Floats, squares: Floats, cells: int) -> Floats | float:
-    """The variance at each sample over its mean, as smooth as best predicts each cell from others.
-
-    It changes from cycle to cycle at most, so it cannot turn down the rhythm's own peaks.
-    """
-    cell = _cell_of(clock, cells)
-    both = np.array([np.bincount(cell, w, cells) for w in (squares / squares.mean(), None)], float)
-    best, found = (both[0].sum() / 2 - _SPAN_PRICE), None
-    for width in 1.5 * 3.0 ** np.arange(np.log(cells / 3) / np.log(3)):
+def spread_of(samples: Samples, squares: Floats, cycles: float) -> Floats:
+    """The variance at each sample, as smooth as best predicts each cell from the others."""
+    cell, cells = _cells(samples, cycles)
+    sums, counts = (np.bincount(cell, x * samples.seen, cells) for x in (squares, 1.0))
+    means = sums / (sums.sum() / counts.sum() + 1e-300) / np.maximum(counts, 1)
+    both = np.array([counts * np.sqrt(means), counts])  # roots let a quiet stretch show its level
+    best, found = -_SPREAD_PRICE, np.ones(cells)
+    for width in 0.7 * 2.5 ** np.arange(np.log(cells / 2.8) / np.log(2.5)):
         near = gaussian_filter1d(both, width, mode="constant")
         others = near - both / (width * np.sqrt(2 * np.pi))
-        variance = np.maximum(others[0] / np.maximum(others[1], 1e-9), _LEAST_VARIANCE)
-        if (misfit := (both[0] / variance + both[1] * np.log(variance)).sum() / 2) < best:
-            best, found = misfit, np.maximum(near[0] / np.maximum(near[1], 1e-9), _LEAST_VARIANCE)
-    return 1.0 if found is None else np.interp(clock * cells - 0.5, np.arange(cells), found)
+        guess = (others[0] / np.maximum(others[1], 1e-9)) ** 2 + _QUIETEST
+        misfit = counts.sum() * np.log(counts @ (means / guess) / counts.sum() + 1e-300)
+        if (misfit := (misfit + counts @ np.log(guess)) / 2) < best:
+            best, found = misfit, (near[0] / np.maximum(near[1], 1e-9)) ** 2 + _QUIETEST
+    logs = np.interp(samples.clock * cells - 0.5, np.arange(cells), np.log(found))
+    return np.exp(logs - logs[samples.seen].mean())
+
+
+def usual_swing(samples: Samples, left: Floats, cycles: float) -> float:
+    """The range within a cycle that a quarter of the cycles exceed."""
+    cell = _cells(samples, max(cycles, 4))[0][samples.seen]
+    starts, left = np.flatnonzero(np.diff(cell, prepend=-1)), left[samples.seen]
+    ranges = np.sort(np.maximum.reduceat(left, starts) - np.minimum.reduceat(left, starts))
+    return float(ranges[int(_USUAL * (ranges.size - 1))])
+
+
+def roughness(samples: Samples, trend: Floats, cycles: float) -> Floats:
+    """Where a stiff `trend` may be far off: the square of what it leaves there.
+
+    That is taken as a mean over a period, which holds none of the rhythm. An odd cycle leaves such
+    a mean too, so it counts only beside a fall of the trend that dwarfs the swings.
+    """
+    clock, reach, left = samples.clock, max(0.5 / cycles, 1 / samples.count), samples.y - trend
+    area, width = np.cumsum(left * samples.facts[:, SPAN]), 1 + 2 * int(reach * clock.size)
+    means = np.abs(np.interp(clock + reach, clock, area) - np.interp(clock - reach, clock, area))
+    excess = means - _UNUSUAL * np.partition(means, at := int(_USUAL * means.size))[at]
+    if excess.max() <= 0:
+        return np.zeros(clock.size)
+    fall, swing = (
+        maximum_filter1d(x, _AROUND * width) + maximum_filter1d(-x, _AROUND * width)
+        for x in (trend, left)
+    )
+    dwarfs = np.maximum(fall, swing) > _DWARFS * usual_swing(samples, left, cycles)
+    excess *= (excess > 0) & (dwarfs | (fall > _FALL * swing))
+    return maximum_filter1d((excess / reach) ** 2, width)

@@ -1,214 +1,115 @@
-"""Separate a record into what is sharp in it, a rhythm at a given frequency, and the rest."""
+"""Separate a record into what is sharp in it, a rhythm near a given frequency, and the rest."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from skhff._base import Floats, nothing
-from skhff.model.background import fit_background, smooth_part
-from skhff.model.basis import Basis, basis_of
-from skhff.model.envelope import Course, steady_summary
-from skhff.model.fit import Wave, fit_wave
+from skhff._base import Floats
+from skhff.model import kalman
+from skhff.model.course import Course, course_of
+from skhff.model.fit import Fit
 from skhff.model.fundamental import placed
-from skhff.model.metric import Metric
-from skhff.model.modulation import follow
-from skhff.model.samples import MOST_CELLS, Samples
-from skhff.model.sharp import Sharp, find_sharp, has_edge, keep_time, no_sharp
-from skhff.paper.trend import fit_trend, resolve_lam
-from skhff.signal.gaps import bridged
-from skhff.signal.record import SPARSE, Record
+from skhff.model.likelihood import RATE
+from skhff.model.samples import Samples, samples_of
+from skhff.model.scatter import usual_swing
+from skhff.model.search import best_fit
+from skhff.model.starts import sinusoid
+from skhff.noise.flat import Flat
+from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp
 
-_LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
-_TURNS = 2
-_SUSPECT = 0.2  # damping a cycle; a transient that causes less does little harm
-_TRANSIENTS, _FADE = (0.8, 2.2), 0.2  # cycles: a start-up or a cliff soon after it, and its edge
-_MUFFLED = 1e-6  # the weight that it keeps
-_CLEARLY = 3.0  # standard errors
-_AS_QUIET = 1.6  # a ratio of variances, which noise seldom has between two cycles
-_TALLER = 3.0  # times the rhythm; its own cycles, taken for jumps or peaks, add up to less
-_USUAL = 0.75  # a quantile of a course's height, which one event taken for a cycle does not reach
-_REACH = 0.12  # of the proposed frequency, and half a cycle more: how far a fit may move from it
+_TALLER = 3.0  # times the usual swing; a rhythm's own cycles, taken for jumps, add up to less
+_SHARP_PRICE = 10.0  # log likelihood; the shapes were chosen and fitted to these samples
+_SLOW = 24.0  # cycles
+_BRIEF = 0.05  # of a cycle: the width of all cliffs together
+_BELOW = 0.4  # of the rhythm's frequency
 
 
 @dataclass(frozen=True, eq=False)
 class Separation:
-    """In units of `scale`. `flat` is the record less a line, with its gaps bridged.
+    """A `fit` of a record less its `sharp` parts. All is in the units of `flat`."""
 
-    `span` is the range that is searched. `wave` is the steady fit of a clear rhythm, if there is
-    one. It has a `course` if its height or its pace changes; `oscillation` is the better of them.
-    `others` is the sum of any modes that were fitted beside it.
-    """
-
-    record: Record
-    span: tuple[float, float]
-    basis: Basis
-    scale: float
-    flat: Floats
+    flat: Flat
     sharp: Sharp
-    oscillation: Floats
-    wave: Wave | None = None
-    course: Course | None = None
-    others: Floats | float = 0.0
+    fit: Fit
+
+    @cached_property
+    def course(self) -> Course:
+        return course_of(self.fit)
 
     @property
-    def sparse(self) -> bool:
-        return self.span[1] > SPARSE * self.flat.size
+    def cycles(self) -> float:
+        return self.fit.mean_pace
 
-    @property
-    def cleaned(self) -> Floats:
-        return self.flat - self.others - self.sharp.spikes - self.sharp.edges
+    @cached_property
+    def oscillation(self) -> Floats:
+        clock = self.flat.clock
+        return self.fit.wave if self.fit.samples.clock is clock else self.fit.wave_at(clock)
 
-    @property
-    def top(self) -> float:
-        """Uneven times have no highest frequency."""
-        return self.record.top if self.record.moments is None else np.inf
+    @cached_property
+    def rest(self) -> Floats:
+        """The trend, the drift and the noise."""
+        rhythms = self.oscillation + self.fit.others_at(self.flat.clock)
+        return self.flat.y - self.sharp.spikes - self.sharp.edges - rhythms
 
-    def samples(self, wave: Wave, cells: int) -> Samples:
-        """The cleaned values that exist, for splines on so many cells."""
-        y, weights = self.cleaned[self.record.present], self.basis.root**2 * self.basis.clock.size
-        return Samples(self.basis.clock, weights, weights, y, wave, cells, self.top)
+    def smooth(self, reach: float | None) -> Floats:
+        """The model's trend, with its drift up to `reach` cycles.
 
-    def fit(self, cycles: float, *, beside: Wave | None = None, rough: bool = False) -> Wave:
-        """The steady oscillation near `cycles`, under the background that `beside` leaves."""
-        y, clock = self.cleaned[self.record.present], self.basis.clock
-        left, damping = (y - beside.at(clock), beside.damping) if beside else (y, 0.0)
-        metric = fit_background(self.basis, left, cycles, damping)
-        return self._fit_under(metric, cycles, damping, rough)
-
-    def _fit_under(
-        self, metric: Metric, cycles: float, damping: float, rough: bool = False
-    ) -> Wave:
-        y, reach = self.cleaned[self.record.present], 0.5 + _REACH * cycles
-        near = max(self.span[0], cycles - reach), min(self.span[1], cycles + reach)
-        wave = fit_wave(metric, y, (cycles, damping), near, self.top, rough)
-        if rough and wave.amplitude > np.ptp(y):  # a tall drift leaves it all but undetermined
-            return replace(wave, weights=wave.weights * np.ptp(y) / wave.amplitude)
-        return wave
-
-    def fit_proposed(self, cycles: float) -> Wave:
-        """Near a frequency that is known only roughly."""
-        if self.record.moments is None and self.span[0] < self.span[1]:
-            cycles = float(np.clip(placed(self.cleaned, cycles), *self.span))
-        return self.fit(cycles)
-
-    def _refitted(self, wave: Wave) -> Wave:
-        """Of these values, under the background that it leaves; as it is, if that is the same."""
-        left = self.cleaned[self.record.present] - wave.at(self.basis.clock)
-        metric = fit_background(self.basis, left, wave.cycles, wave.damping)
-        same = metric.drift == wave.drift and not metric.unseen and wave.weights.size == 1
-        return wave if same else self._fit_under(metric, wave.cycles, wave.damping)
-
-    def with_sharp(self, wave: Floats | float = 0.0, cycles: float = 0.0) -> "Separation":
-        """With the jumps, cliffs and spikes of what a wave of so many `cycles` leaves."""
-        if self.sparse:  # any sample may be a lone peak
-            return self
-        sharp = find_sharp(self.flat - self.others - wave)
-        if keep_time(sharp.jumps, self.record.clock * cycles):
-            return replace(self, sharp=no_sharp(self.flat.size))
-        if self.record.moments is not None:
-            steps = np.diff(self.basis.clock, prepend=self.basis.clock[0])
-            sudden = np.diff(sharp.jumps, prepend=0.0) * (steps <= _LONG_STEP * np.median(steps))
-            sharp = replace(sharp, jumps=sudden.cumsum(), cliffs=nothing(steps.size))
-        return replace(self, sharp=sharp)
-
-    def _settled(self, wave: Wave) -> tuple["Separation", Wave]:
-        """Many records start with a transient, which a heavily damped wave would fit.
-
-        So its damping must hold without the cycles in which it is tallest.
+        By default that is further, the longer the drift's memory: a brief one is the noise's.
         """
-        if abs(wave.damping) < _SUSPECT * wave.cycles:
-            return self, wave
-        best = self, wave
-        for length in (length for length in _TRANSIENTS if length < wave.cycles / 2.5):
-            later = (found := self._muffled(wave, length)).fit(wave.cycles)
-            errors = _CLEARLY * steady_summary(later, 0)[1]
-            milder = abs(wave.damping) - abs(later.damping) > errors[3]
-            lone = abs(wave.damping) > max(wave.cycles, 2 * abs(later.damping))  # it was one event
-            taller = later.amplitude > errors[1] and best[1].amplitude > _TALLER * later.amplitude
-            if (later.amplitude > errors[1] and milder) or lone or taller:
-                best = (found, later) if best[0] is self or taller else best
-        return (self, wave) if best[0] is self or self._rings_down(wave, best[1]) else best
-
-    def _rings_down(self, wave: Wave, later: Wave) -> bool:
-        """Whether it fits its tallest cycles to the noise, and the others as well as `later`."""
-        wave, clock = self.fit(wave.cycles, beside=wave), self.basis.clock
-        samples = self.samples(wave, int(np.clip(wave.cycles, 1, MOST_CELLS)))
-        own, other = (samples.log_variances(each.at(clock)) for each in (wave, later))
-        tall = (envelope := wave.envelope(clock)) > envelope.max() / np.e**2
-        return bool(max(own[tall].max(), np.median(own)) < np.median(other) + np.log(_AS_QUIET))
-
-    def _muffled(self, wave: Wave, length: float) -> "Separation":
-        """With next to no weight on so many cycles, at the end where the wave is tallest."""
-        clock = self.basis.clock
-        cycles = (0.5 + np.sign(wave.damping) * (clock - 0.5)) * wave.cycles
-        weights = self.basis.root**2 * _MUFFLED ** np.clip((length - cycles) / _FADE, 0, 1)
-        return replace(self, basis=Basis(clock, weights))
-
-    def with_rhythm(self, wave: Wave) -> "Separation":
-        """With its steady fit, its course if it changes, and the sharp parts that those leave."""
-        found, wave = self._settled(wave)
-        first = found._refitted(wave)
-        found, wave = found._beside_sharp(first)
-        found = found._followed(wave)
-        if found.sharp.any() and (bare := found._without_sharp(first)):
-            found, wave = bare, first
-        if found.course is None or not (
-            found.sharp.any() or has_edge(found.cleaned - found.oscillation)
-        ):
-            return found
-        had_sharp, found = found.sharp.any(), found.with_sharp(found.oscillation, wave.cycles)
-        return found._followed(wave) if had_sharp or found.sharp.any() else found
-
-    def _beside_sharp(self, wave: Wave) -> tuple["Separation", Wave]:
-        """Take turns at the sharp parts and the wave, so that neither keeps some of the other."""
-        found, steady = self, wave.at(self.record.clock)
-        for _ in range(_TURNS):
-            had_sharp, found = found.sharp.any(), found.with_sharp(steady, wave.cycles)
-            if had_sharp or found.sharp.any():
-                wave = found.fit(wave.cycles, beside=wave)
-            moved, steady = steady, wave.at(self.record.clock)
-            moved = np.abs(steady - moved).max()
-            if moved < np.median(np.abs(np.diff(self.flat - steady))):  # the noise
-                break
-        return replace(found, wave=wave, oscillation=steady, course=None), wave
-
-    def _without_sharp(self, wave: Wave) -> "Separation | None":
-        """Unless they are far taller than its course, they may be a rhythm's own odd cycles."""
-        bare = replace(self, sharp=no_sharp(self.flat.size), wave=wave, course=None)._followed(wave)
-        if bare.course is None:
-            return None
-        usual = np.quantile(bare.course.height, _USUAL) / bare.course.height.max()
-        tall = np.ptp(self.sharp.spikes + self.sharp.edges) > _TALLER * usual * np.ptp(
-            bare.oscillation
-        )
-        return None if tall else bare
-
-    def _followed(self, wave: Wave) -> "Separation":
-        y, cliffs = self.cleaned[self.record.present], self.sharp.cliffs[self.record.present]
-        course = follow(self.basis.clock, self.basis.root**2 * y.size, y, cliffs, wave, self.top)
-        if course is None:
-            return self
-        return replace(self, course=course, oscillation=course.values(self.record.clock))
-
-    def smooth(self, *cycles: float) -> tuple[Floats, float | None]:
-        """The trend of what the sharp parts and the rhythm leave, and its lam if it has one.
-
-        An l1 trend follows nothing above `cycles`.
-        """
-        y = self.cleaned - self.oscillation
-        if self.record.moments is not None:
-            return smooth_part(self.basis, y), None
-        lam = resolve_lam(y, "auto", *cycles)
-        return fit_trend(y, lam).trend, lam
+        fit, corner = self.fit, math.exp(self.fit.noise.settings[RATE]) / (2 * np.pi)
+        reach = reach or min(max(_SLOW / corner, _SLOW / 8), _BELOW * self.cycles)
+        slow = fit.samples.smoothed(fit.states[kalman.DRIFT], reach)
+        return np.interp(self.flat.clock, fit.samples.clock, fit.states[kalman.TREND] + slow)
 
 
-def unseparated(record: Record, weights: Floats, span: tuple[float, float]) -> Separation:
-    """`weights` are those of the samples that exist."""
-    flat, t = bridged(record.y), record.clock
-    basis = basis_of(t[record.present], weights)
-    flat -= flat[0]
-    flat -= flat.mean()
-    t -= t.mean()
-    flat -= t * (t @ flat / (t @ t))
-    scale = float(np.abs(flat).max())
-    return Separation(record, span, basis, scale, flat / scale, no_sharp(t.size), nothing(t.size))
+def _samples(flat: Flat, sharp: Sharp) -> Samples:
+    return samples_of(flat.record, flat.y - sharp.spikes - sharp.edges, flat.weights, flat.span)
+
+
+def doubtful(flat: Flat, sharp: Sharp, cycles: float, quick: bool = True) -> Separation:
+    """With a plain sinusoid, where the evidence shows no rhythm."""
+    samples = _samples(flat, sharp).pooled(cycles)
+    return Separation(flat, sharp, sinusoid(samples, cycles, quick=quick))
+
+
+def separated(flat: Flat, sharp: Sharp, cycles: float, roughly: bool = False) -> Separation:
+    """Near `cycles`, which may be known only `roughly`.
+
+    The parts that are `sharp` in the whole record may be the rhythm's own. They are tried only if
+    they dwarf it. Then they are sought in what the rhythm leaves.
+    """
+    none = no_sharp(flat.y.size)
+    bare = _samples(flat, none)
+    if (sharp := _abrupt(flat, sharp, cycles)).any():
+        y = _samples(flat, replace(none, jumps=sharp.jumps)).y
+        swing = usual_swing(bare, y - bare.smoothed(y, _BELOW * cycles), cycles)
+        sharp = sharp if np.ptp(sharp.spikes + sharp.edges) > _TALLER * swing else none
+    if roughly and flat.record.moments is None and flat.span[0] < flat.span[1]:
+        cycles = float(np.clip(placed(flat.y - sharp.spikes - sharp.edges, cycles), *flat.span))
+    found = plain = Separation(flat, none, best_fit(bare, cycles))
+    if sharp.any():
+        found = _likelier(plain, Separation(flat, sharp, best_fit(_samples(flat, sharp), cycles)))
+    if not (found.sharp.any() or has_edge(found.rest)):
+        return found
+    again = flat.sharp(found.rest + found.sharp.spikes + found.sharp.edges)
+    if not (again := _abrupt(flat, again, found.cycles)).any():
+        return found
+    samples = _samples(flat, again).pooled(cycles)
+    fit = replace(found.fit, samples=samples).settled() if found.sharp.any() else None
+    return _likelier(found, Separation(flat, again, fit or best_fit(samples, cycles)))
+
+
+def _likelier(*tried: Separation) -> Separation:
+    return max(tried, key=lambda each: each.fit.evidence - _SHARP_PRICE * each.sharp.any())
+
+
+def _abrupt(flat: Flat, sharp: Sharp, cycles: float) -> Sharp:
+    """The trend can follow all but the briefest cliffs. Jumps that keep time are a saw's."""
+    none = no_sharp(flat.y.size)
+    if keep_time(sharp.jumps, flat.clock * cycles):
+        return none
+    size = np.abs(sharp.cliffs - np.median(sharp.cliffs))
+    brief = size.mean() * cycles < _BRIEF * size.max()
+    return sharp if brief else replace(none, spikes=sharp.spikes, jumps=sharp.jumps)

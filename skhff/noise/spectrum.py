@@ -8,12 +8,14 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft
-from scipy.optimize import isotonic_regression
+from scipy.ndimage import median_filter
 
 from skhff._base import Array, Floats, Ints
 
 FINE = 4
+_SHORT = 10_000  # samples; the rows of a batch then share what depends on their length alone
 _TINY = 1e-30
+_LINE, _NEAR = 12.0, 41  # times the median power of so many bins: noise has it in 1 of 4,000
 _PEAK_CLIP = 7.0  # noise passes this many times its mean in one bin of a thousand
 
 
@@ -47,10 +49,12 @@ def fast_level(power: Floats) -> float:
 
 
 @lru_cache(maxsize=8)
-def _bands(size: int) -> tuple[Ints, Floats]:
-    """The edges of quarter-octave bands of bins 1 to size - 1, and the log of every bin."""
+def _bands(size: int) -> tuple[Ints, Ints, Floats, Floats]:
+    """Quarter octaves of bins 1 to size - 1: their starts, widths and log centres; and log bins."""
     edges = np.geomspace(1, size, int(4 * np.log2(size)) + 2).round().astype(np.int64)
-    return np.unique(edges), np.log(np.maximum(np.arange(size), 1))
+    edges = np.unique(edges)
+    centres = np.log((edges[:-1] + edges[1:] - 1) / 2)
+    return edges[:-1] - 1, np.diff(edges), centres, np.log(np.maximum(np.arange(size), 1))
 
 
 def fit_background(power: Floats) -> Floats:
@@ -59,25 +63,38 @@ def fit_background(power: Floats) -> Floats:
     Geometric means of bands give a rough level; means clipped at a multiple of it give the fit,
     which runs straight between the bands' centres on log axes.
     """
-    edges, log_bins = _bands(power.size)
-    widths = np.diff(edges)
-
-    def never_rising(values: Floats) -> Floats:
-        means = np.add.reduceat(values, edges[:-1] - 1) / widths
-        return isotonic_regression(means, weights=widths, increasing=False).x
-
-    rough = never_rising(np.log(power[1:] + _TINY) + np.euler_gamma)
-    levels = never_rising(np.minimum(power[1:], np.repeat(_PEAK_CLIP * np.exp(rough), widths)))
-    centres = np.log((edges[:-1] + edges[1:] - 1) / 2)
+    starts, widths, centres, log_bins = _bands(power.size)
+    rough = _never_rising(np.add.reduceat(np.log(power[1:] + _TINY), starts), widths)
+    most = (_PEAK_CLIP * np.exp(rough + np.euler_gamma)).repeat(widths)
+    levels = _never_rising(np.add.reduceat(np.minimum(power[1:], most), starts), widths)
     return np.exp(np.interp(log_bins, centres, np.log(levels + _TINY)))
+
+
+def _never_rising(sums: Floats, widths: Ints) -> Floats:
+    """Means, pooled where they rise. On so few, SciPy's isotonic regression is mostly checks."""
+    pools: list[tuple[float, int, int]] = []
+    for total, width in zip(sums.tolist(), widths.tolist(), strict=True):
+        pool = total, width, 1
+        while pools and pools[-1][0] * pool[1] < pool[0] * pools[-1][1]:
+            last = pools.pop()
+            pool = last[0] + pool[0], last[1] + pool[1], last[2] + pool[2]
+        pools.append(pool)
+    return np.array([total / width for total, width, count in pools for _ in range(count)])
 
 
 def _end_shapes(n: int, terms: int) -> Array:
     """The spectra of a jump in value and in slope between the two ends."""
+    return (_remembered_shapes if n <= _SHORT else _shapes)(n, terms)
+
+
+def _shapes(n: int, terms: int) -> Array:
     t = (np.arange(n) - (n - 1) / 2) / n
     shapes = transform(np.array([t, t**2][:terms]))
     shapes[:, 0] = 0
     return shapes
+
+
+_remembered_shapes = lru_cache(maxsize=8)(_shapes)
 
 
 def remove_end_leak(spectrum: Array, n: int, terms: int) -> Array:
@@ -112,3 +129,16 @@ def weighed(spectrum: Array, background: Floats, weights: Floats) -> Array:
     """With each sample times its weight. It is whitened meanwhile, or slow noise would leak up."""
     colour = np.sqrt(background)
     return fft.rfft(fft.irfft(spectrum / colour, weights.size) * weights) * colour
+
+
+def noise_sigma(left: Floats) -> float:
+    """The spread of a residual, without the lines of any rhythm that is still in it."""
+    left = left - left.mean()
+    if left.size < 2 * _NEAR:
+        return float(left.std())
+    power = power_of(fft.rfft(left * np.sin(np.linspace(0, np.pi, left.size + 2)[1:-1]))) + 1e-300
+    usual = median_filter(power, _NEAR, mode="mirror")
+    if not (lines := power > _LINE * usual).any():
+        return float(left.std())
+    power[lines] = usual[lines] / np.log(2)
+    return float(np.sqrt(2 * power.mean() / left.size))

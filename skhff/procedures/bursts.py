@@ -14,6 +14,7 @@ from skhff.detect.bursts.pursuit import MAX_BURSTS, Found, pursue
 from skhff.detect.bursts.scan import ScanStatistic, make_scales
 from skhff.detect.options import Options, check_options
 from skhff.detect.parts import WeighedParts, split
+from skhff.model.separation import separated
 from skhff.paper.trend import SLOWEST_CYCLES
 from skhff.procedures.assumptions import assumptions, emit
 from skhff.procedures.fields import Attempt, axis_fields, one_record, shared_fields, untested_fields
@@ -116,6 +117,9 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
     scales = make_scales(y.size, *options.span(record, SLOWEST_CYCLES))
     if not scales:
         raise options.nothing_to_search(record, SLOWEST_CYCLES)
+    if parts.rhythm is not None:  # it may itself be a burst, which would pass for spikes
+        slow = separated(parts.flat, parts.sharp, parts.slow.peaks[0][1], roughly=True)
+        parts = parts.without(slow.oscillation, options)
     model = parts.model()
     statistic = ScanStatistic(model, scales)
     _, null = runner.simulate(statistic, options.plan)
@@ -141,8 +145,8 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
         for item in found
     )
     oscillation = wave * model.residual.scale
-    if bursts and not parts.separation.wave:
-        parts = parts.without(oscillation, options)
+    if bursts and parts.rhythm is None:
+        parts = replace(parts.without(oscillation / parts.flat.scale, options), rhythm=None)
     return BurstResult(
         **shared_fields(record, parts, options, statistic.span),
         pvalue=pvalue,

@@ -14,17 +14,13 @@ from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts, split
 from skhff.detect.scope import Scope, bars
 from skhff.detect.slow.table import weights_version
-from skhff.model.choice import slower_beneath
-from skhff.model.faint import through_faint
-from skhff.model.modes import beside_modes
-from skhff.model.remainder import closer_trend, noise_sigma
 from skhff.model.separation import Separation
-from skhff.model.sweep import swept
+from skhff.noise.spectrum import noise_sigma
 from skhff.paper.features import HFFeatures, amplitude_spectrum, rise_near, smooth
 from skhff.procedures.assumptions import Caveats, assumptions, beyond_note, peak_notes, range_notes
 from skhff.procedures.fields import peak_fields, shared_fields, untested_peak_fields
 from skhff.procedures.measuring import measure
-from skhff.procedures.naming import named_wave
+from skhff.procedures.naming import named_rhythm
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import with_pvalue
 from skhff.signal.gaps import bridged
@@ -89,36 +85,23 @@ def examine(
     scope, model = scope_of(record, options), parts.model()
     weighed = weigh(parts, scope, model, options)
     clear = weighed.evidence >= bars(scope.n, *scope.span).clear
-    caveats, sigma = assumptions(model, weighed.evidence if clear else None), model.sigma
+    caveats = assumptions(model, weighed.evidence if clear else None)
     noise = model.colour * model.residual.amplitude_unit
     del model  # it is large
-    wave, is_fast = named_wave(parts, weighed, scope, options)
-    if clear and wave is not parts.separation.wave:
-        parts = parts.separated(parts.separation.with_rhythm(wave), options)
-    if clear and (slower := slower_beneath(parts.separation)):
-        parts = parts.separated(parts.separation.with_rhythm(parts.separation.fit(slower)), options)
-    if clear and (better := _from_another_start(parts)):
-        parts = parts.separated(better, options)
-    wave = (clear and parts.separation.wave) or wave
-    found, clock = parts.separation, record.clock
-    if record.moments is None and not parts.white:
-        parts, sigma = _closely(parts, options)
-    oscillation = found.oscillation if found.wave else _as_left(wave.at(clock), parts)
+    found, is_fast = named_rhythm(parts, weighed, scope, options)
+    oscillation, clock = found.oscillation * parts.flat.scale, parts.flat.clock
+    parts, sigma = _with_trend(parts, found, options)
     if record.moments is not None:  # the order of the samples says little of their spectrum
-        sigma = float(
-            np.std(parts.filled - parts.trend - (oscillation + found.others) * found.scale)
-        )
         count = int(max(1.1 * scope.span[1] + 2, clock.size / 2)) + 1
         noise = np.full(count, 2 * sigma / clock.size**0.5)
-    fitted = parts.trend, oscillation * found.scale
-    rhythm = measure(wave, found.course, found.scale, record, options.period, *fitted)
+    rhythm = measure(found, parts.trend, options.period)
     fast = weighed.fast if is_fast else None
-    centre, m = (fast.centre, fast.m) if fast else (round(wave.cycles), scope.ladder[0])
-    rival = wave.rival
+    centre, m = (fast.centre, fast.m) if fast else (round(found.cycles), scope.ladder[0])
+    rival = found.fit.rival
     if clear and not rival and record.moments is not None and not options.period:
-        rival = slower_alias(clock, found.cleaned, wave.cycles)
+        rival = slower_alias(clock, parts.cleaned, found.cycles)
     notes = peak_notes(fast, rhythm, record, rival)
-    notes += range_notes(wave.cycles, scope.span, record, bool(options.band))
+    notes += range_notes(found.cycles, scope.span, record, bool(options.band))
     always = (*options.notes, *caveats.always, *_beyond(parts, scope, options))
     if options.own_trend and (trends := [values for at, values in outside if at < scope.span[0]]):
         parts = replace(parts, trend=parts.trend + sum(trends))
@@ -131,7 +114,7 @@ def examine(
         "sigma": sigma,
         "spectrum": spectrum,
         "background": smooth(np.hypot(trend, noise), m),
-        "oscillation": record.as_given(oscillation * found.scale, (0, 0)),
+        "oscillation": record.as_given(oscillation, (0, 0)),
         "rhythm": rhythm,
         "scan": weighed.scan,
         "weights_version": weights_version(),
@@ -141,46 +124,29 @@ def examine(
     return Finding(fields, scope, caveats, trend, noise, error)
 
 
-def _left(parts: WeighedParts) -> Floats:
-    """By the trend, the spikes and the clear rhythms, in the separation's units."""
-    found = parts.separation
-    rhythms = found.oscillation + found.others
-    return (parts.filled - parts.trend) / found.scale - rhythms - found.sharp.spikes
-
-
-def _from_another_start(parts: WeighedParts) -> Separation | None:
-    """A fit from the steady wave can miss other modes, a wide sweep or a faint stretch."""
-    found = parts.separation
-    better = beside_modes(found) or swept(found, _left(parts))
-    return through_faint(better or found) or better
-
-
-def _closely(parts: WeighedParts, options: Options) -> tuple[WeighedParts, float]:
-    """With the trend that is reported, and the noise's level. Neither bears on the test."""
-    found, left = parts.separation, _left(parts)
-    if options.own_trend and options.min_frequency is None and parts.lam:
-        y, cycles = found.cleaned - found.oscillation, found.wave.cycles if found.wave else np.inf
-        closest, shown, lam = closer_trend(y, stiff := y - left, parts.lam / found.scale, cycles)
-        parts = replace(
-            parts, trend=parts.trend + (shown - stiff) * found.scale, lam=lam * found.scale
-        )
-        left = y - closest
-    return parts, found.scale * noise_sigma(left, found.record.present)
+def _with_trend(
+    parts: WeighedParts, found: Separation, options: Options
+) -> tuple[WeighedParts, float]:
+    """With the model's trend unless the user has given one; and the spread of what that leaves."""
+    flat = parts.flat
+    smooth = found.smooth(options.min_frequency and options.cycles(flat.record))
+    if options.own_trend:
+        trend = parts.filled + (found.sharp.edges + smooth - flat.y) * flat.scale
+        parts = replace(parts, trend=trend)
+    else:
+        smooth = flat.y - found.sharp.edges - (parts.filled - parts.trend) / flat.scale
+    if parts.white:
+        return parts, parts.white.sigma
+    return parts, flat.scale * noise_sigma((found.rest - smooth)[~parts.gaps])
 
 
 def _beyond(parts: WeighedParts, scope: Scope, options: Options) -> tuple[str, ...]:
     """Uneven times can show what is faster than the default range."""
-    record = parts.separation.record
+    record = parts.flat.record
     if record.moments is None or options.period or (options.band or (0, np.inf))[1] < np.inf:
         return ()
-    left = (parts.filled - parts.trend) / parts.separation.scale
-    return beyond_note(line_beyond(record.clock, parts.weights, left, scope.span[1]), record)
-
-
-def _as_left(waveform: Floats, parts: WeighedParts) -> Floats:
-    """The trend has not made room for a doubtful wave, so it gets only what the trend has left."""
-    left = (parts.filled - parts.trend) / parts.separation.scale
-    return waveform * np.clip(left @ waveform / (waveform @ waveform + 1e-300), 0, 1)
+    left = (parts.filled - parts.trend) / parts.flat.scale
+    return beyond_note(line_beyond(record.clock, parts.flat.weights, left, scope.span[1]), record)
 
 
 def _features(

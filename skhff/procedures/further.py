@@ -67,7 +67,10 @@ def record_of(result: HFFResult, y: Floats, error: Floats | None) -> Record:
 def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
     """Whether it is an overtone of one that is known, or a sideband that another gives it."""
     line = is_line(rhythm, _STEADY)
-    if rhythm.peak_amplitude < (_FAINTEST_LINE if line else _FAINTEST) * known[0].peak_amplitude:
+    size = rhythm.peak_amplitude / known[0].peak_amplitude
+    if min(size, rhythm.amplitude / known[0].amplitude) < _FAINTEST_LINE or (
+        size < _FAINTEST and not line
+    ):
         return True
     frequency = 1 / rhythm.period
     for one in known:
@@ -87,7 +90,12 @@ def _is_related(rhythm: Rhythm, known: list[Rhythm], result: HFFResult) -> bool:
             :, :count
         ].any():
             return True
-        if result.even and count > 1 and one.steadiness == 1 and _is_folded(rhythm, one, result):
+        if (
+            result.even
+            and count > 1
+            and one.steadiness > _STEADY
+            and _is_folded(rhythm, one, result)
+        ):
             return True
     return False
 

@@ -1,14 +1,15 @@
 """Examine a record within the user's range. A rhythm outside would hide one in it, or fake one."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from skhff._base import Floats
 from skhff.detect.options import Options
 from skhff.detect.parts import untestable
-from skhff.model.fit import Wave
 from skhff.model.out_of_band import FAINTEST, is_beyond, lines_outside
+from skhff.noise.flat import flattened
 from skhff.noise.variance import sample_weights
 from skhff.procedures.findings import Finding, examine
 from skhff.signal.checks import MIN_LENGTH
@@ -21,13 +22,21 @@ _HIGHEST_ORDER = 6  # beyond it, any period is near some harmonic
 _IN_TUNE = 0.3  # cycles; a clear rhythm's frequency is known better than this
 
 
+class _Line(NamedTuple):
+    """In the units of the record."""
+
+    cycles: float
+    amplitude: float
+    values: Floats
+
+
 def examine_within(options: Options, record: Record) -> Finding:
     record = record.on_grid()
     if not (options.band or options.period) or untestable(record, MIN_LENGTH):
         return examine(options, record)
     span = options.span(record)
     lines = _lines(record, span)
-    outside = [(line.cycles, line.at(record.clock)) for line in lines]
+    outside = [(line.cycles, line.values) for line in lines]
     found = examine(options, record, outside)
     if lines and found.scope and _is_leftover(lines[0], found, record):
         scan = np.minimum(found.fields["scan"], [[np.inf], [_NONE]])
@@ -59,15 +68,19 @@ def _noting_harmonic(found: Finding, outside: list[float], record: Record) -> Fi
     return found
 
 
-def _lines(record: Record, span: tuple[float, float]) -> list[Wave]:
-    """In the units of the record."""
-    clock, y = record.clock[record.present], record.y[record.present]
-    scale = float(np.ptp(y))
-    lines = lines_outside(clock, sample_weights(record), (y - y[0]) / scale, span)
-    return [replace(line, weights=line.weights * scale) for line in lines]
+def _lines(record: Record, span: tuple[float, float]) -> list[_Line]:
+    flat = flattened(record, sample_weights(record), span)
+    return [
+        _Line(
+            fit.mean_pace,
+            flat.scale * float(np.mean(fit.envelope**2)) ** 0.5,
+            flat.scale * fit.wave_at(flat.clock),
+        )
+        for fit in lines_outside(flat)
+    ]
 
 
-def _is_leftover(line: Wave, finding: Finding, record: Record) -> bool:
+def _is_leftover(line: _Line, finding: Finding, record: Record) -> bool:
     """Whether no more is left than the line's fit has missed, or than rounding it has made."""
     step = rounding_step(record.y[record.present])
     coarse = finding.fields["sigma"] < step / 2
@@ -76,13 +89,13 @@ def _is_leftover(line: Wave, finding: Finding, record: Record) -> bool:
     )
 
 
-def _is_overtone(line: Wave, finding: Finding, record: Record) -> bool:
+def _is_overtone(line: _Line, finding: Finding, record: Record) -> bool:
     cycles = record.duration / finding.fields["period"]
     order = np.rint(line.cycles / cycles)
     return bool(order > 1 and abs(line.cycles / order - cycles) < _IN_TUNE)
 
 
-def _may_belong(line: Wave, finding: Finding, record: Record) -> bool:
+def _may_belong(line: _Line, finding: Finding, record: Record) -> bool:
     modest = line.amplitude < _TALLEST * finding.fields["rhythm"].amplitude
     return bool(modest) and _is_overtone(line, finding, record)
 

@@ -12,10 +12,10 @@ _DIRECT = 1_000_000  # products; so many cost no more than the fast transform's 
 def sinusoids(clock: Floats, first: float, step: float, count: int) -> Array:
     """A column for each of `count` frequencies, with phase 0 in mid-record."""
     start = np.exp(first * (angle := 2j * np.pi * (clock - 0.5)))
-    return _powers(start, start if step == first or count < 2 else np.exp(step * angle), count).T
+    return powers_of(start, start if step == first or count < 2 else np.exp(step * angle), count).T
 
 
-def _powers(start: Array | float, turn: Array, count: int) -> Array:
+def powers_of(start: Array | float, turn: Array, count: int) -> Array:
     """A row for each of so many powers of `turn`, times `start`. Each round doubles them."""
     rows, done = np.empty((count, turn.size), complex), 1
     rows[:1] = start
@@ -36,8 +36,8 @@ def fourier_sums(clock: Floats, values: Array, first: float, step: float, count:
     if np.size(values) * count <= _DIRECT:  # as a product of coarse steps and fine ones
         fine = math.isqrt(count - 1) + 1
         angle = 2j * np.pi * clock
-        coarse = _powers(np.exp(first * angle), np.exp(fine * step * angle), -(-count // fine))
-        table = (values[..., None, :] * coarse) @ _powers(1, np.exp(step * angle), fine).T
+        coarse = powers_of(np.exp(first * angle), np.exp(fine * step * angle), -(-count // fine))
+        table = (values[..., None, :] * coarse) @ powers_of(1, np.exp(step * angle), fine).T
         return np.asarray(table.reshape(*values.shape[:-1], -1)[..., :count])
     import finufft
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from skhff._base import Floats, Ints, nothing
-from skhff.model.sliding import BOX, BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider, delays
+from skhff.noise.sliding import BOX, BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider, delays
 from skhff.noise.spectrum import median
 
 _ROUNDS = 16

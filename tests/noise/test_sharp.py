@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from cases import white
 
-from skhff.model.sharp import find_sharp
-from skhff.model.sliding import BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider
+from skhff.noise.sharp import find_sharp
+from skhff.noise.sliding import BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider
 from skhff.paper.trend import remove_line
 
 

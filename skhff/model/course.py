@@ -1,0 +1,133 @@
+"""What the posterior says of a rhythm: its curves, where it is present, and their summaries."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import label, maximum_filter1d, minimum_filter1d
+
+from skhff._base import Array, Floats, Mask
+from skhff.model import kalman
+from skhff.model.fit import Fit
+from skhff.model.likelihood import OFF, SWELL, WANDER
+
+_POINTS, _MOST_POINTS = 8, 8192  # a cycle, and in all; a line between them misses 0.2% of a swing
+_STEADY_POINTS = 129
+_SEEN, _SURE = 2.5, 4.0  # standard errors: a stretch is above the first, and reaches the second
+_FULL_SAY = 1 / 3  # of the peak; fainter cycles count less in the mean pace, as they are less sure
+_BLUR, _FOOT = 2.0, 0.25  # smoothing spreads an edge by so many cycles, under this share of it
+_SHORTEST = 1.5  # cycles; a shorter stretch is one bump
+_DAMPED = 2.6  # standard errors, which the damping of 1 steady tone in 100 exceeds
+_STEEP = 2.0  # damping a record; beyond it a level height would belie the fitted curve
+_CREST = 0.7  # of the waveform's range; ripples on a flat top stay above it
+_SHAPE_POINTS = 512
+_CURVES = kalman.HEIGHT, kalman.PHASE, kalman.PACE
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """The fundamental, ``height * cos(2 * pi * turns)``, at even points of the clock.
+
+    `pace` is in cycles a record. `summary` holds the mean pace, the root mean square of the height,
+    the first maximum and the damping. `errors` has their standard errors, and that of the trend's
+    mean while the rhythm is present. `shape` has each harmonic's weight over the fundamental's.
+    """
+
+    at: Floats
+    height: Floats
+    turns: Floats
+    pace: Floats
+    height_error: Floats
+    pace_error: Floats
+    phase_error: Floats
+    present: Mask
+    shape: Array
+    summary: Floats
+    errors: Floats
+
+    @property
+    def crest(self) -> float:
+        """The middle of the waveform's top, as a share of the cycle."""
+        if self.shape.size == 1:
+            return 0.0
+        cycle = np.fft.irfft(np.append(0, self.shape), _SHAPE_POINTS)
+        top = int(cycle.argmax())
+        low = np.roll(cycle, -top) < cycle.min() + _CREST * np.ptp(cycle)
+        return float(top + (low.argmax() - 1 - low[::-1].argmax()) / 2) / _SHAPE_POINTS
+
+
+def course_of(fit: Fit) -> Course:
+    clock, steady = fit.samples.clock, fit.is_steady
+    count = _STEADY_POINTS if steady else min(int(_POINTS * fit.cycles) + 1, _MOST_POINTS)
+    at, first = np.linspace(clock[0], clock[-1], count), complex(fit.shape[0]) or 1e-100
+    height = abs(first) * np.exp(fit.state_at(kalman.HEIGHT, at))
+    turns = fit.cycles * at + (fit.state_at(kalman.PHASE, at) + np.angle(first)) / (2 * np.pi)
+    pace = np.maximum(fit.cycles + fit.state_at(kalman.PACE, at) / (2 * np.pi), fit.cycles / 8)
+    noise = fit.noise.level * np.interp(at, clock, fit.noise.spread) / fit.samples.count
+    present = height >= np.minimum(np.sqrt(2 * noise * pace), height.max() / 4)
+    if not steady:
+        present = _clear(present, _doubts(fit, at, np.zeros((kalman.STATES, count)))[0], turns)
+        reach = 1 + 2 * int(_BLUR * count / fit.cycles)
+        foot = height < _FOOT * maximum_filter1d(height, reach)
+        present = (
+            minimum_filter1d(present, reach) | present & ~foot | (height == height[present].max())
+        )
+    power = height**2 * (present | steady) + 1e-300
+    centred = at - power @ at / power.sum()
+    slope = power * centred / (power @ centred**2 + 1e-300)
+    mix = np.zeros((kalman.STATES, count))
+    mix[kalman.TREND], mix[kalman.HEIGHT] = present / present.sum(), power / power.sum()
+    mix[kalman.GROWTH] = (slope.cumsum() - slope / 2) * (at[0] - at[1])
+    mix[kalman.PACE] = np.minimum(height, _FULL_SAY * height[present].max()) * present + 1e-300
+    mix[kalman.PACE] /= mix[kalman.PACE].sum()
+    each, total = _doubts(fit, at, mix)
+    cycles, amplitude = mix[kalman.PACE] @ pace, math.sqrt(power.mean())
+    damping, peak = -slope @ np.log(height + 1e-300), _first_peak(at, turns, present | steady)
+    timing = np.interp(peak, at, each[kalman.PHASE] / (2 * np.pi * pace))
+    errors = total[[kalman.PACE, kalman.HEIGHT, 0, kalman.GROWTH, kalman.TREND]]
+    errors[:3] = errors[0] / (2 * np.pi), errors[1] * amplitude, timing
+    doubts = height * each[kalman.HEIGHT], each[kalman.PACE] / (2 * np.pi), each[kalman.PHASE]
+    if fit.noise.settings[SWELL] == OFF and abs(damping) <= min(_DAMPED * errors[3], _STEEP):
+        height = np.full(count, amplitude)
+    if fit.noise.settings[WANDER] == OFF:
+        pace = np.full(count, cycles)
+    shape = fit.shape / abs(first) * (abs(first) / first) ** np.arange(1, fit.shape.size + 1)
+    summary = np.array([cycles, amplitude, peak, damping])
+    return Course(at, height, turns, pace, *doubts, present, shape, summary, errors)
+
+
+def _doubts(fit: Fit, at: Floats, mix: Floats) -> tuple[dict[int, Floats], Floats]:
+    """The standard errors of the curves `at` these times, and of each state's sum times `mix`.
+
+    Overtones fix the waveform's height and phase, but not those of its fundamental.
+    """
+    clock, linear = fit.samples.clock, fit.linear
+    nearest = np.searchsorted((clock[1:] + clock[:-1]) / 2, at)
+    starts = np.flatnonzero(np.append(True, nearest[1:] > nearest[:-1]))
+    knots, gathered = nearest[starts], np.add.reduceat(mix.T, starts)
+    each, total = linear.doubts(knots, gathered)
+    if fit.shape.size > 1:
+        own = (fit.samples.weights / fit.noise.spread) @ fit.envelope**2 * abs(fit.shape[0]) ** 2
+        for state, whole in zip((kalman.HEIGHT, kalman.PHASE), linear.information, strict=True):
+            each[state] += (more := fit.noise.level * max(2 / (own + 1e-100) - 1 / whole, 0))
+            total[state] += more
+    curves = {state: np.sqrt(np.interp(at, clock[knots], each[state])) for state in _CURVES}
+    return curves, np.sqrt(total)
+
+
+def _clear(seen: Mask, errors: dict[int, Floats], turns: Floats) -> Mask:
+    """Stretches in which the height is known. The clearest counts, since the rhythm was found."""
+    clarity = seen / (errors[kalman.HEIGHT] + 1e-100)
+    stretch, count = label(clarity >= min(_SEEN, clarity.max() / 2))
+    starts = np.searchsorted(np.maximum.accumulate(stretch), np.arange(1, count + 1))
+    lengths = np.bincount(stretch, np.gradient(turns))[1:]
+    kept = (np.maximum.reduceat(clarity, starts) >= _SURE) & (lengths >= _SHORTEST)
+    kept[np.bincount(stretch, clarity**2)[1:].argmax()] = True
+    return np.asarray(np.append(False, kept)[stretch])
+
+
+def _first_peak(at: Floats, turns: Floats, present: Mask) -> float:
+    turns = np.maximum.accumulate(turns)
+    wholes = np.arange(math.ceil(turns[0] - 1e-9), math.floor(turns[-1]) + 1)
+    times = np.interp(wholes, turns, at)
+    return float(np.append(times[np.interp(times, at, ~present) < 1e-9], at[present][0])[0])

@@ -1,0 +1,261 @@
+"""Kalman's filter and smoother for a linear model of eight states, at any spacing.
+
+    y = trend + drift + loading[0] * height + loading[1] * phase + noise
+
+The trend and the height have slopes that take random steps. So has the phase, whose slope is the
+pace; the pace has such a slope too, the sweep. The drift is an Ornstein-Uhlenbeck process. The
+recursions are those of Durbin and Koopman (2012, chapter 4). All costs are linear in the samples.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from skhff._base import Floats, Ints, kernel, subroutine
+
+TREND, SLOPE, DRIFT, HEIGHT, GROWTH, PHASE, PACE, SWEEP, STATES = range(9)
+# What is known of a sample. Its noise has a VARIANCE, which is infinite in a gap. The steps of the
+# states that follow it grow with its SPAN of time; those of the trend and the drift also with the
+# local SPREAD of the noise, and the trend takes more where it is ROUGH.
+STEP, SPAN, ON_HEIGHT, ON_PHASE, VARIANCE, SPREAD, ROUGH, FACTS = range(8)
+# A row of variances: the noise's, the drift's and its rate, and those of the steps in a unit time.
+WHITE, DRIFTING, RATE, BENDING, BREAKING, SWELLING, WANDERING, SWEEPING = range(8)
+_NOWHERE = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The `facts` of each sample, and the mean and the variance of each state before the first."""
+
+    facts: Floats
+    start: Floats
+    prior: Floats
+
+    def innovations(self, variances: Floats, columns: Floats) -> tuple[Floats, Floats]:
+        """For each row of `variances`: what cannot be predicted of each column, and its variance.
+
+        The states start at their means for the first column, and at 0 for the others.
+        """
+        return self._filter(variances, columns, 1, _NOWHERE)[:2]
+
+    def states(self, variances: Floats, y: Floats) -> Floats:
+        """Their posterior means, a row a state."""
+        errors, sizes, gains, _ = self._filter(variances[None], y[:, None], y.size, _NOWHERE)
+        states = np.zeros((y.size, STATES, 1))
+        scaled = errors[0, :, 0] / sizes[0]
+        _write_states(self.facts, variances, self.start, self.prior, scaled, gains, states)
+        return states[:, :, 0].T
+
+    def doubts(self, variances: Floats, knots: Ints, mix: Floats) -> tuple[Floats, Floats]:
+        """Posterior variances: of each state at the samples `knots`, and of its sum times `mix`.
+
+        `mix` is by knots and states.
+        """
+        count = len(self.facts)
+        _, sizes, gains, kept = self._filter(variances[None], np.zeros((count, 1)), count, knots)
+        each, total = np.zeros((knots.size, STATES)), np.zeros(STATES)
+        room = np.zeros((3, STATES, STATES))
+        _write_doubts(self.facts, variances, sizes[0], gains, knots, kept, mix, each, total, room)
+        return np.abs(each.T), np.abs(total)
+
+    def _filter(
+        self, variances: Floats, columns: Floats, count: int, knots: Ints
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Also the gains at the last `count` samples, and the states' covariance at the knots."""
+        errors = np.empty((len(variances), *columns.shape))
+        sizes, gains = np.empty(errors.shape[:2]), np.empty((count, STATES))
+        kept, means = (
+            np.empty((knots.size + 1, STATES, STATES)),
+            np.empty((STATES, columns.shape[1])),
+        )
+        given = self.facts, variances, self.start, self.prior, columns, knots
+        _write_filter(*given, errors, sizes, gains, kept, means)
+        return errors, sizes, gains, kept
+
+
+@kernel
+def _write_filter(
+    facts: Floats,
+    variances: Floats,
+    start: Floats,
+    prior: Floats,
+    columns: Floats,
+    knots: Ints,
+    errors: Floats,
+    sizes: Floats,
+    gains: Floats,
+    kept: Floats,
+    means: Floats,
+) -> None:
+    for lane in range(len(variances)):
+        q, cover, knot, last, memory = variances[lane], kept[len(knots)], 0, -1.0, 1.0
+        for i in range(STATES):
+            for j in range(STATES):
+                cover[i, j] = prior[i] * (i == j)
+            for c in range(columns.shape[1]):
+                means[i, c] = start[i] * (c == 0)
+        for t in range(len(facts)):
+            step, a, b = facts[t, STEP], facts[t, ON_HEIGHT], facts[t, ON_PHASE]
+            if step != last:
+                last, memory = step, math.exp(-q[RATE] * step)
+            for j in range(STATES):
+                _move(cover, j, step, memory)
+            for j in range(STATES):
+                _move(cover.T, j, step, memory)
+            bend, drift, growth, pace, sweep = _steps(facts, q, t, memory)
+            cover[SLOPE, SLOPE] += bend
+            cover[DRIFT, DRIFT] += drift
+            cover[GROWTH, GROWTH] += growth
+            cover[PACE, PACE] += pace
+            cover[SWEEP, SWEEP] += sweep
+            link = (
+                _seen(cover, 0, a, b), _seen(cover, 1, a, b), _seen(cover, 2, a, b),
+                _seen(cover, 3, a, b), _seen(cover, 4, a, b), _seen(cover, 5, a, b),
+                _seen(cover, 6, a, b), _seen(cover, 7, a, b),
+            )  # fmt: skip
+            size = abs(link[TREND] + link[DRIFT] + a * link[HEIGHT] + b * link[PHASE])
+            sizes[lane, t] = size = size + q[WHITE] * facts[t, VARIANCE]
+            row, weight = t if t < len(gains) else 0, 1 / size
+            for i in range(STATES):
+                gains[row, i] = gain = link[i] * weight
+                for j in range(STATES):
+                    cover[i, j] -= gain * link[j]
+            for c in range(columns.shape[1]):
+                _move(means, c, step, memory)
+                errors[lane, t, c] = error = columns[t, c] - _seen(means, c, a, b)
+                for i in range(STATES):
+                    means[i, c] += link[i] * (weight * error)
+            if knot < len(knots) and knots[knot] == t:
+                for i in range(STATES):
+                    for j in range(STATES):
+                        kept[knot, i, j] = cover[i, j]
+                knot += 1
+
+
+@kernel
+def _write_states(
+    facts: Floats,
+    q: Floats,
+    start: Floats,
+    prior: Floats,
+    scaled: Floats,
+    gains: Floats,
+    states: Floats,
+) -> None:
+    """Back for the pull of the later samples on each state, and forward by the likeliest steps."""
+    for t in range(len(facts) - 1, -1, -1):
+        _unsee(states[t], 0, facts, gains, t, scaled[t])
+        if t:
+            for i in range(STATES):
+                states[t - 1, i, 0] = states[t, i, 0]
+            _move_back(states[t - 1], 0, facts[t, STEP], math.exp(-q[RATE] * facts[t, STEP]))
+    for t in range(len(facts)):
+        x, memory = states[t], math.exp(-q[RATE] * facts[t, STEP])
+        bend, drift, growth, pace, sweep = _steps(facts, q, t, memory)
+        bend, drift, growth = bend * x[SLOPE, 0], drift * x[DRIFT, 0], growth * x[GROWTH, 0]
+        pace, sweep = pace * x[PACE, 0], sweep * x[SWEEP, 0]
+        for i in range(STATES):
+            x[i, 0] = states[t - 1, i, 0] if t else start[i] + prior[i] * x[i, 0]
+        _move(x, 0, facts[t, STEP], memory)
+        x[SLOPE, 0] += bend
+        x[DRIFT, 0] += drift
+        x[GROWTH, 0] += growth
+        x[PACE, 0] += pace
+        x[SWEEP, 0] += sweep
+
+
+@kernel
+def _write_doubts(
+    facts: Floats,
+    q: Floats,
+    sizes: Floats,
+    gains: Floats,
+    knots: Ints,
+    kept: Floats,
+    mix: Floats,
+    each: Floats,
+    total: Floats,
+    room: Floats,
+) -> None:
+    """`later` is what later samples say of the states, and `pulls` is their sums' pull."""
+    later, pulls, known, knot = room[0], room[1], room[2], len(knots) - 1
+    for t in range(len(facts) - 1, -1, -1):
+        if knot >= 0 and knots[knot] == t:
+            for j in range(STATES):
+                own, shared, share = kept[knot, j, j], 0.0, mix[knot, j]
+                for i in range(STATES):
+                    known[i, j] = 0.0
+                    for k in range(STATES):
+                        known[i, j] += later[i, k] * kept[knot, k, j]
+                    own -= kept[knot, i, j] * known[i, j]
+                    shared += kept[knot, i, j] * pulls[i, j]
+                    pulls[i, j] += share * ((i == j) - known[i, j])
+                each[knot, j] = own
+                total[j] += share * (2 * shared + share * own)
+            knot -= 1
+        step, weight = facts[t, STEP], 1 / sizes[t]
+        memory = math.exp(-q[RATE] * step)
+        for j in range(STATES):
+            _unsee(pulls, j, facts, gains, t, 0.0)
+            _move_back(pulls, j, step, memory)
+            _unsee(later, j, facts, gains, t, 0.0)
+        for side in range(2):  # the second is the transpose's turn
+            for j in range(STATES):
+                for i in range(j):
+                    later[i, j], later[j, i] = later[j, i], later[i, j]
+            for j in range(STATES):
+                if not side:
+                    load = (j in (TREND, DRIFT)) + facts[t, ON_HEIGHT] * (j == HEIGHT)
+                    load += facts[t, ON_PHASE] * (j == PHASE)
+                    _unsee(later, j, facts, gains, t, load * weight)
+                _move_back(later, j, step, memory)
+
+
+@subroutine
+def _steps(facts: Floats, q: Floats, t: int, memory: float) -> tuple[float, ...]:
+    """The variances that the states gain at a sample. The drift and the sweep start here."""
+    span, spread, first = facts[t, SPAN], facts[t, SPREAD], t == 0
+    return (
+        span * (q[BENDING] * spread + q[BREAKING] * facts[t, ROUGH]),
+        q[DRIFTING] * spread * (1 - memory * memory + first),
+        q[SWELLING] * span,
+        q[WANDERING] * span,
+        q[SWEEPING] * (span + first),
+    )
+
+
+@subroutine
+def _move(x: Floats, j: int, step: float, memory: float) -> None:
+    """Column j, through a step of time."""
+    x[TREND, j] += step * x[SLOPE, j]
+    x[DRIFT, j] *= memory
+    x[HEIGHT, j] += step * x[GROWTH, j]
+    x[PHASE, j] += step * x[PACE, j]
+    x[PACE, j] += step * x[SWEEP, j]
+
+
+@subroutine
+def _move_back(x: Floats, j: int, step: float, memory: float) -> None:
+    """The transpose of `_move`."""
+    x[SLOPE, j] += step * x[TREND, j]
+    x[DRIFT, j] *= memory
+    x[GROWTH, j] += step * x[HEIGHT, j]
+    x[SWEEP, j] += step * x[PACE, j]
+    x[PACE, j] += step * x[PHASE, j]
+
+
+@subroutine
+def _seen(x: Floats, j: int, on_height: float, on_phase: float) -> float:
+    return float(x[TREND, j] + x[DRIFT, j] + on_height * x[HEIGHT, j] + on_phase * x[PHASE, j])
+
+
+@subroutine
+def _unsee(x: Floats, j: int, facts: Floats, gains: Floats, t: int, pull: float) -> None:
+    """Column j, back through the update at a sample that has this `pull` of its own."""
+    for i in range(STATES):
+        pull -= gains[t, i] * x[i, j]
+    x[TREND, j] += pull
+    x[DRIFT, j] += pull
+    x[HEIGHT, j] += pull * facts[t, ON_HEIGHT]
+    x[PHASE, j] += pull * facts[t, ON_PHASE]

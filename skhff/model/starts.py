@@ -1,0 +1,206 @@
+"""Where the rounds begin: at a sinusoid whose two weights change smoothly, which is linear."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt, label
+
+from skhff._base import Array, Floats
+from skhff.model import kalman
+from skhff.model.fit import ALTERNATING, EVERY, Fit
+from skhff.model.likelihood import (
+    BEND,
+    BREAK,
+    OFF,
+    STIFF,
+    SWELL,
+    WANDER,
+    Linear,
+    Noise,
+    widest_reach,
+)
+from skhff.model.samples import Samples, samples_of
+from skhff.model.scatter import roughness, spread_of
+from skhff.noise.flat import Flat
+from skhff.signal.waves import fourier_sums
+
+_TREND_REACH = 0.45  # of the frequency; anything faster may be the rhythm's
+_END_REACH = 1.2  # cycles more; a spline straightens its ends, and a decay would leak from there
+_FREE_REACH = 32.0  # cycles, beside no clear rhythm
+_NEAR = 0.12  # of the proposed frequency, and half a cycle more: how far a steady fit may move
+_LADDER = 2.5  # between the reaches that are tried first
+_FEWEST_CYCLES = 4.0  # in fewer, a change of the rhythm cannot be told from the trend
+_CLEAR = 2.0  # standard errors of height, from which a phase is good to half a radian
+_SURE = 1.0  # more than the largest of so many normals, which a clear stretch must reach
+_LOST = 4.0  # e-folds
+_DAMPINGS = np.array([0.0, 3, -3, 9, 25])  # at which a line is sought; each is 0.8 like the next
+
+
+@dataclass(frozen=True, eq=False)
+class Demodulated:
+    """``real(weight * exp(1j * (2 * pi * cycles * clock + lead)))``, fitted beside the trend."""
+
+    linear: Linear
+    lead: Floats
+    states: Floats
+
+    @property
+    def weight(self) -> Array:
+        return self.states[kalman.HEIGHT] + 1j * self.states[kalman.PHASE]
+
+    @property
+    def reach(self) -> float:
+        return math.exp(self.linear.noise.settings[SWELL] / 4)
+
+    @property
+    def gain(self) -> float:
+        """In log likelihood, over weights that are lines."""
+        noise = self.linear.noise
+        settings = np.array([noise.settings, noise.set(swell=OFF, wander=OFF).settings])
+        return float(np.subtract(*self.linear.likelihoods(settings, self.linear.samples.y)[0]))
+
+    def loosest(self) -> "Demodulated":
+        linear, free = self.linear, self.linear.bounds[1][SWELL]
+        linear = replace(linear, noise=linear.noise.set(swell=free, wander=free))
+        return replace(self, linear=linear, states=linear.states(linear.samples.y))
+
+    def steady(self) -> Fit:
+        """At the strongest line, steady or damped, that the weight has."""
+        samples, cycles = self.linear.samples, self.linear.cycles
+        low, high = within = _within(samples, cycles)
+        fading = np.exp(-_DAMPINGS[:, None] * samples.clock)
+        weighed = fading * samples.weights / self.linear.noise.spread
+        count = 1 + int(8 * (high - low))
+        sums = fourier_sums(samples.clock, weighed * self.weight, cycles - high, 1 / 8, count)
+        norms = (weighed * fading).sum(axis=1, keepdims=True)
+        row, column = np.unravel_index((np.abs(sums) ** 2 / norms).argmax(), sums.shape)
+        line = sums[row, column] / norms[row, 0]
+        return self._line(line, high - column / 8, _DAMPINGS[row], within)
+
+    def _line(self, weight: complex, at: float, damping: float, within: tuple[float, float]) -> Fit:
+        states, clock = self.states.copy(), self.linear.samples.clock
+        states[kalman.HEIGHT] = math.log(abs(weight) + 1e-30) - damping * clock
+        states[kalman.GROWTH], states[kalman.PHASE] = -damping, np.angle(weight)
+        states[kalman.PACE :] = 0
+        noise = self.linear.noise.set(swell=OFF, wander=OFF)
+        return Fit(self.linear.samples, at, within, states, noise)
+
+    def changing(self) -> Fit:
+        """Where the weight is lost in the noise, the height starts far below it.
+
+        The phase goes straight through there, and so cannot lock on to that noise.
+        """
+        samples, noise, size = self.linear.samples, self.linear.noise, np.abs(self.weight)
+        knots = np.arange(0, size.size, 1 + int(size.size / (16 * self.reach + 16)))
+        each = self.linear.doubts(knots, np.zeros((knots.size, kalman.STATES)))[0]
+        doubt = np.sqrt((each[kalman.HEIGHT] + each[kalman.PHASE]) / 2)
+        doubt = np.interp(samples.clock, samples.clock[knots], doubt)
+        clarity = size / (doubt + 1e-300)
+        stretch = label(clarity >= min(_CLEAR, clarity.max() / 2))[0]
+        sure = min(np.sqrt(2 * np.log(2 + 2 * self.reach)) + _SURE, clarity.max())
+        clear = np.bincount(stretch, clarity >= sure)[stretch] > 0
+        lead = np.unwrap(np.angle(self.weight[clear]))
+        away = distance_transform_edt(~clear) / clear.size * 4 * max(self.reach, 1)
+        states = self.states.copy()
+        states[kalman.HEIGHT] = np.log(np.hypot(size, doubt / 2) + 1e-30) - np.minimum(away, _LOST)
+        states[kalman.PHASE] = self.lead + np.interp(samples.clock, samples.clock[clear], lead)
+        states[kalman.GROWTH] = states[kalman.PACE] = 0
+        fit = Fit(samples, self.linear.cycles, _within(samples, self.linear.cycles), states, noise)
+        return fit.freed(max(self.reach, 1))
+
+
+def trend_reach(cycles: float) -> float:
+    return _TREND_REACH * cycles + _END_REACH
+
+
+def can_change(samples: Samples, cycles: float) -> bool:
+    return 2 * widest_reach(cycles, samples) >= _FEWEST_CYCLES and samples.count >= 2 * cycles
+
+
+def _resolved(samples: Samples, cycles: float) -> float:
+    return samples.top if _within(samples, cycles)[0] >= samples.top else cycles
+
+
+def _within(samples: Samples, cycles: float) -> tuple[float, float]:
+    (low, high), top, reach = samples.span, samples.top, 0.5 + _NEAR * cycles
+    if top - cycles < ALTERNATING and high >= top:
+        return top, top
+    low, high = max(low, cycles - reach), min(high, cycles + reach)
+    return low, max(low, min(high, top - ALTERNATING / 2)) if low < high else low
+
+
+def demodulated(
+    samples: Samples, cycles: float, lead: Floats | None = None, slowest: float = np.inf
+) -> Demodulated:
+    """Around a carrier that may have a `lead`, and is then as slow as `slowest` cycles."""
+    cycles = _resolved(samples, cycles)
+    reach = min(trend_reach(min(cycles, slowest)), samples.count / 8)
+    lead = np.zeros(samples.y.size) if lead is None else lead
+    linear, y = _linear(samples, cycles, lead, reach, EVERY), samples.y
+    if can_change(samples, cycles):
+        widest = 4 * math.log(widest_reach(cycles, samples))
+        linear = replace(linear, noise=linear.noise.set(swell=widest - 3, wander=widest - 3))
+    linear = _with_first_noise(linear)
+    if can_change(samples, cycles):
+        settings = np.tile(linear.noise.settings, (len(ladder := _ladder(widest)), 1))
+        settings[:, [SWELL, WANDER]] = ladder[:, None]
+        linear = linear.best_of(settings, y)
+    linear = linear.climbed(y, 4, tied=True)[0]
+    spread = spread_of(samples, linear.whitened(y[:, None])[:, 0] ** 2, cycles)
+    if spread.max() > 1:
+        linear = replace(linear, noise=replace(linear.noise, spread=spread))
+        linear = linear.climbed(y, 4, tied=True)[0]
+    return Demodulated(linear, lead, linear.states(y))
+
+
+def sinusoid(samples: Samples, cycles: float, *, quick: bool = False) -> Fit:
+    """Of one height, at just these cycles, beside a trend that makes no room for it.
+
+    If `quick`, the variances are the best of a few.
+    """
+    cycles = _resolved(samples, cycles)
+    lead, reach = np.zeros(samples.y.size), min(_FREE_REACH, samples.count / 8)
+    linear = _linear(samples, cycles, lead, reach, EVERY[:4])
+    linear = _with_first_noise(linear)
+    linear = linear if quick else linear.climbed(samples.y, 6)[0]
+    found = Demodulated(linear, lead, linear.states(samples.y))
+    return found._line(found.weight[0], cycles, 0.0, _within(samples, cycles))
+
+
+def _linear(
+    samples: Samples, cycles: float, lead: Floats, reach: float, free: tuple[int, ...]
+) -> Linear:
+    angle, clock = 2 * np.pi * cycles * samples.clock + lead, samples.clock
+    pilot, start = samples.smoothed(samples.y, reach), np.zeros(kalman.STATES)
+    later = max(int(np.searchsorted(clock, clock[0], "right")), 1)
+    start[:2] = pilot[0], (pilot[later] - pilot[0]) / (clock[later] - clock[0])
+    left = samples.y - pilot
+    rough, settings = roughness(samples, pilot, max(cycles, reach)), np.full(7, OFF)
+    if (roughest := rough.max()) > 0:
+        usual = np.median(np.abs(np.diff(left))) ** 2 + 1e-12
+        settings[BREAK] = math.log(roughest / usual * samples.count * reach**3)
+        rough /= roughest
+    noise = Noise(settings, 1.0, np.ones(clock.size), rough, reach)
+    return Linear(samples, cycles, (np.cos(angle), -np.sin(angle)), start, free, noise)
+
+
+def _ladder(highest: float) -> Floats:
+    """Settings of a reach, down to a stiff curve."""
+    return np.arange(highest, 4 * math.log(STIFF), -4 * math.log(_LADDER))
+
+
+def _with_first_noise(linear: Linear) -> Linear:
+    bends = _ladder(linear.bounds[1][BEND])[:5]
+    return linear.with_best_drift(linear.samples.y, bends.tolist())
+
+
+def smooth_part(flat: Flat, y: Floats) -> Floats:
+    """The likeliest trend in white noise, of values at a record's samples."""
+    samples = samples_of(flat.record, y, flat.weights, flat.span).pooled(_FREE_REACH)
+    reach, nothing = min(_FREE_REACH, samples.count / 8), np.zeros(samples.y.size)
+    linear = replace(_linear(samples, 1, nothing, reach, EVERY[:2]), loadings=(nothing, nothing))
+    bends = _ladder(4 * math.log(reach))
+    settings = np.array([linear.noise.set(rate=0, bend=bend).settings for bend in bends])
+    linear = linear.best_of(settings, samples.y)
+    return np.interp(flat.clock, samples.clock, linear.states(samples.y)[kalman.TREND])
