@@ -76,7 +76,8 @@ class Fit:
     def mean_pace(self) -> float:
         if self.is_steady:
             return float(self.pace[0])
-        return max(float(np.average(self.pace, weights=self.envelope * self.samples.weights)), 1.0)
+        weights = self.envelope * self.samples.weights
+        return max(float(self.pace @ weights / weights.sum()), 1.0)
 
     @cached_property
     def harmonics(self) -> Array:
@@ -265,7 +266,7 @@ def _toward(fit: Fit, aim: Floats) -> Floats:
         else:
             states[state] = fit.states[state] + step[0].clip(-_LONGEST, _LONGEST)
     if fit.is_steady:
-        centred = fit.samples.clock - np.average(fit.samples.clock, weights=share**2)
+        centred = fit.samples.clock - fit.samples.clock @ share**2 / (share @ share)
         most = min(_MOST_DAMPING * fit.cycles, 10 * _DEPTH)
         paces = 2 * np.pi * np.subtract(fit.within, fit.cycles)
         for state, (low, high) in ((kalman.HEIGHT, (-most, most)), (kalman.PHASE, paces)):

@@ -125,17 +125,21 @@ class Linear:
     def likelihoods(self, settings: Floats, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """For each row of settings: the restricted log likelihood, and the level that it is at.
 
-        Also each sample's standard error of prediction, and the log of that error's variance.
+        Also each sample's error of prediction over its standard deviation, and the log of that.
         """
         errors, sizes = self.system.innovations(self.variances(settings), y[:, None])
         errors = errors[:, :, 0]
         if self.samples.count < y.size:
             errors, sizes = errors[:, self.samples.seen], sizes[:, self.samples.seen]
-        errors, logs = errors / np.sqrt(sizes), np.log(sizes)
-        squares, dof = (errors * errors).sum(axis=1), max(self.samples.count - len(self.free), 1)
+        errors /= np.sqrt(sizes, out=sizes)
+        logs = np.log(sizes, out=sizes)
+        squares, dof = (
+            np.einsum("ij,ij->i", errors, errors),
+            max(self.samples.count - len(self.free), 1),
+        )
         levels = np.maximum(squares / dof, _LEAST_LEVEL)
         flat = sum(math.log(self.system.prior[state]) for state in self.free)
-        values = (flat - logs.sum(axis=1) - dof * np.log(levels) - squares / levels) / 2
+        values = (flat - 2 * logs.sum(axis=1) - dof * np.log(levels) - squares / levels) / 2
         return values, levels, errors, logs
 
     def best_of(self, settings: Floats, y: Floats) -> "Linear":
@@ -159,10 +163,10 @@ class Linear:
     def _at(self, settings: Floats, level: float, dof: float) -> "Linear":
         noise = replace(self.noise, settings=settings, level=float(level), dof=dof)
         other = Linear(self.samples, self.cycles, self.loadings, self.start, self.free, noise)
-        vars(other).update(system=self.system, information=self.information)
+        vars(other).update(system=self.system, information=self.information, bounds=self.bounds)
         return other
 
-    @property
+    @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         """Height and phase change within half the frequency, or they would bend the waveform."""
         count, stiff = self.samples.count, math.log(STIFF)
@@ -187,7 +191,7 @@ class Linear:
                 step /= 3
             else:
                 slopes = (values[1:] - values[0]) / _NUDGE
-                information, dof = _information(errors / math.sqrt(levels[0]), logs)
+                information, dof = _information(errors, logs, levels[0])
                 best, top = self._at(at, levels[0], dof), float(values[0])
                 step = _scoring_step(information, slopes, (low - at)[free], (high - at)[free])
                 if slopes @ np.expm1(step) < 2 * _GAIN:
@@ -200,12 +204,18 @@ def widest_reach(cycles: float, samples: Samples) -> float:
     return min(cycles, 2 * (samples.top - cycles), samples.count / 5) / 2
 
 
-def _information(errors: Floats, logs: Floats) -> tuple[Floats, float]:
-    """Fisher's, from nudged rows, with the level left free; and that level's degrees of freedom."""
-    count, sizes = logs.shape[1], (logs[1:] - logs[0]) / _NUDGE
-    means = (errors[1:] - errors[0]) / _NUDGE + sizes * errors[0] / 2
-    shift = sizes.sum(axis=1) / count
-    information = means @ means.T + (sizes @ sizes.T - count * np.outer(shift, shift)) / 2
+def _information(errors: Floats, logs: Floats, level: float) -> tuple[Floats, float]:
+    """Fisher's, with the level left free; and that level's degrees of freedom.
+
+    All rows but the first are nudged, and are overwritten.
+    """
+    count, means, sizes = logs.shape[1], errors[1:], logs[1:]
+    sizes -= logs[0]
+    means -= errors[0]
+    means += sizes * errors[0]
+    shift = sizes.sum(axis=1) * (2 / count / _NUDGE)
+    information = (means @ means.T / level + 2 * (sizes @ sizes.T)) / _NUDGE**2
+    information -= count / 2 * shift * shift[:, None]
     information.flat[:: shift.size + 1] += _RIDGE
     return information, 2 / (2 / count + shift @ np.linalg.solve(information, shift))
 
