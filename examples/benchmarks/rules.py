@@ -30,7 +30,6 @@ RULES = {
     "no phase where the height is lost": ("model.fit.Fit._has_phase", 1.0),
     "breaks of the trend": ("model.starts.roughness", lambda samples, trend, _: 0 * trend),
     "a noise that changes in time": ("model.scatter._SPREAD_PRICE", np.inf),
-    "a start at the comb of harmonics": ("model.separation.placed", lambda y, cycles: cycles),
     "a start from the loosest weights": ("model.search._SHARP", 99),
     "a start from the steady fit": ("model.search._freed", giving([])),
     "a start along a ridge": ("model.search.swept", giving(None)),
@@ -41,7 +40,6 @@ RULES = {
     "a slower fundamental, by its comb": ("model.choice._by_comb", giving(None)),
     "the same, by the modes": ("model.choice._by_modes", giving(None)),
     "the same, by the fit's phase": ("model.choice._slower_beneath", giving(None)),
-    "sidebands are no comb": ("model.choice._wanders", giving(False)),
     "a waveform that all but repeats": ("model.choice._repeats_within", giving(1)),
     "a taller, faster rhythm": ("procedures.naming._overshadowed", giving(None)),
 }

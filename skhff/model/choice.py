@@ -13,7 +13,6 @@ _POINTS = 128  # of a cycle, eight to its highest harmonic
 # most, before the eye sees the longer period. Every other peak may be a little lower and count; a
 # week must stand out nearly as much as its days.
 _OWN_HEIGHT, _MOST_OWN_HEIGHT = 0.3, 0.85
-_FEW, _ALIKE = 3.5, 0.5  # harmonics, and a correlation; a heartbeat's lesser waves give under 0.4
 _LOCKED = 0.6  # a correlation from cycle to cycle; a few slips leave more
 _SURE = 2.6  # of its standard errors; cycles of random height get there in under 1 of 200
 _IN_TUNE = 0.005  # of a frequency
@@ -30,8 +29,7 @@ def at_own_period(found: Separation) -> Separation:
     for propose in (_by_modes, _slower_beneath, _by_comb):
         if (cycles := propose(found)) and cycles >= low:
             other = separated(flat, found.sharp, min(cycles, high))
-            shape, order = other.fit.shape, found.cycles / cycles
-            own = _repeats_within(shape) == 1 and not _wanders(shape, order)
+            own = _repeats_within(other.fit.shape) == 1
             if own and visible_height(other) > _AS_TALL * visible_height(found):
                 return other
     cycles = _repeats_within(found.fit.shape) * found.cycles
@@ -135,16 +133,6 @@ def _repeats_within(shape: Array) -> int:
         if _height(shape - repeating) < least:
             return int(order)
     return 1
-
-
-def _wanders(shape: Array, order: float) -> bool:
-    """Whether its harmonics up to a high `order` are the sidebands of a faster, wandering rhythm.
-
-    Its waveform then resembles itself well within its own period.
-    """
-    likeness = np.fft.irfft(np.append(0, np.abs(shape) ** 2), _POINTS)
-    within = likeness[int(_POINTS / max(order, 2)) : _POINTS // 2 + 1]
-    return bool(order > _FEW and within.max() > _ALIKE * likeness[0])
 
 
 def _height(shape: Array) -> float:

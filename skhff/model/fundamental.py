@@ -12,7 +12,6 @@ _FEWEST_ORDERS = 8
 _LINE_PRICE = 0.7  # three times what noise gives a line, on average
 _OVERTONE_CAP = 6.0  # under the bar, so that one stray tone cannot pass for a comb
 _REACH = 0.5  # cycles; the step between the frequencies that the network proposes
-_OFF = 0.05  # of the frequency; how much further off the network can be for a few spikes
 _BAR = 8.0  # noise passes it for some divisor in about 1 of 500 signals
 _LEAST_SHARE = 1e-3  # of the peak's power; a fainter line does not change the period for the eye
 
@@ -42,11 +41,6 @@ def fundamental(residual: Floats, cycles: float, lowest: float) -> float:
         if score > best:
             best, chosen = score, divisor
     return _by_comb(fine, background, cycles / chosen, _REACH / chosen)
-
-
-def placed(residual: Floats, cycles: float) -> float:
-    """Near `cycles`, where its harmonics are clearest. A fit of narrow spikes must start there."""
-    return _by_comb(*_spectra(residual), cycles, _REACH + _OFF * cycles)
 
 
 def _spectra(residual: Floats) -> tuple[Floats, Floats]:

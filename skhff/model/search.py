@@ -34,7 +34,8 @@ def best_fit(samples: Samples, cycles: float) -> Fit:
     steady, fit = _steady_or_changing(start)
     if samples.span[0] == samples.span[1] or samples.span[1] > SPARSE * samples.count:
         return fit if fit.is_steady else _plainest(fit)
-    sweep = swept(fit)
+    if (sweep := swept(fit)) and _bends(sweep) < _HOPELESS:  # the ridge is another, steady line
+        sweep = _better(sweep.stiffened().settled(), [sweep])
     more = fit if sweep and sweep.shape.size < _SHARP else with_far_modes(fit)
     if sweep and sweep.merit > more.merit:
         return with_far_modes(sweep)
@@ -50,7 +51,8 @@ def _steady_or_changing(start: Demodulated) -> tuple[Fit, Fit]:
     """The steady fit, and the best. The first is only begun, if it has no chance."""
     steady, changes = start.steady(), can_change(start.linear.samples, start.linear.cycles)
     fits = [start.changing().settled()] if changes and start.gain > _WORTH_TRYING else []
-    if not (fits and _is_near(fits[0], steady) and _bends(fits[0]) > _HOPELESS):
+    plain = fits and fits[0].shape.size == 1 and _is_near(fits[0], steady)
+    if not (plain and _bends(fits[0]) > _HOPELESS):
         steady = _across_gap(steady.settled())
         fits += _freed(steady) if steady.shape.size > 1 else []
     if changes and any(fit.shape.size >= _SHARP for fit in [steady, *fits]):

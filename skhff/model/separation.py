@@ -10,7 +10,6 @@ from skhff._base import Floats
 from skhff.model import kalman
 from skhff.model.course import Course, course_of
 from skhff.model.fit import Fit
-from skhff.model.fundamental import placed
 from skhff.model.likelihood import RATE
 from skhff.model.samples import Samples, samples_of
 from skhff.model.scatter import usual_swing
@@ -74,8 +73,8 @@ def doubtful(flat: Flat, sharp: Sharp, cycles: float, quick: bool = True) -> Sep
     return Separation(flat, sharp, sinusoid(samples, cycles, quick=quick))
 
 
-def separated(flat: Flat, sharp: Sharp, cycles: float, roughly: bool = False) -> Separation:
-    """Near `cycles`, which may be known only `roughly`.
+def separated(flat: Flat, sharp: Sharp, cycles: float) -> Separation:
+    """With the best fit near `cycles`.
 
     The parts that are `sharp` in the whole record may be the rhythm's own. They are tried only if
     they dwarf it. Then they are sought in what the rhythm leaves.
@@ -86,8 +85,6 @@ def separated(flat: Flat, sharp: Sharp, cycles: float, roughly: bool = False) ->
         y = _samples(flat, replace(none, jumps=sharp.jumps)).y
         swing = usual_swing(bare, y - bare.smoothed(y, _BELOW * cycles), cycles)
         sharp = sharp if np.ptp(sharp.spikes + sharp.edges) > _TALLER * swing else none
-    if roughly and flat.record.moments is None and flat.span[0] < flat.span[1]:
-        cycles = float(np.clip(placed(flat.y - sharp.spikes - sharp.edges, cycles), *flat.span))
     found = plain = Separation(flat, none, best_fit(bare, cycles))
     if sharp.any():
         found = _likelier(plain, Separation(flat, sharp, best_fit(_samples(flat, sharp), cycles)))

@@ -42,8 +42,7 @@ def swept(fit: Fit) -> Fit | None:
     start.states[kalman.PACE] = 2 * np.pi * np.interp(samples.clock, times, pace - cycles)
     sweep = start.freed(cycles / 8).settled()
     before, after = (samples.weights @ each.fast(trend_reach(low)) ** 2 for each in (fit, sweep))
-    moves = np.ptp(sweep.pace[sweep.envelope > sweep.envelope.max() / 10]) > _ELSEWHERE * cycles
-    return sweep if moves and after < _BETTER * before and sweep.merit > fit.merit else None
+    return sweep if after < _BETTER * before and sweep.merit > fit.merit else None
 
 
 def _is_unexplained(left: Floats, wave: Floats) -> bool:

@@ -118,7 +118,7 @@ def _test_even(options: Options, record: Record, runner: Runner) -> BurstResult:
     if not scales:
         raise options.nothing_to_search(record, SLOWEST_CYCLES)
     if parts.rhythm is not None:  # it may itself be a burst, which would pass for spikes
-        slow = separated(parts.flat, parts.sharp, parts.slow.peaks[0][1], roughly=True)
+        slow = separated(parts.flat, parts.sharp, parts.slow.peaks[0][1])
         parts = parts.without(slow.oscillation, options)
     model = parts.model()
     statistic = ScanStatistic(model, scales)

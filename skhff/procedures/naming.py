@@ -30,10 +30,10 @@ def named_rhythm(
     least, fits = min(weighed.evidence, limits.certain), []
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]
-        fits.append(separated(flat, sharp, best, roughly=True))
+        fits.append(separated(flat, sharp, best))
         for evidence, cycles in others:
             if evidence >= limits.certain and not _is_held(fits, cycles):
-                fits.append(separated(flat, sharp, cycles, roughly=True))
+                fits.append(separated(flat, sharp, cycles))
     count = len(fits)
     fast = fast if fast and fast.evidence >= least else None
     if fast and not _is_held(fits, fast.cycles):
