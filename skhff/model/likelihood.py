@@ -32,7 +32,7 @@ _LEAST_LEVEL = 1e-12  # of the square of the curve's height
 _SOME = 1.5  # a mix with four times as much drift as white noise
 _NUDGE, _RIDGE = 1e-3, 0.05  # for the derivatives, and on the information
 _SHRINK, _GROW = 0.03, 30.0  # the most that a step does to a variance
-_GAIN = 0.1  # in log likelihood; a step that promises less is not taken
+_GAIN = 0.25  # in log likelihood; a step that promises less is not taken
 
 
 @dataclass(frozen=True, eq=False)

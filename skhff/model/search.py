@@ -89,17 +89,18 @@ def _freed(steady: Fit) -> list[Fit]:
 
 def _plainest(fit: Fit) -> Fit:
     """With a line for its height or for its phase, if that is about as likely."""
-    plainer = fit.noise.set(wander=OFF, sweep=OFF), fit.noise.set(swell=OFF)
-    settings = np.array([noise.settings for noise in (fit.noise, *plainer)])
-    whole, *values = fit.linear.likelihoods(settings, fit.data)[0]
-    if max(values) < whole - _WORTH_A_LINE:
+    straight, level = fit.noise.set(wander=OFF, sweep=OFF), fit.noise.set(swell=OFF)
+    settings = np.array([noise.settings for noise in (fit.noise, straight, level)])
+    whole, in_phase, in_height = fit.linear.likelihoods(settings, fit.data)[0]
+    if in_height > max(in_phase, whole - _BEND_PRICE):
+        state, noise = kalman.HEIGHT, level
+    elif in_phase > whole - _WORTH_A_LINE:
+        state, noise = kalman.PHASE, straight
+    else:
         return fit
-    index = int(
-        values[0] < whole - _WORTH_A_LINE or values[1] > max(values[0], whole - _BEND_PRICE)
-    )
-    state, states = (kalman.PHASE, kalman.HEIGHT)[index], fit.states.copy()
+    states = fit.states.copy()
     states[state : state + 2] = fit.stiffened().states[state : state + 2]
-    plain = replace(fit, states=states, noise=plainer[index]).settled()
+    plain = replace(fit, states=states, noise=noise).settled()
     return plain if plain.merit > fit.merit - _BEND_PRICE else fit
 
 
