@@ -133,7 +133,6 @@ class Fit:
     @cached_property
     def linear(self) -> Linear:
         turning = (self.shape * np.arange(1, self.shape.size + 1)) @ self.harmonics
-        turning *= self._has_phase
         start = self.states[:, 0] * [1, 1, 0, 1, 1, 1, 1, 0]
         free = EVERY[: 6 - (self.is_steady and self.within[0] == self.within[1])]
         if self.within[0] >= self.samples.top:
@@ -141,7 +140,7 @@ class Fit:
         return Linear(
             self.samples,
             self.cycles,
-            (self.wave, np.asarray(-turning.imag, float)),
+            (self.wave, np.asarray(-turning.imag * self._has_phase, float)),
             start,
             free,
             self.noise,

@@ -67,10 +67,10 @@ def _samples(flat: Flat, sharp: Sharp) -> Samples:
     return samples_of(flat.record, flat.y - sharp.spikes - sharp.edges, flat.weights, flat.span)
 
 
-def doubtful(flat: Flat, sharp: Sharp, cycles: float, quick: bool = True) -> Separation:
-    """With a plain sinusoid, where the evidence shows no rhythm."""
+def with_sinusoid(flat: Flat, sharp: Sharp, cycles: float, *, doubtful: bool = False) -> Separation:
+    """At just these cycles. It is `doubtful` where the evidence shows no rhythm."""
     samples = _samples(flat, sharp).pooled(cycles)
-    return Separation(flat, sharp, sinusoid(samples, cycles, quick=quick))
+    return Separation(flat, sharp, sinusoid(samples, cycles, doubtful=doubtful))
 
 
 def separated(flat: Flat, sharp: Sharp, cycles: float) -> Separation:

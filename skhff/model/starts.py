@@ -33,7 +33,8 @@ _LADDER = 2.5  # between the reaches that are tried first
 _FEWEST_CYCLES = 4.0  # in fewer, a change of the rhythm cannot be told from the trend
 _CLEAR = 2.0  # standard errors of height, from which a phase is good to half a radian
 _SURE = 1.0  # more than the largest of so many normals, which a clear stretch must reach
-_LOST = 4.0  # e-folds
+_LOST = 4.0  # e-folds below the noise
+_LEAST_SHARE = 0.01  # a wave of no height has no phase, and no error for its period
 _DAMPINGS = np.array([0.0, 3, -3, 9, 25])  # at which a line is sought; each is 0.8 like the next
 
 
@@ -76,9 +77,10 @@ class Demodulated:
         norms = (weighed * fading).sum(axis=1, keepdims=True)
         row, column = np.unravel_index((np.abs(sums) ** 2 / norms).argmax(), sums.shape)
         line = sums[row, column] / norms[row, 0]
-        return self._line(line, high - column / 8, _DAMPINGS[row], within)
+        return self.line(line, high - column / 8, _DAMPINGS[row], within)
 
-    def _line(self, weight: complex, at: float, damping: float, within: tuple[float, float]) -> Fit:
+    def line(self, weight: complex, at: float, damping: float, within: tuple[float, float]) -> Fit:
+        """A steady start `at` so many cycles, beside this trend and this noise."""
         states, clock = self.states.copy(), self.linear.samples.clock
         states[kalman.HEIGHT] = math.log(abs(weight) + 1e-30) - damping * clock
         states[kalman.GROWTH], states[kalman.PHASE] = -damping, np.angle(weight)
@@ -154,18 +156,29 @@ def demodulated(
     return Demodulated(linear, lead, linear.states(y))
 
 
-def sinusoid(samples: Samples, cycles: float, *, quick: bool = False) -> Fit:
-    """Of one height, at just these cycles, beside a trend that makes no room for it.
+def sinusoid(samples: Samples, cycles: float, *, doubtful: bool) -> Fit:
+    """Of one height, at just these cycles, beside a trend that is as free as the data ask.
 
-    If `quick`, the variances are the best of a few.
+    Such a trend can all but cancel a tall sinusoid. So one that is `doubtful` gets only what the
+    trend would leave without it; and the variances are then only the best of a few.
     """
-    cycles = _resolved(samples, cycles)
-    lead, reach = np.zeros(samples.y.size), min(_FREE_REACH, samples.count / 8)
-    linear = _linear(samples, cycles, lead, reach, EVERY[:4])
-    linear = _with_first_noise(linear)
-    linear = linear if quick else linear.climbed(samples.y, 6)[0]
-    found = Demodulated(linear, lead, linear.states(samples.y))
-    return found._line(found.weight[0], cycles, 0.0, _within(samples, cycles))
+    cycles, y = _resolved(samples, cycles), samples.y
+    lead, reach = np.zeros(y.size), min(_FREE_REACH, samples.count / 8)
+    linear = _with_first_noise(_linear(samples, cycles, lead, reach, EVERY[:4]))
+    linear = linear if doubtful else linear.climbed(y, 6)[0]
+    found = Demodulated(linear, lead, linear.states(y))
+    weight = complex(found.weight[0])
+    if doubtful and abs(weight) ** 2 > linear.noise.level * linear.own_variances[kalman.WHITE]:
+        alone, wave = (
+            replace(linear, free=EVERY[:2]),
+            np.dot([weight.real, weight.imag], linear.loadings),
+        )
+        share = np.clip((y - alone.states(y)[kalman.TREND]) @ wave / (wave @ wave), 0, 1)
+        found, weight = (
+            replace(found, states=alone.states(y - share * wave)),
+            max(share, _LEAST_SHARE) * weight,
+        )
+    return found.line(weight, cycles, 0.0, _within(samples, cycles))
 
 
 def _linear(

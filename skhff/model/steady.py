@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from skhff.model.separation import doubtful
+from skhff.model.separation import with_sinusoid
 from skhff.noise.flat import Flat, flattened
 from skhff.noise.sharp import no_sharp
 from skhff.noise.variance import sample_weights
@@ -25,6 +25,6 @@ def amplitude_limit(record: Record, period: float) -> float:
     """The fit's amplitude, and as much as the noise near it could have taken away."""
     if (flat := near(record, period)) is None:
         return np.inf
-    found = doubtful(flat, no_sharp(flat.y.size), flat.span[0], quick=False)
+    found = with_sinusoid(flat, no_sharp(flat.y.size), flat.span[0])
     amplitude, error = found.course.summary[1], found.course.errors[1]
     return float((amplitude + stdtrit(found.fit.noise.dof, _SURE) * error) * flat.scale)

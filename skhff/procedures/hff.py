@@ -50,7 +50,7 @@ def hff_test(
         for that in the p-value; with ``method="paper"`` it is the published rule, over 1 to
         the root of n, or over a rising sequence that you give.
     lam : float or "auto", default="auto"
-        The penalty of :func:`l1_trend`. "auto" follows `min_frequency`.
+        The penalty of :func:`l1_trend`. With "auto", the trend that is reported is the model's.
     trend : "l1", transformer or array-like of shape (n_times,), default="l1"
         How to estimate the trend, or the trend itself. What a trend of yours holds is not
         reported as an oscillation.

@@ -7,7 +7,7 @@ from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts
 from skhff.detect.scope import Scope, bars
 from skhff.model.choice import at_own_period, at_tallest_mode, faster_beside, visible_height
-from skhff.model.separation import Separation, doubtful, separated
+from skhff.model.separation import Separation, separated, with_sinusoid
 
 _PROPOSALS = 3  # of the network's, that are fitted
 _OFF = 0.03  # of its frequency, and a cycle: how far a proposal lies from its line
@@ -26,7 +26,7 @@ def named_rhythm(
     if weighed.evidence < limits.clear:
         is_fast = weighed.evidence > parts.slow.evidence
         cycles = fast.cycles if fast and is_fast else parts.slow.peaks[0][1]
-        return doubtful(flat, sharp, cycles), is_fast
+        return with_sinusoid(flat, sharp, cycles, doubtful=True), is_fast
     least, fits = min(weighed.evidence, limits.certain), []
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]

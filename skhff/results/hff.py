@@ -89,7 +89,7 @@ class HFFResult(Result):
     m : int
         The smoothing at which G and D are measured.
     lam : float or None
-        The penalty of the l1 trend; None for any other trend.
+        The penalty of the l1 trend that the test took out; None for any other trend.
     sigma : float
         The noise's standard deviation.
     noise_model : str
@@ -117,7 +117,7 @@ class HFFResult(Result):
     warnings : tuple of str
         Where the data visibly break the assumptions.
     signal, trend : ndarray of shape (n_times,)
-        The signal, NaN in its gaps, and its trend.
+        The signal, NaN in its gaps; and the model's trend, or the one that you asked for.
     spectrum, background : ndarray
         The smoothed amplitude spectrum from bin `m` on, and its level under the null.
     null : NullSample

@@ -147,6 +147,20 @@ def test_sigma_is_the_noise_whatever_else_is_there(rng, curve):
     assert np.abs(result.trend + result.oscillation - curve).mean() < 0.6
 
 
+def test_the_trend_of_a_featureless_curve_does_not_cancel_a_made_up_wave(rng):
+    t = np.linspace(0, 1, 100)
+    for middle, width in rng.uniform([0.2, 0.03], [0.8, 0.1], (12, 2)):
+        curve = 100 * np.exp(-0.5 * ((t - middle) / width) ** 2)
+        assert np.abs(run(curve + rng.normal(size=100)).trend - curve).mean() < 1
+
+
+def test_a_ring_down_that_falls_by_e_in_a_cycle_has_its_damping(rng):
+    t = np.arange(400)
+    X = 30 * np.exp(-t / 40) * np.cos(2 * np.pi * (t / 40 + rng.random((6, 1))))
+    dampings = [run(y).rhythm.damping for y in X + rng.normal(0, 0.5, X.shape)]
+    assert np.isclose(dampings, 1 / 40, rtol=0.1).sum() >= 5
+
+
 def test_sigma_of_correlated_noise_is_its_whole_spread(rng):
     assert run(lfilter([0.8], [1, -0.6], rng.normal(size=2000))).sigma == pytest.approx(1, rel=0.12)
 

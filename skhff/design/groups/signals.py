@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import binom
 
 from skhff._base import Floats, Ints, Mask
-from skhff.model.separation import doubtful
+from skhff.model.separation import with_sinusoid
 from skhff.model.steady import near as near_period
 from skhff.paper.wavelet import noise_level
 from skhff.procedures.fields import tolerate
@@ -113,5 +113,7 @@ def amplitude_at(record: Record, period: float) -> float:
     if (flat := near_period(record, period)) is None:
         return 0.0 if np.nanstd(record.y) == 0 else np.nan
     y = record.y[record.present]
-    squares = (doubtful(flat, flat.sharp(flat.y), flat.span[0]).fit.envelope[0] * flat.scale) ** 2
+    squares = (
+        with_sinusoid(flat, flat.sharp(flat.y), flat.span[0]).fit.envelope[0] * flat.scale
+    ) ** 2
     return float(max(squares - 4 * noise_level(y) ** 2 / y.size, 0) ** 0.5)
