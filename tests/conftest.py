@@ -21,7 +21,8 @@ def _one_thread():
 
 @pytest.fixture
 def rng():
-    return np.random.default_rng(0)
+    """A verdict must not hang on the seed. SKHFF_SEED tries another."""
+    return np.random.default_rng(int(os.environ.get("SKHFF_SEED", 0)))
 
 
 @pytest.fixture
