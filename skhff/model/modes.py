@@ -55,14 +55,14 @@ def as_beat(steady: Fit, changing: Fit) -> Fit | None:
     return beat if beat.merit - _CLOSE_PRICE / apart**2 > changing.merit else None
 
 
-def as_modes(steady: Fit, changing: Fit) -> Fit | None:
-    """The same, if a lone, tall overtone of the `changing` fit is a mode that is nearly in tune."""
-    sizes = np.sort(np.abs(changing.shape))
+def as_modes(steady: Fit, best: Fit) -> Fit | None:
+    """The same, if a lone, tall overtone of the `best` fit is a mode that is nearly in tune."""
+    sizes = np.sort(np.abs(best.shape))
     if sizes.size < 2 or sizes[-2] < _LONE * sizes[-1] or sizes[:-2].sum() > _LONE * sizes[-2]:
         return None
     plain = replace(steady, shape=np.ones(1, complex)).settled(most=1)
     modes = with_far_modes(plain)
-    return modes if modes is not plain and modes.merit > changing.merit else None
+    return modes if modes is not plain and modes.merit > best.merit else None
 
 
 def _off_tune(fit: Fit, cycles: Floats) -> tuple[Floats, Floats]:

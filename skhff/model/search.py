@@ -44,7 +44,9 @@ def best_fit(samples: Samples, cycles: float) -> Fit:
     elif more is not fit:
         steady = with_far_modes(replace(steady, poles=more.poles, weights=more.weights).settled())
         fit = _better(steady, [more])
-    return fit if fit.is_steady else as_beat(steady, fit) or as_modes(steady, fit) or _plainest(fit)
+    if fit.is_steady:
+        return as_modes(fit, fit) or fit
+    return as_beat(steady, fit) or as_modes(steady, fit) or _plainest(fit)
 
 
 def _steady_or_changing(start: Demodulated) -> tuple[Fit, Fit]:
@@ -52,7 +54,7 @@ def _steady_or_changing(start: Demodulated) -> tuple[Fit, Fit]:
     steady, changes = start.steady(), can_change(start.linear.samples, start.linear.cycles)
     fits = [start.changing().settled()] if changes and start.gain > _WORTH_TRYING else []
     plain = fits and fits[0].shape.size == 1 and _is_near(fits[0], steady)
-    if not (plain and _bends(fits[0]) > _HOPELESS):
+    if _long_gap(steady.samples) or not (plain and _bends(fits[0]) > _HOPELESS):
         steady = _across_gap(steady.settled())
         fits += _freed(steady) if steady.shape.size > 1 else []
     if changes and any(fit.shape.size >= _SHARP for fit in [steady, *fits]):
@@ -104,12 +106,20 @@ def _plainest(fit: Fit) -> Fit:
     return plain if plain.merit > fit.merit - _BEND_PRICE else fit
 
 
+def _long_gap(samples: Samples) -> tuple[float, float] | None:
+    """The mean times before it and after it, if there is one."""
+    gaps = np.diff(clock := samples.clock[samples.seen])
+    if gaps.max() < _LONG_GAP:
+        return None
+    before, after = np.split(clock, [gaps.argmax() + 1])
+    return before.mean(), after.mean()
+
+
 def _across_gap(fit: Fit, most: int = MOST_HARMONICS) -> Fit:
     """Each count of whole cycles across a long gap has its own best fit."""
-    clock = fit.samples.clock[fit.samples.seen]
-    if (gaps := np.diff(clock)).max() < _LONG_GAP:
+    if (sides := _long_gap(fit.samples)) is None:
         return fit
-    before, after = (part.mean() for part in np.split(clock, [gaps.argmax() + 1]))
+    before, after = sides
     fits, best, step = {0: fit}, 0, 1 / (after - before)
     while new := {best - 1, best + 1} - set(fits):
         for k in new:

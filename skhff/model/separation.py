@@ -27,11 +27,15 @@ _BELOW = 0.4  # of the rhythm's frequency
 
 @dataclass(frozen=True, eq=False)
 class Separation:
-    """A `fit` of a record less its `sharp` parts. All is in the units of `flat`."""
+    """A `fit` of a record less its `sharp` parts. All is in the units of `flat`.
+
+    The trend has made room for this `share` of the fit's wave.
+    """
 
     flat: Flat
     sharp: Sharp
     fit: Fit
+    share: float = 1.0
 
     @cached_property
     def course(self) -> Course:
@@ -43,8 +47,7 @@ class Separation:
 
     @cached_property
     def oscillation(self) -> Floats:
-        clock = self.flat.clock
-        return self.fit.wave if self.fit.samples.clock is clock else self.fit.wave_at(clock)
+        return self.share * self.fit.wave_at(self.flat.clock)
 
     @cached_property
     def rest(self) -> Floats:
@@ -70,7 +73,7 @@ def _samples(flat: Flat, sharp: Sharp) -> Samples:
 def with_sinusoid(flat: Flat, sharp: Sharp, cycles: float, *, doubtful: bool = False) -> Separation:
     """At just these cycles. It is `doubtful` where the evidence shows no rhythm."""
     samples = _samples(flat, sharp).pooled(cycles)
-    return Separation(flat, sharp, sinusoid(samples, cycles, doubtful=doubtful))
+    return Separation(flat, sharp, *sinusoid(samples, cycles, doubtful=doubtful))
 
 
 def separated(flat: Flat, sharp: Sharp, cycles: float) -> Separation:

@@ -34,7 +34,6 @@ _FEWEST_CYCLES = 4.0  # in fewer, a change of the rhythm cannot be told from the
 _CLEAR = 2.0  # standard errors of height, from which a phase is good to half a radian
 _SURE = 1.0  # more than the largest of so many normals, which a clear stretch must reach
 _LOST = 4.0  # e-folds below the noise
-_LEAST_SHARE = 0.01  # a wave of no height has no phase, and no error for its period
 _DAMPINGS = np.array([0.0, 3, -3, 9, 25])  # at which a line is sought; each is 0.8 like the next
 
 
@@ -156,29 +155,27 @@ def demodulated(
     return Demodulated(linear, lead, linear.states(y))
 
 
-def sinusoid(samples: Samples, cycles: float, *, doubtful: bool) -> Fit:
+def sinusoid(samples: Samples, cycles: float, *, doubtful: bool) -> tuple[Fit, float]:
     """Of one height, at just these cycles, beside a trend that is as free as the data ask.
 
-    Such a trend can all but cancel a tall sinusoid. So one that is `doubtful` gets only what the
-    trend would leave without it; and the variances are then only the best of a few.
+    Such a trend can all but cancel a tall sinusoid. So it makes room for one that is `doubtful`
+    only as far as it would leave it anyway, and that share is given too. The variances are then
+    only the best of a few.
     """
     cycles, y = _resolved(samples, cycles), samples.y
     lead, reach = np.zeros(y.size), min(_FREE_REACH, samples.count / 8)
     linear = _with_first_noise(_linear(samples, cycles, lead, reach, EVERY[:4]))
     linear = linear if doubtful else linear.climbed(y, 6)[0]
     found = Demodulated(linear, lead, linear.states(y))
-    weight = complex(found.weight[0])
+    weight, share = complex(found.weight[0]), 1.0
     if doubtful and abs(weight) ** 2 > linear.noise.level * linear.own_variances[kalman.WHITE]:
         alone, wave = (
             replace(linear, free=EVERY[:2]),
             np.dot([weight.real, weight.imag], linear.loadings),
         )
-        share = np.clip((y - alone.states(y)[kalman.TREND]) @ wave / (wave @ wave), 0, 1)
-        found, weight = (
-            replace(found, states=alone.states(y - share * wave)),
-            max(share, _LEAST_SHARE) * weight,
-        )
-    return found.line(weight, cycles, 0.0, _within(samples, cycles))
+        share = float(np.clip((y - alone.states(y)[kalman.TREND]) @ wave / (wave @ wave), 0, 1))
+        found = replace(found, states=alone.states(y - share * wave))
+    return found.line(weight, cycles, 0.0, _within(samples, cycles)), share
 
 
 def _linear(

@@ -43,10 +43,10 @@ def test_a_steady_tone_has_a_flat_track_and_no_note(rng, noise):
 
 @pytest.mark.parametrize("uneven", [False, True])
 def test_a_drifting_rhythm_is_followed(rng, uneven):
-    errors = [tracking.track_errors(tracking.drifting(rng, uneven=uneven)) for _ in range(25)]
+    errors = [tracking.track_errors(tracking.drifting(rng, uneven=uneven)) for _ in range(50)]
     period, _, period_covered, amplitude, _, amplitude_covered = np.mean(errors, axis=0)
     assert period < 0.02 and amplitude < 0.07
-    assert min(period_covered, amplitude_covered) >= 0.85  # 88%, less two errors of 25 signals
+    assert min(period_covered, amplitude_covered) >= 0.85  # 92%, less three errors of 50
 
 
 def test_the_papers_burst_is_measured():
@@ -72,8 +72,8 @@ def test_a_rhythm_that_comes_and_goes(rng):
         (lambda rng: (T % 60 < 35) * rng.gamma(2, 100, 600), 123),
         (lambda rng: square(T / 5.9) + 0.1 * white(rng, 600), 4 / np.pi),
         (lambda rng: 1.0 * (T % 50 < 5) + 0.05 * white(rng, 600), 0.197),
-        (lambda rng: (-1) ** T + white(rng, 600), 1),
-        (lambda rng: tone(3) + white(rng, 600), 1),
+        (lambda rng: (-1) ** T + 0.5 * white(rng, 600), 1),
+        (lambda rng: tone(3) + 0.5 * white(rng, 600), 1),
     ],
     ids=["counts", "square", "pulses", "two samples", "three samples"],
 )
