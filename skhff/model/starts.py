@@ -169,6 +169,7 @@ def sinusoid(samples: Samples, cycles: float, *, doubtful: bool) -> tuple[Fit, f
     found = Demodulated(linear, lead, linear.states(y))
     weight, share = complex(found.weight[0]), 1.0
     if doubtful and abs(weight) ** 2 > linear.noise.level * linear.own_variances[kalman.WHITE]:
+        weight *= min(float(np.ptp(y)) / abs(weight), 1)  # the times can leave it undetermined
         alone, wave = (
             replace(linear, free=EVERY[:2]),
             np.dot([weight.real, weight.imag], linear.loadings),
