@@ -26,6 +26,8 @@ WORST = (1, 2, 5, 5, 5)
 # The share of each chance that is spent. A group is a mix too: at one frequency, plain walks raise
 # 1.4 times the alarms of the worst group.
 SPENT = (0.75, 0.9, 1, 1, 1)
+# In a search of under 40 samples, the most deceptive smooth drifts raise 1.5 times their group's.
+SHORT, SPENT_IF_SHORT = 40, 0.75
 EVERY = np.tile(np.arange(GROUPS), (len(EDGES) - 1, 1))
 FEWEST = 50  # curves that a group needs in a range
 
@@ -83,18 +85,21 @@ def long_tailed(nulls: Arrays) -> np.ndarray:
     return np.array(found)
 
 
-def _worst_quantiles(evidence: np.ndarray, groups: np.ndarray, width: int) -> np.ndarray:
+def _worst_quantiles(
+    evidence: np.ndarray, groups: np.ndarray, width: int, short: bool
+) -> np.ndarray:
     samples = [own for g in np.unique(groups) if (own := evidence[groups == g]).size >= FEWEST]
     samples = samples or [evidence]
     worst = _worst_last(samples, float(_exceeded(samples, 0.1)), 3)[-WORST[width] :]
-    spent = np.where(MEASURED < 0.5, SPENT[width], 1)
+    share = min(SPENT[width], SPENT_IF_SHORT if short else 1)
+    spent = np.where(MEASURED < 0.5, share, 1)
     quantiles = _exceeded([samples[k] for k in worst], MEASURED * spent)
     many = sorted(samples, key=len)[-LONG_TAILED:] if np.ptp([*map(len, samples)]) else samples
     longest = [many[k] for k in _worst_last(many, quantiles[-2], 6)[-POOLED:]]
     start, pooled = _exceeded(longest, TOP), np.concatenate(longest)
     tail = max(np.mean(pooled[pooled >= start] - start), 1)  # a Bayes factor's own, under its null
     least = quantiles[-1] + 0.5 * np.log(MEASURED[-1] / RARE)  # in case others are worse here
-    rare = np.maximum(_exceeded(longest, RARE * SPENT[width]), least)
+    rare = np.maximum(_exceeded(longest, RARE * share), least)
     return np.concatenate([quantiles, rare, [rare[-1] + tail * np.log(RARE[-1] / RAREST)]])
 
 
@@ -108,7 +113,9 @@ def tabulate(nulls: Arrays) -> Arrays:
             if able.mean() < 0.5:  # so few samples cannot show so many cycles
                 table[i, j] = table[i - 1, j]
             else:
-                table[i, j] = _worst_quantiles(evidence, rows["group"][able], j)
+                table[i, j] = _worst_quantiles(
+                    evidence, rows["group"][able], j, EDGES[length] < SHORT
+                )
     return {
         "lengths": np.sqrt(EDGES[1:] * EDGES[:-1]),
         "lows": LOWS,
