@@ -15,6 +15,7 @@ _POINTS, _MOST_POINTS = 8, 8192  # a cycle, and in all; a line between them miss
 _STEADY_POINTS = 129
 _SEEN, _SURE = 2.5, 4.0  # standard errors: a stretch is above the first, and reaches the second
 _FULL_SAY = 1 / 3  # of the peak; fainter cycles count less in the mean pace, as they are less sure
+_TOP = 0.85  # a quantile, which is the peak unless that is one transient
 _BLUR, _FOOT = 2.0, 0.25  # smoothing spreads an edge by so many cycles, under this share of it
 _SHORTEST = 1.5  # cycles; a shorter stretch is one bump
 _DAMPED = 2.6  # standard errors, which the damping of 1 steady tone in 100 exceeds
@@ -78,7 +79,11 @@ def course_of(fit: Fit) -> Course:
     mix = np.zeros((kalman.STATES, count))
     mix[kalman.TREND], mix[kalman.HEIGHT] = present / present.sum(), power / power.sum()
     mix[kalman.GROWTH] = (slope.cumsum() - slope / 2) * (at[0] - at[1])
-    mix[kalman.PACE] = np.minimum(height, _FULL_SAY * height[present].max()) * present + 1e-300
+    mix[kalman.PACE] = (
+        np.minimum(height, _FULL_SAY * np.sort(height[present])[int(_TOP * present.sum())])
+        * present
+        + 1e-300
+    )
     mix[kalman.PACE] /= mix[kalman.PACE].sum()
     each, total = _doubts(fit, at, mix)
     cycles, amplitude = mix[kalman.PACE] @ pace, math.sqrt(power.mean())

@@ -21,6 +21,7 @@ from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp
 _TALLER = 3.0  # times the usual swing; a rhythm's own cycles, taken for jumps, add up to less
 _SHARP_PRICE = 10.0  # log likelihood; the shapes were chosen and fitted to these samples
 _SLOW = 24.0  # cycles
+_FEW = 0.4  # jumps a cycle; a rhythm that is made of them has one or two
 _BRIEF = 0.05  # of a cycle: the width of all cliffs together
 _BELOW = 0.4  # of the rhythm's frequency
 
@@ -80,14 +81,15 @@ def separated(flat: Flat, sharp: Sharp, cycles: float) -> Separation:
     """With the best fit near `cycles`.
 
     The parts that are `sharp` in the whole record may be the rhythm's own. They are tried only if
-    they dwarf it. Then they are sought in what the rhythm leaves.
+    they are few, or dwarf it. Then they are sought in what the rhythm leaves.
     """
     none = no_sharp(flat.y.size)
     bare = _samples(flat, none)
     if (sharp := _abrupt(flat, sharp, cycles)).any():
         y = _samples(flat, replace(none, jumps=sharp.jumps)).y
         swing = usual_swing(bare, y - bare.smoothed(y, _BELOW * cycles), cycles)
-        sharp = sharp if np.ptp(sharp.spikes + sharp.edges) > _TALLER * swing else none
+        dwarfs = np.ptp(sharp.spikes + sharp.edges) > _TALLER * swing
+        sharp = sharp if dwarfs or _events(sharp) <= _FEW * cycles else none
     found = plain = Separation(flat, none, best_fit(bare, cycles))
     if sharp.any():
         found = _likelier(plain, Separation(flat, sharp, best_fit(_samples(flat, sharp), cycles)))
@@ -99,6 +101,11 @@ def separated(flat: Flat, sharp: Sharp, cycles: float) -> Separation:
     samples = _samples(flat, again).pooled(cycles)
     fit = replace(found.fit, samples=samples).settled() if found.sharp.any() else None
     return _likelier(found, Separation(flat, again, fit or best_fit(samples, cycles)))
+
+
+def _events(sharp: Sharp) -> int:
+    steps = np.abs(np.diff(sharp.spikes + sharp.jumps))
+    return int(np.count_nonzero(steps > steps.max() / 10))
 
 
 def _likelier(*tried: Separation) -> Separation:
