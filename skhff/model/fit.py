@@ -37,7 +37,7 @@ EVERY = (kalman.TREND, kalman.SLOPE, kalman.HEIGHT, kalman.PHASE, kalman.GROWTH,
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`height` is a log, and `lead` the angle less that of a carrier with so many `cycles`.
+    """Its HEIGHT state is a log, and its PHASE the angle less that of a carrier of `cycles`.
 
     The waveform is ``real(sum(shape[h] * exp(1j * (h + 1) * angle)))``. Each other mode is
     ``real(weight * exp(2j * pi * pole * clock))``. `states` are the filter's, at each sample.

@@ -13,7 +13,7 @@ from skhff.model.fit import Fit
 from skhff.model.likelihood import RATE
 from skhff.model.samples import Samples, samples_of
 from skhff.model.scatter import usual_swing
-from skhff.model.search import best_fit
+from skhff.model.search import best_fit, steady_fit
 from skhff.model.starts import sinusoid
 from skhff.noise.flat import Flat
 from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp
@@ -75,6 +75,12 @@ def with_sinusoid(flat: Flat, sharp: Sharp, cycles: float, *, doubtful: bool = F
     """At just these cycles. It is `doubtful` where the evidence shows no rhythm."""
     samples = _samples(flat, sharp).pooled(cycles)
     return Separation(flat, sharp, *sinusoid(samples, cycles, doubtful=doubtful))
+
+
+def with_steady(flat: Flat, cycles: float) -> Separation:
+    """With the steady or damped waveform near these cycles, and no sharp parts."""
+    none = no_sharp(flat.y.size)
+    return Separation(flat, none, steady_fit(_samples(flat, none), cycles))
 
 
 def separated(flat: Flat, sharp: Sharp, cycles: float) -> Separation:

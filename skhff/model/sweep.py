@@ -41,7 +41,7 @@ def swept(fit: Fit) -> Fit | None:
     start = demodulated(samples, cycles, lead, float(pace.min())).changing()
     start.states[kalman.PACE] = 2 * np.pi * np.interp(samples.clock, times, pace - cycles)
     sweep = start.freed(cycles / 8).settled()
-    before, after = (samples.weights @ each.fast(trend_reach(low)) ** 2 for each in (fit, sweep))
+    before, after = (samples.weights @ each**2 for each in (left, sweep.fast(trend_reach(low))))
     return sweep if after < _BETTER * before and sweep.merit > fit.merit else None
 
 

@@ -129,8 +129,8 @@ def _with_trend(
 ) -> tuple[WeighedParts, float]:
     """With the model's trend unless the user has given one; and the spread of what that leaves."""
     flat = parts.flat
-    smooth = found.smooth(options.min_frequency and options.cycles(flat.record))
     if options.own_trend:
+        smooth = found.smooth(options.min_frequency and options.cycles(flat.record))
         trend = parts.filled + (found.sharp.edges + smooth - flat.y) * flat.scale
         parts = replace(parts, trend=trend)
     else:

@@ -11,11 +11,8 @@ import numpy as np
 
 from skhff._base import Floats, Ints
 from skhff.design.groups.signals import SAME_RHYTHM, amplitude_at, period_of
-from skhff.model.samples import samples_of
-from skhff.model.search import steady_fit
-from skhff.model.separation import Separation
+from skhff.model.separation import with_steady
 from skhff.model.steady import near
-from skhff.noise.sharp import no_sharp
 from skhff.procedures.fields import tolerate
 from skhff.procedures.measuring import measure
 from skhff.results.measures import ALPHA, Measures, unwrapped_peaks
@@ -142,6 +139,5 @@ def _at_event(side: Record | None, aim: float, event: float, known: float | None
 def _steady(side: Record, aim: float, known: float | None) -> Rhythm | None:
     if (flat := near(side, aim, 1.0 if known else SAME_RHYTHM)) is None:
         return None
-    samples = samples_of(flat.record, flat.y, flat.weights, flat.span)
-    found = Separation(flat, no_sharp(flat.y.size), steady_fit(samples, flat.record.duration / aim))
+    found = with_steady(flat, flat.record.duration / aim)
     return measure(found, bridged(flat.record.y) - found.oscillation * flat.scale, known)
