@@ -101,8 +101,9 @@ def seen(args: argparse.Namespace) -> None:
 
 def _slow_evidence(name: str, n: int, count: int, part: int) -> list[float]:
     rng, clock = np.random.default_rng([*name.encode(), part]), even_clock(n)
-    curves = ((CASES | SMOOTHED)[name](rng, n) for _ in range(count))
-    return [weigh_slow(clock, y, np.ones(n), (2.25, n / 2)).evidence for y in curves]
+    curves = np.array([(CASES | SMOOTHED)[name](rng, n) for _ in range(count)], float)
+    stacks = np.array_split(curves, 1 + count // 250)
+    return [x.evidence for y in stacks for x in weigh_slow(clock, y, np.ones(n), (2.25, n / 2))]
 
 
 def tails(args: argparse.Namespace) -> None:

@@ -12,13 +12,14 @@ from skhff.signal.record import top_cycles
 from skhff.simulate import prior
 
 PART = 10_000  # curves
+ALARM = 0.4  # evidence that the worst families reach in about 4%
 MIXED = 0.4  # the share of featureless curves that have parts of several families
 
 Arrays = dict[str, np.ndarray]
 
 
 def describe(curve: prior.Curve) -> dict[str, object]:
-    grid, facts = views(curve.clock, curve.y, curve.weights)
+    (grid,), (facts,) = views(curve.clock, curve.y[None], curve.weights)
     return {
         "grid": grid.astype(np.float16),
         "facts": facts,

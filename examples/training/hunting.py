@@ -6,7 +6,7 @@ a setting is a narrow kind of curve, and its share of alarms can be measured.
 """
 
 import numpy as np
-from corpus import MIXED, Arrays, describe, stacked
+from corpus import ALARM, MIXED, Arrays, describe, stacked
 from numpy.random import Generator
 
 from skhff.detect.slow import network
@@ -15,7 +15,6 @@ from skhff.simulate import prior
 
 TRIES, KEPT = (3, 8, 16), 0.25  # successive halving: curves a setting, and the share that goes on
 EACH = 60  # fresh curves of each setting that is left
-ALARM = 0.4  # evidence that the worst families reach in about 4%
 
 
 class Setting:
@@ -40,9 +39,8 @@ def curve_at(seed: int, rng: Generator) -> dict[str, object]:
 
 def _alarm(weights: Arrays, curve: dict[str, object]) -> float:
     """From 0 to 1, softly, so that a few curves rank the settings."""
-    factors = network.forward(weights, curve["grid"][:, None].astype(np.float32), curve["facts"])[
-        :, 0
-    ]
+    grid, facts = curve["grid"].T[None, None].astype(np.float32), curve["facts"][None]
+    factors = network.forward(weights, grid, facts)[0, 0]
     within = prior_within(network.FEWEST_CYCLES, float(curve["top"]))
     odds = np.exp(factors.astype(float) - ALARM) @ within
     return odds / (1 + odds)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from corpus import Arrays, write
+from corpus import ALARM, Arrays, write
 from hunting import hunt
 from model import Model
 from torch import Tensor
@@ -22,7 +22,7 @@ from skhff.simulate.prior import FAMILIES
 BATCH, ROUND = 96, 250  # curves a step, and steps between checkpoints
 MATRIX_RATE, OTHER_RATE, DECAY, WARM_UP = 0.012, 0.003, 0.02, 0.01
 LOCATION, ONE_FREQUENCY = 0.25, 0.6  # the weights of the other two losses, beside detection
-ALARM, AIM = 0.4, 0.04  # a family's weight settles where this evidence comes so often
+AIM = 0.04  # a family's weight settles where it raises an `ALARM` so often
 KNOWN_ALARM, FEW_CYCLES = 0.8, 3  # the same at a known period, where few cycles are the hard case
 # Without a floor, easy families would be forgotten. Without a ceiling, sharply filtered noise,
 # which truly rings, would take over, and irregular rhythms would be put down to it.

@@ -40,7 +40,7 @@ def weighed_null(
     group = int(among[length, place])
     n = round(log_uniform(rng, *list(pairwise(EDGES))[length]))
     curve = describe(prior.featureless(rng, n, group // 2, bool(group % 2)))
-    factors = log_factors(curve["grid"].astype(np.float32), curve["facts"], weights)
+    factors = log_factors(curve["grid"][None], curve["facts"][None], weights)[0]
     return {"top": curve["top"], "length": length, "group": group, "factors": factors.astype("f4")}
 
 

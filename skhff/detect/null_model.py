@@ -8,11 +8,11 @@ import numpy as np
 from skhff._base import Array, Floats, Mask
 from skhff.noise.envelope import Envelope, calm_weights, fit_envelope
 from skhff.noise.highpass import Hole, fill_hole
-from skhff.noise.residual import Residual, take_residual
+from skhff.noise.residual import Residual
 from skhff.noise.smoothing import averaging_width, lobe_tops
 from skhff.noise.spectrum import fast_level, power_of, remove_end_leak, transform, weighed
 from skhff.paper.trend import join_ends
-from skhff.signal.gaps import fill_gaps, filling_error
+from skhff.signal.gaps import filling_error
 from skhff.signal.rounding import Rounding
 
 _GAP_LINE_RATIO = 4  # a filling error this far above filled noise is a line, not chance
@@ -125,9 +125,9 @@ class NullModel:
         return View(spectrum, tested, reference + self.doubt**2)
 
 
-def fit_null(
+def null_model(
     y: Floats,
-    trend: Floats,
+    residual: Residual,
     gaps: Mask,
     white: WhiteNoise | None,
     doubt: Floats,
@@ -135,24 +135,20 @@ def fit_null(
     hole: Hole,
     rhythm: Floats | None,
 ) -> NullModel:
-    """Of y and a trend that have lost their sharp parts, which leaves `doubt` in each bin.
+    """Of y, which has lost its sharp parts; that leaves `doubt` in each bin.
 
-    y is overwritten. `step` is what it is rounded to, and `rhythm` a slow oscillation that is
-    clearly in it.
+    `step` is what it is rounded to, and `rhythm` a slow oscillation that is clearly in it.
     """
-    fill_gaps(y, gaps)  # again: the first bridges cut the corners of the parts that are now gone
-    residual = take_residual(y, trend)
     scale = residual.scale
     rounding = Rounding(step / scale, residual.slope, float(residual.background[-1]))
-    lines = _gap_lines((y - y[0]) / scale, gaps, residual.whole)
+    lines = _gap_lines(y, gaps, residual) if gaps.any() else np.zeros(doubt.size)
     slow = None if rhythm is None else rhythm / scale
     return NullModel(residual, gaps, white, rounding, hole, lines, doubt / scale, slow)
 
 
-def _gap_lines(y: Floats, gaps: Mask, whole: Array) -> Floats:
+def _gap_lines(y: Floats, gaps: Mask, residual: Residual) -> Floats:
     """The amplitude of the filling error, in the bins where it is more than filled noise."""
-    if not gaps.any():
-        return np.zeros(whole.size)
+    y, whole = (y - y[0]) / residual.scale, residual.whole
     error = power_of(transform(filling_error(y, gaps)))
     noise = gaps.mean() * fast_level(power_of(remove_end_leak(whole, y.size, terms=2)))
     return np.sqrt(error) * (np.convolve(error, np.ones(5) / 5, "same") > _GAP_LINE_RATIO * noise)

@@ -1,5 +1,6 @@
 """A signal as the test splits it: gaps, jumps and spikes, a plain tone, trend and noise."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,23 +8,25 @@ import numpy as np
 
 from skhff._base import Floats, Mask
 from skhff.detect.fast.windows import FIRST_BIN
-from skhff.detect.null_model import NullModel, WhiteNoise, fit_null
+from skhff.detect.null_model import NullModel, WhiteNoise, null_model
 from skhff.detect.options import Options
 from skhff.detect.scope import bars
 from skhff.detect.slow.bayes_factor import SlowEvidence, slow_span, weigh_slow
 from skhff.detect.slow.limits import most_evidence
 from skhff.model.starts import smooth_part
-from skhff.noise.flat import Flat, flattened
-from skhff.noise.highpass import Hole, find_hole
+from skhff.noise.flat import Flat, flattened_rows
+from skhff.noise.highpass import Hole, find_holes
+from skhff.noise.residual import take_residuals
 from skhff.noise.sharp import Sharp, no_sharp
 from skhff.noise.timing import at_even_times
 from skhff.noise.variance import sample_weights, weighed_noise
-from skhff.paper.trend import fit_trend, remove_line, resolve_lam
+from skhff.paper.trend import auto_lams, fit_trend, fit_trends, remove_line, resolve_lam
 from skhff.paper.wavelet import noise_level, noise_level_dof
 from skhff.signal.checks import MIN_LENGTH
-from skhff.signal.gaps import bridged
+from skhff.signal.gaps import bridged, fill_gaps
 from skhff.signal.record import Record
 from skhff.signal.rounding import rounding_step, roundoff
+from skhff.signal.stacks import column, stack, stacked
 from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _FEWEST_MOMENTS = 6  # a line and a sinusoid take four
@@ -67,67 +70,119 @@ class WeighedParts(Parts):
 
     def model(self, without: Floats | float = 0.0) -> NullModel:
         """The null of the signal less its jumps, its spikes and a wave, in order of time."""
-        scale, sharp = self.flat.scale, self.sharp
-        y = self.filled - without - (sharp.edges + sharp.spikes) * scale
-        trend, doubt = self.trend - sharp.edges * scale, sharp.doubt * scale
-        if self.flat.record.error is not None:
-            y = trend + weighed_noise(y - trend, self.flat.weights, self.gaps)
-        rhythm = None if self.rhythm is None else self.rhythm * scale - without
-        return fit_null(y, trend, self.gaps, self.white, doubt, self.step, self.hole, rhythm)
-
-    def beside(self, rhythm: Floats | None, sharp: Sharp, options: Options) -> "WeighedParts":
-        """Unless the user has given the trend, it is the edges and the smooth part of the rest.
-
-        At even times that is an l1 trend.
-        """
-        flat, parts = self.flat, replace(self, sharp=sharp, rhythm=rhythm)
-        if not options.own_trend:
-            return parts
-        y, lam = parts.cleaned - (0.0 if rhythm is None else rhythm), None
-        if flat.record.moments is None:
-            lam = resolve_lam(y, "auto", options.cycles(flat.record))
-        smooth = smooth_part(flat, y) if lam is None else fit_trend(y, lam).trend
-        trend = self.filled + (sharp.edges + smooth - flat.y) * flat.scale
-        return replace(parts, trend=trend, lam=lam and lam * flat.scale)
+        return null_models([self], without)[0]
 
     def without(self, rhythm: Floats, options: Options) -> "WeighedParts":
         """With the sharp parts and the trend of what this `rhythm` leaves."""
-        return self.beside(rhythm, self.flat.sharp(self.flat.y - rhythm), options)
+        parts = replace(self, sharp=self.flat.sharp(self.flat.y - rhythm), rhythm=rhythm)
+        return _with_trends([parts], options)[0]
+
+
+def null_models(rows: Sequence[WeighedParts], without: Floats | float = 0.0) -> list[NullModel]:
+    """`WeighedParts.model` of each of some alike records."""
+    flat, gaps, scale = rows[0].flat, rows[0].gaps, column([parts.flat.scale for parts in rows])
+    both, sharp = stacked(rows, "filled", "trend"), _sharps(rows)
+    y = both.filled - without - (sharp.edges + sharp.spikes) * scale
+    trend = both.trend - sharp.edges * scale
+    if flat.record.error is not None:  # such a record is alone
+        y = trend + weighed_noise((y - trend)[0], flat.weights, gaps)
+    fill_gaps(y, gaps)  # again: the first bridges cut the corners of the parts that are now gone
+    models = []
+    for parts, row, residual in zip(rows, y, take_residuals(y, trend), strict=True):
+        rhythm = None if parts.rhythm is None else parts.rhythm * parts.flat.scale - without
+        known = parts.white, parts.sharp.doubt * parts.flat.scale, parts.step, parts.hole
+        models.append(null_model(row, residual, gaps, *known, rhythm))
+    return models
+
+
+def _sharps(rows: Sequence[WeighedParts]) -> Sharp:
+    sharp: Sharp = stacked([parts.sharp for parts in rows], "spikes", "jumps", "cliffs")
+    return sharp
+
+
+def _with_trends(rows: list[WeighedParts], options: Options) -> list[WeighedParts]:
+    """Unless the user has given the trend, it is the edges and the smooth part of the rest.
+
+    At even times that is an l1 trend.
+    """
+    if not options.own_trend:
+        return rows
+    flat, sharp = stacked([parts.flat for parts in rows], "y", "scale"), _sharps(rows)
+    y = flat.y - sharp.spikes - sharp.edges
+    for parts, row in zip(rows, y, strict=True):
+        if parts.rhythm is not None:
+            row -= parts.rhythm
+    if flat.record.moments is None:
+        own = auto_lams(y, options.cycles(flat.record))
+        smooth = stack([solution.trend for solution in fit_trends(y, own.tolist())])
+        lams = (own * flat.scale).tolist()
+    else:
+        smooth, lams = stack([smooth_part(flat, row) for row in y]), [None] * len(y)
+    filled = stack([parts.filled for parts in rows])
+    trends = filled + (sharp.edges + smooth - flat.y) * column(flat.scale)
+    each = zip(rows, trends, lams, strict=True)
+    return [replace(parts, trend=trend, lam=lam) for parts, trend, lam in each]
 
 
 def split(record: Record, options: Options) -> Parts:
     """The parts that the options ask for; `WeighedParts` if the default test can go on."""
-    if parts := untestable(record, FEWEST_AT_KNOWN_PERIOD if options.period else MIN_LENGTH):
-        return parts
+    return split_rows([record], options)[0]
+
+
+def split_rows(records: Sequence[Record], options: Options) -> list[Parts]:
+    """`split` of each of some alike records."""
+    fewest = FEWEST_AT_KNOWN_PERIOD if options.period else MIN_LENGTH
+    rows = [
+        _as_asked(record, options) if parts is None else parts
+        for record, parts in zip(records, untestable_rows(records, fewest), strict=True)
+    ]
+    if options.method != "paper" and (live := [k for k, x in enumerate(rows) if not x.obstacle]):
+        weighed = _weighed([records[k] for k in live], [rows[k] for k in live], options)
+        for k, parts in zip(live, weighed, strict=True):
+            rows[k] = parts
+    return rows
+
+
+def _as_asked(record: Record, options: Options) -> Parts:
+    """With the user's trend and noise, if any."""
     y, gaps = record.y, np.isnan(record.y)
     filled = bridged(y) if gaps.any() else y
     white = white_noise(filled, gaps, options)
     if options.method == "paper":
         return Parts(filled, gaps, *given_trend(record, options), white)
-    obstacle = ""
     trend, lam = (None, None) if options.own_trend else given_trend(record, options)
     if trend is not None and np.abs(remove_line(filled - trend)).max() <= 2 * roundoff(y[~gaps]):
         obstacle = "The trend takes up the whole signal, so p = 1. Raise lam."
     elif white and white.sigma == 0:
         obstacle = 'The white noise level is estimated as 0, so p = 1. Use noise="auto".'
-    if obstacle:
-        return Parts(filled, gaps, filled.copy() if trend is None else trend, lam, None, obstacle)
-    step, record = rounding_step(y[~gaps]), at_even_times(record)
-    filled = filled if record.y is y else bridged(record.y)
-    span, weights = options.span(record), sample_weights(record)
-    flat = flattened(record, weights, span)
-    detrended = None if trend is None else (filled - trend)[~gaps]
-    samples = flat.clock[~gaps], filled[~gaps]
-    most = most_evidence(*samples, white.sigma if white else 0.0, step)
-    slow = weigh_slow(*samples, weights, slow_span(y.size, *span), detrended, most)
-    # A shorter record has no fast range, for sharp parts to disturb.
-    sharp = flat.sharp(flat.y) if y.size > 2 * FIRST_BIN else no_sharp(y.size)
-    given = filled, gaps, filled if trend is None else trend, lam, white
-    parts = WeighedParts(
-        *given, slow=slow, flat=flat, sharp=sharp, step=step, hole=find_hole(filled)
-    )
-    clear = slow.peaks and slow.evidence >= bars(y.size, *span).clear
-    return parts.beside(_tone(parts, slow.peaks[0][1]) if clear else None, sharp, options)
+    else:
+        return Parts(filled, gaps, filled if trend is None else trend, lam, white)
+    return Parts(filled, gaps, filled.copy() if trend is None else trend, lam, None, obstacle)
+
+
+def _weighed(records: list[Record], rows: list[Parts], options: Options) -> list[WeighedParts]:
+    gaps, there = rows[0].gaps, np.flatnonzero(~rows[0].gaps)
+    steps = rounding_step(stack([record.y for record in records]).take(there, 1))
+    records = list(map(at_even_times, records))
+    span, weights = options.span(records[0]), sample_weights(records[0])
+    flats, filled = flattened_rows(records, weights, span), bridged(stacked(records, "y").y)
+    samples, detrended = (flats[0].clock[there], filled.take(there, 1)), None
+    if not options.own_trend:
+        detrended = (filled - stacked(rows, "trend").trend).take(there, 1)
+    sigmas = np.array([parts.white.sigma if parts.white else 0.0 for parts in rows])
+    most = most_evidence(*samples, sigmas, steps)
+    slows = weigh_slow(*samples, weights, slow_span(gaps.size, *span), detrended, most)
+    del samples, detrended, there  # they are large
+    weighed, bar = [], bars(gaps.size, *span).clear
+    each = zip(rows, filled, flats, slows, steps.tolist(), find_holes(filled), strict=True)
+    for given, y, flat, slow, step, hole in each:
+        # A shorter record has no fast range, for sharp parts to disturb.
+        sharp = flat.sharp(flat.y) if y.size > 2 * FIRST_BIN else no_sharp(y.size)
+        known = y, gaps, given.trend, given.lam, given.white
+        parts = WeighedParts(*known, slow=slow, flat=flat, sharp=sharp, step=step, hole=hole)
+        clear = slow.peaks and slow.evidence >= bar
+        weighed.append(replace(parts, rhythm=_tone(parts, slow.peaks[0][1])) if clear else parts)
+    return _with_trends(weighed, options)
 
 
 def _tone(parts: WeighedParts, cycles: float) -> Floats:
@@ -142,20 +197,29 @@ def _tone(parts: WeighedParts, cycles: float) -> Floats:
 
 def untestable(record: Record, fewest: int) -> Parts | None:
     """The parts of a signal that is too short or too plain to test, and else None."""
-    gaps, filled = np.isnan(record.y), bridged(record.y)
-    y, t = record.y[~gaps], record.clock[~gaps]
-    if filled.size < fewest:
+    return untestable_rows([record], fewest)[0]
+
+
+def untestable_rows(records: Sequence[Record], fewest: int) -> list[Parts | None]:
+    """`untestable` of each of some alike records."""
+    first, gaps = records[0], np.isnan(records[0].y)
+    y, t = stack([record.y for record in records]).compress(~gaps, 1), first.clock[~gaps]
+    plain = np.ones(len(y), bool)
+    if gaps.size < fewest:
         obstacle = (
-            f"The signal has {filled.size} samples, too short to test (the least is {fewest}), "
+            f"The signal has {gaps.size} samples, too short to test (the least is {fewest}), "
             "so p = 1. If signals are in columns, transpose the array."
         )
-    elif record.moments is not None and np.unique(t).size < _FEWEST_MOMENTS:
+    elif first.moments is not None and np.unique(t).size < _FEWEST_MOMENTS:
         obstacle = f"The samples fall on fewer than {_FEWEST_MOMENTS} different times, so p = 1."
-    elif np.abs(y - np.interp(t, t[[0, -1]], y[[0, -1]])).max() <= 4 * roundoff(y):
-        obstacle = "The signal is constant or a straight line, so p = 1."
     else:
-        return None
-    return Parts(filled, gaps, filled.copy(), obstacle=obstacle)
+        obstacle = "The signal is constant or a straight line, so p = 1."
+        line = y[:, :1] + (y[:, -1:] - y[:, :1]) * ((t - t[0]) / (t[-1] - t[0]))
+        plain = np.abs(y - line).max(axis=1) <= 4 * roundoff(y)
+    return [
+        Parts(bridged(record.y), gaps, bridged(record.y), obstacle=obstacle) if lost else None
+        for record, lost in zip(records, plain.tolist(), strict=True)
+    ]
 
 
 def given_trend(record: Record, options: Options) -> tuple[Floats, float | None]:

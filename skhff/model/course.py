@@ -1,7 +1,7 @@
 """What the posterior says of a rhythm: its curves, where it is present, and their summaries."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import label, maximum_filter1d, minimum_filter1d
@@ -10,6 +10,7 @@ from skhff._base import Array, Floats, Mask
 from skhff.model import kalman
 from skhff.model.fit import Fit
 from skhff.model.likelihood import OFF, SWELL, WANDER
+from skhff.signal.stacks import column, interp, picked
 
 _POINTS, _MOST_POINTS = 8, 8192  # a cycle, and in all; a line between them misses 0.2% of a swing
 _STEADY_POINTS = 129
@@ -32,6 +33,7 @@ class Course:
     `pace` is in cycles a record. `summary` holds the mean pace, the root mean square of the height,
     the first maximum and the damping. `errors` has their standard errors, and that of the trend's
     mean while the rhythm is present. `shape` has each harmonic's weight over the fundamental's.
+    All but `at` and `shape` are stacks if the fit is one.
     """
 
     at: Floats
@@ -62,46 +64,59 @@ def course_of(fit: Fit) -> Course:
     count = _STEADY_POINTS if steady else min(int(_POINTS * fit.cycles) + 1, _MOST_POINTS)
     at, first = np.linspace(clock[0], clock[-1], count), complex(fit.shape[0]) or 1e-100
     height = abs(first) * np.exp(fit.state_at(kalman.HEIGHT, at))
-    turns = fit.cycles * at + (fit.state_at(kalman.PHASE, at) + np.angle(first)) / (2 * np.pi)
-    pace = np.maximum(fit.cycles + fit.state_at(kalman.PACE, at) / (2 * np.pi), fit.cycles / 8)
-    noise = fit.noise.level * np.interp(at, clock, fit.noise.spread) / fit.samples.count
-    present = height >= np.minimum(np.sqrt(2 * noise * pace), height.max() / 4)
+    carrier = column(fit.cycles)
+    turns = carrier * at + (fit.state_at(kalman.PHASE, at) + np.angle(first)) / (2 * np.pi)
+    pace = np.maximum(carrier + fit.state_at(kalman.PACE, at) / (2 * np.pi), carrier / 8)
+    noise = column(fit.noise.level) * np.interp(at, clock, fit.noise.spread) / fit.samples.count
+    present = height >= np.minimum(np.sqrt(2 * noise * pace), column(height.max(axis=-1)) / 4)
     if not steady:
-        present = _clear(present, _doubts(fit, at, np.zeros((kalman.STATES, count)))[0], turns)
+        present = _clear(present, _doubts(fit, at, {})[0], turns)
         reach = 1 + 2 * int(_BLUR * count / fit.cycles)
         foot = height < _FOOT * maximum_filter1d(height, reach)
         present = (
             minimum_filter1d(present, reach) | present & ~foot | (height == height[present].max())
         )
     power = height**2 * (present | steady) + 1e-300
-    centred = at - power @ at / power.sum()
-    slope = power * centred / (power @ centred**2 + 1e-300)
-    mix = np.zeros((kalman.STATES, count))
-    mix[kalman.TREND], mix[kalman.HEIGHT] = present / present.sum(), power / power.sum()
-    mix[kalman.GROWTH] = (slope.cumsum() - slope / 2) * (at[0] - at[1])
-    mix[kalman.PACE] = (
-        np.minimum(height, _FULL_SAY * np.sort(height[present])[int(_TOP * present.sum())])
-        * present
-        + 1e-300
-    )
-    mix[kalman.PACE] /= mix[kalman.PACE].sum()
+    mix, slope = _summing(at, height, present, power)
     each, total = _doubts(fit, at, mix)
-    cycles, amplitude = mix[kalman.PACE] @ pace, math.sqrt(power.mean())
-    damping, peak = -slope @ np.log(height + 1e-300), _first_peak(at, turns, present | steady)
-    timing = np.interp(peak, at, each[kalman.PHASE] / (2 * np.pi * pace))
+    cycles, amplitude = np.vecdot(mix[kalman.PACE], pace), np.sqrt(power.sum(axis=-1) / count)
+    damping = -np.vecdot(slope, np.log(height + 1e-300))
+    peak = _first_peak(at, turns, present | steady)
+    timing = interp(column(peak), at, each[kalman.PHASE] / (2 * np.pi * pace))[..., 0]
     errors = total[[kalman.PACE, kalman.HEIGHT, 0, kalman.GROWTH, kalman.TREND]]
     errors[:3] = errors[0] / (2 * np.pi), errors[1] * amplitude, timing
     doubts = height * each[kalman.HEIGHT], each[kalman.PACE] / (2 * np.pi), each[kalman.PHASE]
-    if fit.noise.settings[SWELL] == OFF and abs(damping) <= min(_DAMPED * errors[3], _STEEP):
-        height = np.full(count, amplitude)
-    if fit.noise.settings[WANDER] == OFF:
-        pace = np.full(count, cycles)
+    lines = fit.noise.settings == OFF
+    level = lines[..., SWELL] & (np.abs(damping) <= np.minimum(_DAMPED * errors[3], _STEEP))
+    height = np.where(column(level), column(amplitude), height)
+    pace = np.where(column(lines[..., WANDER]), column(cycles), pace)
     shape = fit.shape / abs(first) * (abs(first) / first) ** np.arange(1, fit.shape.size + 1)
     summary = np.array([cycles, amplitude, peak, damping])
-    return Course(at, height, turns, pace, *doubts, present, shape, summary, errors)
+    return Course(at, height, turns, pace, *doubts, present, shape, summary.T, errors.T)
 
 
-def _doubts(fit: Fit, at: Floats, mix: Floats) -> tuple[dict[int, Floats], Floats]:
+def _summing(
+    at: Floats, height: Floats, present: Mask, power: Floats
+) -> tuple[dict[int, Floats], Floats]:
+    """The weights on each state that give its summary, and those that give a curve's slope."""
+
+    def shares(x: Array) -> Floats:
+        return np.asarray(x / x.sum(axis=-1, keepdims=True))
+
+    centred = at - column(np.vecdot(shares(power), at))
+    slope = power * centred / column(np.vecdot(power, centred**2) + 1e-300)
+    rank = (_TOP * present.sum(axis=-1)).astype(np.int64)
+    top = column(picked(np.sort(np.where(present, height, np.inf)), rank))
+    mix = {
+        kalman.TREND: shares(present),
+        kalman.HEIGHT: shares(power),
+        kalman.GROWTH: (slope.cumsum(axis=-1) - slope / 2) * (at[0] - at[1]),
+        kalman.PACE: shares(np.minimum(height, _FULL_SAY * top) * present + 1e-300),
+    }
+    return mix, slope
+
+
+def _doubts(fit: Fit, at: Floats, mix: dict[int, Floats]) -> tuple[dict[int, Floats], Floats]:
     """The standard errors of the curves `at` these times, and of each state's sum times `mix`.
 
     Overtones fix the waveform's height and phase, but not those of its fundamental.
@@ -109,14 +124,16 @@ def _doubts(fit: Fit, at: Floats, mix: Floats) -> tuple[dict[int, Floats], Float
     clock, linear = fit.samples.clock, fit.linear
     nearest = np.searchsorted((clock[1:] + clock[:-1]) / 2, at)
     starts = np.flatnonzero(np.append(True, nearest[1:] > nearest[:-1]))
-    knots, gathered = nearest[starts], np.add.reduceat(mix.T, starts)
+    knots, gathered = nearest[starts], np.zeros((*np.shape(fit.cycles), starts.size, kalman.STATES))
+    for state, weights in mix.items():
+        gathered[..., state] = np.add.reduceat(weights, starts, -1)
     each, total = linear.doubts(knots, gathered)
     if fit.shape.size > 1:
         own = (fit.samples.weights / fit.noise.spread) @ fit.envelope**2 * abs(fit.shape[0]) ** 2
         for state, whole in zip((kalman.HEIGHT, kalman.PHASE), linear.information, strict=True):
             each[state] += (more := fit.noise.level * max(2 / (own + 1e-100) - 1 / whole, 0))
             total[state] += more
-    curves = {state: np.sqrt(np.interp(at, clock[knots], each[state])) for state in _CURVES}
+    curves = {state: np.sqrt(interp(at, clock[knots], each[state])) for state in _CURVES}
     return curves, np.sqrt(total)
 
 
@@ -131,8 +148,12 @@ def _clear(seen: Mask, errors: dict[int, Floats], turns: Floats) -> Mask:
     return np.asarray(np.append(False, kept)[stretch])
 
 
-def _first_peak(at: Floats, turns: Floats, present: Mask) -> float:
-    turns = np.maximum.accumulate(turns)
-    wholes = np.arange(math.ceil(turns[0] - 1e-9), math.floor(turns[-1]) + 1)
-    times = np.interp(wholes, turns, at)
-    return float(np.append(times[np.interp(times, at, ~present) < 1e-9], at[present][0])[0])
+def _first_peak(at: Floats, turns: Floats, present: Mask) -> Any:
+    """The first whole turn that is present; without one, the first point that is."""
+    turns = np.maximum.accumulate(turns, axis=-1)
+    first, last = np.ceil(turns[..., :1] - 1e-9), turns[..., -1:]
+    wholes = first + np.arange(max((last - first).max(), 0) + 1)
+    times, shown = interp(wholes, turns, at), wholes <= last
+    if not present.all():
+        shown &= interp(times, at, ~present) < 1e-9
+    return np.where(shown.any(-1), picked(times, shown.argmax(-1)), at[present.argmax(-1)])

@@ -17,6 +17,7 @@ from skhff.model import kalman
 from skhff.model.likelihood import OFF, SWELL, WANDER, Linear, Noise
 from skhff.model.samples import Samples
 from skhff.model.scatter import spread_of
+from skhff.signal.stacks import column, interp
 from skhff.signal.waves import as_pair, powers_of
 
 MOST_HARMONICS = 16  # a narrower spike is blunted
@@ -43,11 +44,13 @@ class Fit:
     ``real(weight * exp(2j * pi * pole * clock))``. `states` are the filter's, at each sample.
     `evidence` is the log likelihood, less the price of the harmonics and the modes. A steady fit
     keeps `within` a range of cycles, and may have a `rival` there that fits nearly as well.
+
+    Steady sinusoids that have the same states free can be read as a stack, though not settled.
     """
 
     samples: Samples
-    cycles: float
-    within: tuple[float, float]
+    cycles: Any
+    within: tuple[Any, Any]
     states: Floats
     noise: Noise
     shape: Array = field(default_factory=lambda: np.ones(1, complex))
@@ -58,7 +61,7 @@ class Fit:
 
     @property
     def is_steady(self) -> bool:
-        return bool(self.noise.settings[SWELL:].max() == OFF)
+        return bool(self.noise.settings[..., SWELL:].max() == OFF)
 
     @cached_property
     def envelope(self) -> Floats:
@@ -66,16 +69,16 @@ class Fit:
 
     @cached_property
     def angle(self) -> Floats:
-        return 2 * np.pi * self.cycles * self.samples.clock + self.states[kalman.PHASE]
+        return 2 * np.pi * column(self.cycles) * self.samples.clock + self.states[kalman.PHASE]
 
     @property
     def pace(self) -> Floats:
-        return self.cycles + self.states[kalman.PACE] / (2 * np.pi)
+        return column(self.cycles) + self.states[kalman.PACE] / (2 * np.pi)
 
     @cached_property
-    def mean_pace(self) -> float:
+    def mean_pace(self) -> Any:
         if self.is_steady:
-            return float(self.pace[0])
+            return self.pace.T[0]
         weights = self.envelope * self.samples.weights
         return max(float(self.pace @ weights / weights.sum()), 1.0)
 
@@ -87,15 +90,19 @@ class Fit:
 
     @cached_property
     def wave(self) -> Floats:
-        return np.ascontiguousarray((self.shape @ self.harmonics).real)
+        return np.ascontiguousarray(self._summed(self.shape).real)
+
+    def _summed(self, weights: Array) -> Array:
+        flat = self.harmonics.reshape(weights.size, -1)
+        return np.asarray(weights @ flat).reshape(self.angle.shape)
 
     def wave_at(self, clock: Floats) -> Floats:
         height, lead = (self.state_at(state, clock) for state in (kalman.HEIGHT, kalman.PHASE))
-        turn = np.exp(1j * (2 * np.pi * self.cycles * clock + lead))
+        turn = np.exp(1j * (2 * np.pi * column(self.cycles) * clock + lead))
         return np.asarray((np.polyval(self.shape[::-1], turn) * turn).real * np.exp(height))
 
     def state_at(self, state: int, clock: Floats) -> Floats:
-        return np.interp(clock, self.samples.clock, self.states[state])
+        return interp(clock, self.samples.clock, self.states[state])
 
     def others_at(self, clock: Floats) -> Floats | float:
         modes = zip(self.poles, self.weights, strict=True)
@@ -124,7 +131,7 @@ class Fit:
     @property
     def _has_phase(self) -> Floats | float:
         """From 1 to 0 where a changing height is lost in the noise, to which a phase would lock."""
-        if (swell := self.noise.settings[SWELL]) == OFF:
+        if (swell := self.noise.settings[..., SWELL].max()) == OFF:
             return 1.0
         doubt = 4 * math.exp(swell / 4) * self.noise.level * self.noise.spread / self.samples.count
         size = self.envelope**2 * (np.abs(self.shape) ** 2).sum() / doubt
@@ -132,10 +139,11 @@ class Fit:
 
     @cached_property
     def linear(self) -> Linear:
-        turning = (self.shape * np.arange(1, self.shape.size + 1)) @ self.harmonics
-        start = self.states[:, 0] * [1, 1, 0, 1, 1, 1, 1, 0]
-        free = EVERY[: 6 - (self.is_steady and self.within[0] == self.within[1])]
-        if self.within[0] >= self.samples.top:
+        turning = self._summed(self.shape * np.arange(1, self.shape.size + 1))
+        start = self.states[..., 0].T * [1, 1, 0, 1, 1, 1, 1, 0]
+        low, high = (np.ravel(end)[0] for end in self.within)
+        free = EVERY[: 6 - bool(self.is_steady and low == high)]
+        if low >= self.samples.top:
             free = kalman.TREND, kalman.SLOPE, kalman.HEIGHT, kalman.GROWTH
         return Linear(
             self.samples,

@@ -8,11 +8,13 @@ recursions are those of Durbin and Koopman (2012, chapter 4). All costs are line
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from skhff._base import Floats, Ints, kernel, subroutine
+from skhff.signal.stacks import each_row
 
 TREND, SLOPE, DRIFT, HEIGHT, GROWTH, PHASE, PACE, SWEEP, STATES = range(9)
 # What is known of a sample. Its noise has a VARIANCE, which is infinite in a gap. The steps of the
@@ -26,7 +28,10 @@ _NOWHERE = np.zeros(0, np.int64)
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The `facts` of each sample, and the mean and the variance of each state before the first."""
+    """The `facts` of each sample, and the mean and the variance of each state before the first.
+
+    They may be stacks. So then are the arguments, and the outcomes; but the states come first.
+    """
 
     facts: Floats
     start: Floats
@@ -41,47 +46,56 @@ class System:
 
     def states(self, variances: Floats, y: Floats) -> Floats:
         """Their posterior means, a row a state."""
-        errors, sizes, gains, _ = self._filter(variances[None], y[:, None], y.size, _NOWHERE)
-        states = np.zeros((y.size, STATES, 1))
-        scaled = errors[0, :, 0] / sizes[0]
-        _write_states(self.facts, variances, self.start, self.prior, scaled, gains, states)
-        return states[:, :, 0].T
+        lane, count = variances[..., None, :], y.shape[-1]
+        errors, sizes, gains, _ = self._filter(lane, y[..., None], count, _NOWHERE)
+        scaled, states = errors[..., 0, :, 0] / sizes[..., 0, :], np.zeros((*y.shape, STATES, 1))
+        self._run(_write_states, (), variances, self.start, self.prior, scaled, gains, states)
+        return _states_first(states[..., 0])
 
     def doubts(self, variances: Floats, knots: Ints, mix: Floats) -> tuple[Floats, Floats]:
         """Posterior variances: of each state at the samples `knots`, and of its sum times `mix`.
 
         `mix` is by knots and states.
         """
-        count = len(self.facts)
-        _, sizes, gains, kept = self._filter(variances[None], np.zeros((count, 1)), count, knots)
-        each, total = np.zeros((knots.size, STATES)), np.zeros(STATES)
-        room = np.zeros((3, STATES, STATES))
-        _write_doubts(self.facts, variances, sizes[0], gains, knots, kept, mix, each, total, room)
-        return np.abs(each.T), np.abs(total)
+        *rows, count, _ = self.facts.shape
+        blank = np.zeros((*rows, count, 1))
+        _, sizes, gains, kept = self._filter(variances[..., None, :], blank, count, knots)
+        each, total = np.zeros((*rows, knots.size, STATES)), np.zeros((*rows, STATES))
+        room = np.zeros((*rows, 3, STATES, STATES))
+        given = variances, sizes[..., 0, :], gains, kept, mix
+        self._run(_write_doubts, (knots,), *given, each, total, room)
+        return np.abs(_states_first(each)), np.abs(total.T)
 
     def _filter(
         self, variances: Floats, columns: Floats, count: int, knots: Ints
     ) -> tuple[Floats, Floats, Floats, Floats]:
         """Also the gains at the last `count` samples, and the states' covariance at the knots."""
-        errors = np.empty((len(variances), *columns.shape))
-        sizes, gains = np.empty(errors.shape[:2]), np.empty((count, STATES))
-        kept, means = (
-            np.empty((knots.size + 1, STATES, STATES)),
-            np.empty((STATES, columns.shape[1])),
-        )
-        given = self.facts, variances, self.start, self.prior, columns, knots
-        _write_filter(*given, errors, sizes, gains, kept, means)
+        rows, errors = columns.shape[:-2], np.empty((*variances.shape[:-1], *columns.shape[-2:]))
+        sizes, gains = np.empty(errors.shape[:-1]), np.empty((*rows, count, STATES))
+        kept = np.empty((*rows, knots.size + 1, STATES, STATES))
+        means = np.empty((*rows, STATES, columns.shape[-1]))
+        given = variances, self.start, self.prior, columns
+        self._run(_write_filter, (knots,), *given, errors, sizes, gains, kept, means)
         return errors, sizes, gains, kept
+
+    def _run(self, write: Callable[..., None], shared: tuple[Ints, ...], *own: Floats) -> None:
+        """The kernels are compiled for contiguous arrays alone."""
+        arrays = map(np.ascontiguousarray, (self.facts, *own))
+        each_row(write, shared, *arrays, stacked=self.facts.ndim > 2)
+
+
+def _states_first(x: Floats) -> Floats:
+    return x.T if x.ndim == 2 else np.ascontiguousarray(x.transpose(2, 0, 1))
 
 
 @kernel
 def _write_filter(
+    knots: Ints,
     facts: Floats,
     variances: Floats,
     start: Floats,
     prior: Floats,
     columns: Floats,
-    knots: Ints,
     errors: Floats,
     sizes: Floats,
     gains: Floats,
@@ -167,11 +181,11 @@ def _write_states(
 
 @kernel
 def _write_doubts(
+    knots: Ints,
     facts: Floats,
     q: Floats,
     sizes: Floats,
     gains: Floats,
-    knots: Ints,
     kept: Floats,
     mix: Floats,
     each: Floats,

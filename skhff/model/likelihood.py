@@ -10,12 +10,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from skhff._base import Floats, Ints
 from skhff.model import kalman
 from skhff.model.samples import Samples
+from skhff.signal.stacks import column, picked
 
 # The drift's power over the white noise's, and its rate. The trend's reach to the fourth power, and
 # the same where it is roughest. The reaches of height and phase to the fourth, and the sweep's to
@@ -39,11 +41,12 @@ _GAIN = 0.25  # in log likelihood; a step that promises less is not taken
 class Noise:
     """All the variances. `spread` scales the noise at each sample, and `rough` the trend's breaks.
 
-    The trend's reach is `reach` at most. The level has `dof` degrees of freedom.
+    The trend's reach is `reach` at most. The level has `dof` degrees of freedom. In a stack,
+    each row has its own `settings`, `level` and `rough`.
     """
 
     settings: Floats
-    level: float
+    level: Any
     spread: Floats
     rough: Floats
     reach: float
@@ -52,7 +55,7 @@ class Noise:
     def set(self, **values: float) -> "Noise":
         settings = self.settings.copy()
         for name, value in values.items():
-            settings[_NAMES.index(name)] = value
+            settings[..., _NAMES.index(name)] = value
         return replace(self, settings=settings)
 
 
@@ -63,51 +66,57 @@ _NAMES = "mix", "rate", "bend", "breaks", "swell", "wander", "sweep"
 class Linear:
     """The model around one fit, in which height and phase have these `loadings`.
 
-    The states begin near `start`, or just there where they are not `free`.
+    The states begin near `start`, or just there where they are not `free`. All but the climb
+    works on a stack too, whose rows each have their own `cycles`.
     """
 
     samples: Samples
-    cycles: float
+    cycles: Any
     loadings: tuple[Floats, Floats]
     start: Floats
     free: tuple[int, ...]
     noise: Noise
 
     @cached_property
-    def information(self) -> tuple[float, float]:
-        """Of a constant height and a constant phase, at a level of 1."""
+    def information(self) -> tuple[Any, Any]:
+        """Of a constant height and a constant phase, at a level of 1. An alternation lacks one."""
         weights = self.samples.weights / self.noise.spread
-        height, phase = (float(weights @ (x * x)) + 1e-100 for x in self.loadings)
-        return max(height, phase / 1e3), max(phase, height / 1e3)  # an alternation lacks one
+        height, phase = (np.vecdot(weights, x * x) + 1e-100 for x in self.loadings)
+        return np.maximum(height, phase / 1e3), np.maximum(phase, height / 1e3)
 
     @cached_property
     def system(self) -> kalman.System:
-        facts, noise = self.samples.facts.copy(), self.noise
-        facts[:, kalman.ON_HEIGHT], facts[:, kalman.ON_PHASE] = self.loadings
-        facts[:, kalman.SPREAD], facts[:, kalman.ROUGH] = noise.spread, noise.rough
-        facts[:, kalman.VARIANCE] *= noise.spread
+        facts, noise = self.samples.facts_of(self.loadings[0]), self.noise
+        facts[..., kalman.ON_HEIGHT], facts[..., kalman.ON_PHASE] = self.loadings
+        facts[..., kalman.SPREAD], facts[..., kalman.ROUGH] = noise.spread, noise.rough
+        facts[..., kalman.VARIANCE] *= noise.spread
         height, phase = (self.samples.count / each for each in self.information)
-        (value, slope), prior = _BROAD, np.zeros(kalman.STATES)
+        (value, slope), prior = _BROAD, np.zeros(self.start.shape)
         broad = value, slope, 0, value * height, slope * height, value * phase, slope * phase
         for state in self.free:
-            prior[state] = broad[state]
+            prior[..., state] = broad[state]
         return kalman.System(facts, self.start, prior)
+
+    @cached_property
+    def _scales(self) -> tuple[Floats, Floats]:
+        """The angular pace squared, and the variance of each curve's steps at a reach of 1."""
+        count, (height, phase) = self.samples.count + 0 * self.cycles, self.information
+        pace = column(2 * np.pi * np.minimum(self.cycles, count / 2))
+        return pace**2, (_POWERS / np.array([count, count, height, phase, phase]).T)[..., None, :]
 
     def variances(self, settings: Floats) -> Floats:
         """A row of the filter's for each row of settings, at a level of 1."""
-        values, count = np.exp(settings), self.samples.count
-        pace, (height, phase) = 2 * np.pi * min(self.cycles, count / 2), self.information
-        variances, rate = np.empty((len(values), kalman.STATES)), values[:, RATE]
-        variances[:, kalman.WHITE] = white = 1 / (1 + values[:, MIX])
-        variances[:, kalman.DRIFTING] = (1 - white) * (rate + pace**2 / rate) / (2 * count)
-        variances[:, kalman.RATE] = rate
-        scales = _POWERS / (count, count, height, phase, phase)
-        np.multiply(values[:, BEND:], scales, out=variances[:, kalman.BENDING :])
+        values, count, (square, scales) = np.exp(settings), self.samples.count, self._scales
+        variances, rate = np.empty((*values.shape[:-1], kalman.STATES)), values[..., RATE]
+        variances[..., kalman.WHITE] = white = 1 / (1 + values[..., MIX])
+        variances[..., kalman.DRIFTING] = (1 - white) * (rate + square / rate) / (2 * count)
+        variances[..., kalman.RATE] = rate
+        np.multiply(values[..., BEND:], scales, out=variances[..., kalman.BENDING :])
         return variances
 
     @cached_property
     def own_variances(self) -> Floats:
-        return self.variances(self.noise.settings[None])[0]
+        return self.variances(self.noise.settings[..., None, :])[..., 0, :]
 
     def whitened(self, columns: Floats) -> Floats:
         """So that least squares on them is the generalised one. The first holds the data."""
@@ -120,61 +129,66 @@ class Linear:
     def doubts(self, knots: Ints, mix: Floats) -> tuple[Floats, Floats]:
         """As `System.doubts`, at the noise's level."""
         each, total = self.system.doubts(self.own_variances, knots, mix)
-        return self.noise.level * each, self.noise.level * total
+        return column(self.noise.level) * each, self.noise.level * total
 
     def likelihoods(self, settings: Floats, y: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """For each row of settings: the restricted log likelihood, and the level that it is at.
 
         Also each sample's error of prediction over its standard deviation, and the log of that.
         """
-        errors, sizes = self.system.innovations(self.variances(settings), y[:, None])
-        errors = errors[:, :, 0]
-        if self.samples.count < y.size:
-            errors, sizes = errors[:, self.samples.seen], sizes[:, self.samples.seen]
+        errors, sizes = self.system.innovations(self.variances(settings), y[..., None])
+        errors = errors[..., 0]
+        if self.samples.count < y.shape[-1]:
+            errors, sizes = (x.compress(self.samples.seen, -1) for x in (errors, sizes))
         errors /= np.sqrt(sizes, out=sizes)
         logs = np.log(sizes, out=sizes)
-        squares, dof = (
-            np.einsum("ij,ij->i", errors, errors),
-            max(self.samples.count - len(self.free), 1),
-        )
+        squares, dof = np.vecdot(errors, errors), max(self.samples.count - len(self.free), 1)
         levels = np.maximum(squares / dof, _LEAST_LEVEL)
-        flat = sum(math.log(self.system.prior[state]) for state in self.free)
-        values = (flat - 2 * logs.sum(axis=1) - dof * np.log(levels) - squares / levels) / 2
+        flat = np.log(self.system.prior.take(self.free, -1)).sum(axis=-1, keepdims=True)
+        values = (flat - 2 * logs.sum(axis=-1) - dof * np.log(levels) - squares / levels) / 2
         return values, levels, errors, logs
 
     def best_of(self, settings: Floats, y: Floats) -> "Linear":
         values, levels, _, _ = self.likelihoods(settings, y)
-        best = values.argmax()
-        return self._at(settings[best], levels[best], self.samples.count / 2)
+        best = values.argmax(axis=-1)
+        return self._at(picked(settings, best), picked(levels, best), self.samples.count / 2)
 
     def with_best_drift(self, y: Floats, bends: Iterable[float] = ()) -> "Linear":
         """Of its own, next to none, and three of unlike memories; beside each of these `bends`.
 
         The likelihood is flat wherever one part dwarfs another, so a climb alone can stall.
+        The rows of a stack have no drift or bend of their own yet.
         """
-        (low, high), own = self.bounds, self.noise.settings
-        slow, fast = low[RATE] + 1, high[RATE] - 1
+        own, (slowest, fastest) = self.noise.settings.reshape(-1, SETTINGS)[0], self._rates
+        slow, fast = slowest + 1, fastest - 1
         drifts = [(-_SOME - 2, fast), (_SOME, slow), (_SOME, (slow + fast) / 2), (_SOME, fast)]
         drifts += [(own[MIX], own[RATE])] * bool(own[RATE] > OFF)
-        rest = np.minimum(own[BREAK:], high[BREAK:]).tolist()
-        tried = product(drifts, bends or [own[BEND]])
-        return self.best_of(np.array([(*drift, bend, *rest) for drift, bend in tried]), y)
+        tried = [(*drift, bend) for drift, bend in product(drifts, bends or [own[BEND]])]
+        rest = np.minimum(self.noise.settings, self.bounds[1])
+        settings = rest[..., None, :].repeat(len(tried), axis=-2)
+        settings[..., :BREAK] = tried
+        return self.best_of(settings, y)
 
-    def _at(self, settings: Floats, level: float, dof: float) -> "Linear":
-        noise = replace(self.noise, settings=settings, level=float(level), dof=dof)
+    def _at(self, settings: Floats, level: Any, dof: float) -> "Linear":
+        noise = replace(self.noise, settings=settings, level=level, dof=dof)
         other = Linear(self.samples, self.cycles, self.loadings, self.start, self.free, noise)
-        vars(other).update(system=self.system, information=self.information, bounds=self.bounds)
+        kept = "system", "information", "bounds", "_scales"
+        vars(other).update({name: getattr(self, name) for name in kept})
         return other
+
+    @property
+    def _rates(self) -> tuple[float, float]:
+        """The logs of the drift's slowest and its fastest."""
+        return math.log(2 * np.pi), math.log(2 * self.samples.count)
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
         """Height and phase change within half the frequency, or they would bend the waveform."""
-        count, stiff = self.samples.count, math.log(STIFF)
-        most = math.log(max(widest_reach(self.cycles, self.samples), STIFF))
-        low = -_MOST_MIX, math.log(2 * np.pi), 4 * stiff, 0, 4 * stiff, 4 * stiff, 6 * stiff
-        bend = 4 * math.log(self.noise.reach)
-        high = _MOST_MIX, math.log(2 * count), bend, _MOST_BREAK, 4 * most, 4 * most, 6 * most
-        return np.array(low), np.array(high)
+        (slowest, fastest), stiff = self._rates, math.log(STIFF)
+        most = np.log(np.maximum(widest_reach(self.cycles, self.samples), STIFF))
+        low = -_MOST_MIX, slowest, 4 * stiff, 0, 4 * stiff, 4 * stiff, 6 * stiff
+        high = _MOST_MIX, fastest, 4 * math.log(self.noise.reach), _MOST_BREAK, 0, 0, 0
+        return np.array(low), high + column(most) * (0, 0, 0, 0, 4, 4, 6)
 
     def climbed(self, y: Floats, steps: int, tied: bool = False) -> tuple["Linear", float]:
         """By Fisher's scoring; and the log likelihood there. Height and phase may be `tied`."""
@@ -200,8 +214,8 @@ class Linear:
         return best, top
 
 
-def widest_reach(cycles: float, samples: Samples) -> float:
-    return min(cycles, 2 * (samples.top - cycles), samples.count / 5) / 2
+def widest_reach(cycles: Any, samples: Samples) -> Any:
+    return np.minimum(np.minimum(cycles, 2 * (samples.top - cycles)), samples.count / 5) / 2
 
 
 def _information(errors: Floats, logs: Floats, level: float) -> tuple[Floats, float]:

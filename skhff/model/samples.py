@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,10 @@ _GAP_POINTS = 256  # in a record; no gap is left longer than two of their steps
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Gaps have a weight of 0. `top` is the most cycles resolved, and `span` the range searched."""
+    """Gaps have a weight of 0. `top` is the most cycles resolved, and `span` the range searched.
+
+    `y` may be a stack of rows that share all else.
+    """
 
     clock: Floats
     y: Floats
@@ -57,13 +61,20 @@ class Samples:
         top = min(self.top, self.clock.size / size / 2)
         return _across_gaps(Samples(clock, y, weights[weights > 0] / size, top, self.span))
 
-    def smoothed(self, y: Floats, reach: float) -> Floats:
+    def facts_of(self, y: Floats) -> Floats:
+        """A copy of `facts` for each row of y."""
+        facts = np.empty((*y.shape, kalman.FACTS))
+        facts[:] = self.facts
+        return facts
+
+    def smoothed(self, y: Floats, reach: Any) -> Floats:
         """The smoothing spline that passes half of a sinusoid with `reach` cycles."""
-        variances, start, prior = np.zeros((3, kalman.STATES))
-        variances[kalman.WHITE], start[kalman.TREND] = 1, y[0]
-        variances[kalman.BENDING] = (2 * np.pi * reach) ** 4 / self.weights.sum()
-        prior[[kalman.TREND, kalman.SLOPE]] = 1e6, 1e6 * (1 + reach**2)
-        return kalman.System(self.facts, start, prior).states(variances, y)[kalman.TREND]
+        variances, start, prior = np.zeros((3, *y.shape[:-1], kalman.STATES))
+        variances[..., kalman.WHITE], start[..., kalman.TREND] = 1, y[..., 0]
+        variances[..., kalman.BENDING] = (2 * np.pi * reach) ** 4 / self.weights.sum()
+        prior[..., kalman.TREND], prior[..., kalman.SLOPE] = 1e6, 1e6 * (1 + reach**2)
+        facts = self.facts if y.ndim == 1 else self.facts_of(y)
+        return kalman.System(facts, start, prior).states(variances, y)[kalman.TREND]
 
 
 def samples_of(record: Record, y: Floats, weights: Floats, span: tuple[float, float]) -> Samples:

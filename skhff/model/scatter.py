@@ -1,11 +1,14 @@
 """Where the noise is louder, and where the trend may break."""
 
+from typing import Any
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from skhff._base import Floats
 from skhff.model.kalman import SPAN
 from skhff.model.samples import Samples
+from skhff.signal.stacks import column, interp
 
 _A_CELL, _MOST_CELLS = 6, 512  # samples at the least, and cells
 _SPREAD_PRICE = 6.0  # log likelihood, for a variance that changes in time
@@ -48,18 +51,28 @@ def usual_swing(samples: Samples, left: Floats, cycles: float) -> float:
     return float(ranges[int(_USUAL * (ranges.size - 1))])
 
 
-def roughness(samples: Samples, trend: Floats, cycles: float) -> Floats:
+def roughness(samples: Samples, trend: Floats, cycles: Any) -> Floats:
     """Where a stiff `trend` may be far off: the square of what it leaves there.
 
     That is taken as a mean over a period, which holds none of the rhythm. An odd cycle leaves such
     a mean too, so it counts only beside a fall of the trend that dwarfs the swings.
     """
-    clock, reach, left = samples.clock, max(0.5 / cycles, 1 / samples.count), samples.y - trend
-    area, width = np.cumsum(left * samples.facts[:, SPAN]), 1 + 2 * int(reach * clock.size)
-    means = np.abs(np.interp(clock + reach, clock, area) - np.interp(clock - reach, clock, area))
-    excess = means - _UNUSUAL * np.partition(means, at := int(_USUAL * means.size))[at]
-    if excess.max() <= 0:
-        return np.zeros(clock.size)
+    clock, left = samples.clock, samples.y - trend
+    reach = column(np.maximum(0.5 / cycles, 1 / samples.count))
+    area = np.cumsum(left * samples.facts[:, SPAN], axis=-1)
+    means = np.abs(interp(clock + reach, clock, area) - interp(clock - reach, clock, area))
+    excess = means - _UNUSUAL * np.partition(means, at := int(_USUAL * clock.size))[..., [at]]
+    rough = np.zeros(left.shape)
+    for row in map(tuple, np.argwhere(excess.max(axis=-1) > 0)):
+        own = trend[row], left[row], excess[row], np.asarray(cycles)[row], reach[row][0]
+        rough[row] = _beside_falls(samples, *own)
+    return rough
+
+
+def _beside_falls(
+    samples: Samples, trend: Floats, left: Floats, excess: Floats, cycles: float, reach: float
+) -> Floats:
+    width = 1 + 2 * int(reach * left.size)
     fall, swing = (
         maximum_filter1d(x, _AROUND * width) + maximum_filter1d(-x, _AROUND * width)
         for x in (trend, left)

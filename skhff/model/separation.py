@@ -1,8 +1,9 @@
 """Separate a record into what is sharp in it, a rhythm near a given frequency, and the rest."""
 
-import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from skhff.model.likelihood import RATE
 from skhff.model.samples import Samples, samples_of
 from skhff.model.scatter import usual_swing
 from skhff.model.search import best_fit, steady_fit
-from skhff.model.starts import sinusoid
+from skhff.model.starts import doubtful_sinusoids, freedom_at, sinusoid
 from skhff.noise.flat import Flat
 from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp
+from skhff.signal.stacks import column, groups, interp, stack, stacked
 
 _TALLER = 3.0  # times the usual swing; a rhythm's own cycles, taken for jumps, add up to less
 _SHARP_PRICE = 10.0  # log likelihood; the shapes were chosen and fitted to these samples
@@ -30,25 +32,25 @@ _BELOW = 0.4  # of the rhythm's frequency
 class Separation:
     """A `fit` of a record less its `sharp` parts. All is in the units of `flat`.
 
-    The trend has made room for this `share` of the fit's wave.
+    The trend has made room for this `share` of the fit's wave. All may be stacks.
     """
 
     flat: Flat
     sharp: Sharp
     fit: Fit
-    share: float = 1.0
+    share: Floats | float = 1.0
 
     @cached_property
     def course(self) -> Course:
         return course_of(self.fit)
 
     @property
-    def cycles(self) -> float:
+    def cycles(self) -> Any:
         return self.fit.mean_pace
 
     @cached_property
     def oscillation(self) -> Floats:
-        return self.share * self.fit.wave_at(self.flat.clock)
+        return column(self.share) * self.fit.wave_at(self.flat.clock)
 
     @cached_property
     def rest(self) -> Floats:
@@ -61,20 +63,34 @@ class Separation:
 
         By default that is further, the longer the drift's memory: a brief one is the noise's.
         """
-        fit, corner = self.fit, math.exp(self.fit.noise.settings[RATE]) / (2 * np.pi)
-        reach = reach or min(max(_SLOW / corner, _SLOW / 8), _BELOW * self.cycles)
-        slow = fit.samples.smoothed(fit.states[kalman.DRIFT], reach)
-        return np.interp(self.flat.clock, fit.samples.clock, fit.states[kalman.TREND] + slow)
+        fit, corner = self.fit, np.exp(self.fit.noise.settings[..., RATE].copy()) / (2 * np.pi)
+        usual = np.minimum(np.maximum(_SLOW / corner, _SLOW / 8), _BELOW * self.cycles)
+        slow = fit.samples.smoothed(fit.states[kalman.DRIFT], reach or usual)
+        return interp(self.flat.clock, fit.samples.clock, fit.states[kalman.TREND] + slow)
 
 
 def _samples(flat: Flat, sharp: Sharp) -> Samples:
     return samples_of(flat.record, flat.y - sharp.spikes - sharp.edges, flat.weights, flat.span)
 
 
-def with_sinusoid(flat: Flat, sharp: Sharp, cycles: float, *, doubtful: bool = False) -> Separation:
-    """At just these cycles. It is `doubtful` where the evidence shows no rhythm."""
-    samples = _samples(flat, sharp).pooled(cycles)
-    return Separation(flat, sharp, *sinusoid(samples, cycles, doubtful=doubtful))
+def with_sinusoid(flat: Flat, sharp: Sharp, cycles: float) -> Separation:
+    """At just these cycles."""
+    return Separation(flat, sharp, sinusoid(_samples(flat, sharp).pooled(cycles), cycles))
+
+
+def with_doubtful(
+    flats: Sequence[Flat], sharps: Sequence[Sharp], cycles: Sequence[float]
+) -> Iterator[tuple[list[int], Separation]]:
+    """Of alike records whose evidence shows no rhythm: stacks, with the places of their rows."""
+    each = list(map(Samples.pooled, map(_samples, flats, sharps), cycles))
+    keys = [
+        (one.y.size, one.top, freedom_at(one, at)) for one, at in zip(each, cycles, strict=True)
+    ]
+    for rows in groups(keys):
+        samples = replace(each[rows[0]], y=stack([each[k].y for k in rows]))
+        flat = stacked([flats[k] for k in rows], "y", "scale")
+        sharp = stacked([sharps[k] for k in rows], "spikes", "jumps", "cliffs")
+        yield rows, Separation(flat, sharp, *doubtful_sinusoids(samples, [cycles[k] for k in rows]))
 
 
 def with_steady(flat: Flat, cycles: float) -> Separation:

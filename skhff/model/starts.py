@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt, label
@@ -10,9 +11,9 @@ from skhff._base import Array, Floats
 from skhff.model import kalman
 from skhff.model.fit import ALTERNATING, EVERY, Fit
 from skhff.model.likelihood import (
-    BEND,
     BREAK,
     OFF,
+    SETTINGS,
     STIFF,
     SWELL,
     WANDER,
@@ -23,6 +24,7 @@ from skhff.model.likelihood import (
 from skhff.model.samples import Samples, samples_of
 from skhff.model.scatter import roughness, spread_of
 from skhff.noise.flat import Flat
+from skhff.signal.stacks import column
 from skhff.signal.waves import fourier_sums
 
 _TREND_REACH = 0.45  # of the frequency; anything faster may be the rhythm's
@@ -78,10 +80,10 @@ class Demodulated:
         line = sums[row, column] / norms[row, 0]
         return self.line(line, high - column / 8, _DAMPINGS[row], within)
 
-    def line(self, weight: complex, at: float, damping: float, within: tuple[float, float]) -> Fit:
+    def line(self, weight: Any, at: Any, damping: float, within: tuple[Any, Any]) -> Fit:
         """A steady start `at` so many cycles, beside this trend and this noise."""
-        states, clock = self.states.copy(), self.linear.samples.clock
-        states[kalman.HEIGHT] = math.log(abs(weight) + 1e-30) - damping * clock
+        states, clock, weight = self.states.copy(), self.linear.samples.clock, column(weight)
+        states[kalman.HEIGHT] = np.log(np.abs(weight) + 1e-30) - damping * clock
         states[kalman.GROWTH], states[kalman.PHASE] = -damping, np.angle(weight)
         states[kalman.PACE :] = 0
         noise = self.linear.noise.set(swell=OFF, wander=OFF)
@@ -116,7 +118,7 @@ def trend_reach(cycles: float) -> float:
 
 
 def can_change(samples: Samples, cycles: float) -> bool:
-    return 2 * widest_reach(cycles, samples) >= _FEWEST_CYCLES and samples.count >= 2 * cycles
+    return bool(2 * widest_reach(cycles, samples) >= _FEWEST_CYCLES and samples.count >= 2 * cycles)
 
 
 def _resolved(samples: Samples, cycles: float) -> float:
@@ -155,43 +157,64 @@ def demodulated(
     return Demodulated(linear, lead, linear.states(y))
 
 
-def sinusoid(samples: Samples, cycles: float, *, doubtful: bool) -> tuple[Fit, float]:
-    """Of one height, at just these cycles, beside a trend that is as free as the data ask.
+def sinusoid(samples: Samples, cycles: float) -> Fit:
+    """Of one height, at just these cycles, beside a trend that is as free as the data ask."""
+    cycles = _resolved(samples, cycles)
+    linear = _of_one_height(samples, cycles).climbed(samples.y, 6)[0]
+    found = Demodulated(linear, 0 * samples.clock, linear.states(samples.y))
+    return found.line(found.weight[0], cycles, 0.0, _within(samples, cycles))
 
-    Such a trend can all but cancel a tall sinusoid. So it makes room for one that is `doubtful`
-    only as far as it would leave it anyway, and that share is given too. The variances are then
-    only the best of a few.
+
+def freedom_at(samples: Samples, cycles: float) -> tuple[bool, bool]:
+    """What the sinusoids of a stack must share: whether their pace is held, and at the top."""
+    low, high = _within(samples, _resolved(samples, cycles))
+    return low == high, low >= samples.top
+
+
+def doubtful_sinusoids(samples: Samples, proposed: list[float]) -> tuple[Fit, Floats]:
+    """As `sinusoid` for each row of a stack, but the variances are only the best of a few.
+
+    A free trend can all but cancel a tall sinusoid. So it makes room for one that is doubtful only
+    as far as it would leave it anyway, and that share is given too.
     """
-    cycles, y = _resolved(samples, cycles), samples.y
-    lead, reach = np.zeros(y.size), min(_FREE_REACH, samples.count / 8)
-    linear = _with_first_noise(_linear(samples, cycles, lead, reach, EVERY[:4]))
-    linear = linear if doubtful else linear.climbed(y, 6)[0]
-    found = Demodulated(linear, lead, linear.states(y))
-    weight, share = complex(found.weight[0]), 1.0
-    if doubtful and abs(weight) ** 2 > linear.noise.level * linear.own_variances[kalman.WHITE]:
-        weight *= min(float(np.ptp(y)) / abs(weight), 1)  # the times can leave it undetermined
-        alone, wave = (
-            replace(linear, free=EVERY[:2]),
-            np.dot([weight.real, weight.imag], linear.loadings),
-        )
-        share = float(np.clip((y - alone.states(y)[kalman.TREND]) @ wave / (wave @ wave), 0, 1))
-        found = replace(found, states=alone.states(y - share * wave))
-    return found.line(weight, cycles, 0.0, _within(samples, cycles)), share
+    y, resolved = samples.y, [_resolved(samples, cycles) for cycles in proposed]
+    cycles, (low, high) = np.array(resolved), np.array([_within(samples, at) for at in resolved]).T
+    linear = _of_one_height(samples, cycles)
+    found = Demodulated(linear, 0 * samples.clock, linear.states(y))
+    weight, share = found.weight[:, 0], np.ones(len(y))
+    size = np.abs(weight)
+    if (tall := size**2 > linear.noise.level * linear.own_variances[:, kalman.WHITE]).any():
+        weight[tall] *= np.minimum(
+            np.ptp(y[tall], axis=1) / size[tall], 1
+        )  # it can be undetermined
+        alone, (cosine, sine) = replace(linear, free=EVERY[:2]), linear.loadings
+        wave = column(weight.real) * cosine + column(weight.imag) * sine
+        left = np.vecdot(y - alone.states(y)[kalman.TREND], wave)
+        share[tall] = (left[tall] / np.vecdot(wave, wave)[tall]).clip(0, 1)
+        found.states[:, tall] = alone.states(y - column(share) * wave)[:, tall]
+    return found.line(weight, cycles, 0.0, (low, high)), share
+
+
+def _of_one_height(samples: Samples, cycles: Any) -> Linear:
+    reach = min(_FREE_REACH, samples.count / 8)
+    return _with_first_noise(_linear(samples, cycles, 0.0, reach, EVERY[:4]))
 
 
 def _linear(
-    samples: Samples, cycles: float, lead: Floats, reach: float, free: tuple[int, ...]
+    samples: Samples, cycles: Any, lead: Floats | float, reach: float, free: tuple[int, ...]
 ) -> Linear:
-    angle, clock = 2 * np.pi * cycles * samples.clock + lead, samples.clock
-    pilot, start = samples.smoothed(samples.y, reach), np.zeros(kalman.STATES)
+    clock, rows = samples.clock, samples.y.shape[:-1]
+    angle = 2 * np.pi * column(cycles) * clock + lead
+    pilot, start = samples.smoothed(samples.y, reach), np.zeros((*rows, kalman.STATES))
     later = max(int(np.searchsorted(clock, clock[0], "right")), 1)
-    start[:2] = pilot[0], (pilot[later] - pilot[0]) / (clock[later] - clock[0])
-    left = samples.y - pilot
-    rough, settings = roughness(samples, pilot, max(cycles, reach)), np.full(7, OFF)
-    if (roughest := rough.max()) > 0:
-        usual = np.median(np.abs(np.diff(left))) ** 2 + 1e-12
-        settings[BREAK] = math.log(roughest / usual * samples.count * reach**3)
-        rough /= roughest
+    start[..., kalman.TREND] = pilot[..., 0]
+    start[..., kalman.SLOPE] = (pilot[..., later] - pilot[..., 0]) / (clock[later] - clock[0])
+    rough = roughness(samples, pilot, np.maximum(cycles, reach))
+    settings, roughest = np.full((*rows, SETTINGS), OFF), rough.max(axis=-1)
+    for row in map(tuple, np.argwhere(roughest > 0)):
+        usual = np.median(np.abs(np.diff(samples.y[row] - pilot[row]))) ** 2 + 1e-12
+        settings[row][BREAK] = math.log(roughest[row] / usual * samples.count * reach**3)
+        rough[row] /= roughest[row]
     noise = Noise(settings, 1.0, np.ones(clock.size), rough, reach)
     return Linear(samples, cycles, (np.cos(angle), -np.sin(angle)), start, free, noise)
 
@@ -202,7 +225,7 @@ def _ladder(highest: float) -> Floats:
 
 
 def _with_first_noise(linear: Linear) -> Linear:
-    bends = _ladder(linear.bounds[1][BEND])[:5]
+    bends = _ladder(4 * math.log(linear.noise.reach))[:5]
     return linear.with_best_drift(linear.samples.y, bends.tolist())
 
 

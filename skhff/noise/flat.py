@@ -1,6 +1,8 @@
 """A record less a line, in units of its own height: what the test and the fit both start from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from skhff._base import Floats, nothing
 from skhff.noise.sharp import Sharp, find_sharp, no_sharp
 from skhff.signal.gaps import bridged
 from skhff.signal.record import SPARSE, Record
+from skhff.signal.stacks import column, stack
 
 _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a jump
 
@@ -16,14 +19,14 @@ _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a ju
 class Flat:
     """`y` has its gaps bridged, and is in units of `scale`. `span` is the range that is searched.
 
-    Only the samples that exist have `weights`.
+    Only the samples that exist have `weights`. A stack has the `record` of its first row.
     """
 
     record: Record
     clock: Floats
     y: Floats
     weights: Floats
-    scale: float
+    scale: Any
     span: tuple[float, float]
 
     def sharp(self, y: Floats) -> Sharp:
@@ -39,10 +42,19 @@ class Flat:
 
 
 def flattened(record: Record, weights: Floats, span: tuple[float, float]) -> Flat:
-    y, clock = bridged(record.y), record.clock
-    y -= y[0]
-    y -= y.mean()
+    return flattened_rows([record], weights, span)[0]
+
+
+def flattened_rows(
+    records: Sequence[Record], weights: Floats, span: tuple[float, float]
+) -> list[Flat]:
+    """Of records that are `alike`."""
+    y, clock = bridged(stack([record.y for record in records])), records[0].clock
+    y -= y[:, :1]
+    y -= y.mean(axis=1, keepdims=True)
     t = clock - clock.mean()
-    y -= t * (t @ y / (t @ t))
-    scale = float(np.abs(y).max())
-    return Flat(record, clock, y / scale, weights, scale, span)
+    y -= t * column(np.vecdot(y, t) / (t @ t))
+    scales = np.abs(y).max(axis=1)
+    y /= column(scales)
+    rows = zip(records, y, scales.tolist(), strict=True)
+    return [Flat(record, clock, row, weights, scale, span) for record, row, scale in rows]

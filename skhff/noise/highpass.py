@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import gammainc
 
-from skhff._base import Floats
+from skhff._base import Floats, Ints, Mask
 from skhff.noise.spectrum import detrending_reach, power_of, remove_end_leak, transform, typical
 from skhff.paper.trend import remove_line
 
@@ -22,28 +22,33 @@ class Hole:
     detrended: bool
 
 
-def find_hole(y: Floats) -> Hole:
+def find_holes(y: Floats) -> list[Hole]:
+    """One for each row."""
     flat = remove_line(y)
-    flat /= np.abs(flat).max()
-    spectrum = remove_end_leak(transform(flat), y.size, terms=1)
-    reach, detrended = hole_reach(power_of(spectrum)), was_detrended(y)
-    return Hole(max(reach, detrending_reach(flat)) if detrended else reach, detrended)
+    flat /= np.abs(flat).max(axis=1, keepdims=True)
+    reaches = hole_reach(power_of(remove_end_leak(transform(flat), y.shape[1], terms=1)))
+    return [
+        Hole(max(reach, detrending_reach(row)) if detrended else reach, detrended)
+        for row, reach, detrended in zip(
+            flat, reaches.tolist(), was_detrended(y).tolist(), strict=True
+        )
+    ]
 
 
-def was_detrended(y: Floats) -> bool:
-    """Whether the slope vanishes, as in the residual of any least-squares trend."""
-    centred = y - y.mean()
-    moment = (np.linspace(-1, 1, y.size) * centred).sum()
-    return bool(abs(moment) < 1e-6 * np.abs(centred).sum() / y.size**0.5)
+def was_detrended(y: Floats) -> Mask:
+    """Whether a row's slope vanishes, as in the residual of any least-squares trend."""
+    n, centred = y.shape[1], y - y.mean(axis=1, keepdims=True)
+    moment = (np.linspace(-1, 1, n) * centred).sum(axis=1)
+    return np.asarray(np.abs(moment) < 1e-6 * np.abs(centred).sum(axis=1) / n**0.5)
 
 
-def hole_reach(power: Floats) -> int:
-    """The bin where a hole under the bulk of the spectrum surely ends; 0 without a hole."""
-    level = typical(power[1:])
-    counts = 2 ** np.arange(2, max(3, int(np.log2(power.size))))
-    sums = np.cumsum(power[1 : counts[-1] + 1])[counts - 1] / (level + 1e-300)
+def hole_reach(power: Floats) -> Ints:
+    """The bin where a hole under the bulk of a row's spectrum surely ends; 0 without a hole."""
+    level = np.array([[typical(row)] for row in power[:, 1:]])
+    counts = 2 ** np.arange(2, max(3, int(np.log2(power.shape[1]))))
+    sums = np.cumsum(power[:, 1 : counts[-1] + 1], axis=1)[:, counts - 1] / (level + 1e-300)
     deep = (sums < 0.5 * counts) & (gammainc(counts, sums) < 1e-4)
-    return 4 * int(counts[deep].max()) if deep.any() else 0
+    return np.asarray(4 * (counts * deep).max(axis=1))
 
 
 def fill_hole(power: Floats, reach: int) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from skhff._base import Array, Floats
 from skhff.noise.spectrum import fast_level, fit_background, power_of, remove_end_leak, transform
 from skhff.paper.trend import join_ends, remove_line
+from skhff.signal.stacks import column
 
 _KNOTTY_SHARE = 0.1  # of the fast noise; a smooth trend holds next to none of it
 
@@ -57,17 +58,14 @@ class Residual:
         return np.abs(self.whole) * self.amplitude_unit
 
 
-def take_residual(y: Floats, trend: Floats) -> Residual:
+def take_residuals(y: Floats, trend: Floats) -> list[Residual]:
+    """One for each row."""
     residual = remove_line(y - trend)
-    top = float(np.abs(residual).max())
-    scale = top * float(np.sqrt(np.mean((residual / top) ** 2)))
-    slow = (y - y[0] - residual) / scale
-    spectrum = remove_end_leak(transform(residual / scale), y.size, terms=1)
-    return Residual(
-        scale,
-        residual / scale,
-        spectrum,
-        transform(join_ends(slow)),
-        fit_background(power_of(spectrum)),
-        float(np.abs(np.diff(slow)).max()),
-    )
+    top = np.abs(residual).max(axis=1)
+    scale = top * np.sqrt(np.mean((residual / column(top)) ** 2, axis=1))
+    slow = (y - y[:, :1] - residual) / column(scale)
+    residual /= column(scale)
+    spectrum = remove_end_leak(transform(residual), y.shape[1], terms=1)
+    spectra = spectrum, transform(join_ends(slow)), fit_background(power_of(spectrum))
+    slope = np.abs(np.diff(slow)).max(axis=1)
+    return list(map(Residual, scale.tolist(), residual, *spectra, slope.tolist()))

@@ -79,6 +79,7 @@ class _Match:
     repeats: bool
 
 
+@lru_cache(maxsize=8)
 def no_sharp(n: int) -> Sharp:
     return Sharp(nothing(n), nothing(n), nothing(n), nothing(n // 2 + 1))
 

@@ -1,6 +1,7 @@
 """The noise's spectrum: its never-rising background, the leak of the ends, holes at the slow end.
 
 Power is ``abs(rfft(x))**2 / n`` throughout, so that white noise has its variance in every bin.
+The background and the leak are of a spectrum, or of each in a stack.
 """
 
 import math
@@ -11,6 +12,7 @@ from scipy import fft
 from scipy.ndimage import median_filter
 
 from skhff._base import Array, Floats, Ints
+from skhff.signal.stacks import column, interp
 
 FINE = 4
 _SHORT = 10_000  # samples; the rows of a batch then share what depends on their length alone
@@ -63,23 +65,30 @@ def fit_background(power: Floats) -> Floats:
     Geometric means of bands give a rough level; means clipped at a multiple of it give the fit,
     which runs straight between the bands' centres on log axes.
     """
-    starts, widths, centres, log_bins = _bands(power.size)
-    rough = _never_rising(np.add.reduceat(np.log(power[1:] + _TINY), starts), widths)
-    most = (_PEAK_CLIP * np.exp(rough + np.euler_gamma)).repeat(widths)
-    levels = _never_rising(np.add.reduceat(np.minimum(power[1:], most), starts), widths)
-    return np.exp(np.interp(log_bins, centres, np.log(levels + _TINY)))
+    starts, widths, centres, log_bins = _bands(power.shape[-1])
+    power = power[..., 1:]
+    rough = _never_rising(np.add.reduceat(np.log(power + _TINY), starts, -1), widths)
+    most = (_PEAK_CLIP * np.exp(rough + np.euler_gamma)).repeat(widths, -1)
+    levels = _never_rising(np.add.reduceat(np.minimum(power, most), starts, -1), widths)
+    return np.exp(interp(log_bins, centres, np.log(levels + _TINY)))
 
 
 def _never_rising(sums: Floats, widths: Ints) -> Floats:
-    """Means, pooled where they rise. On so few, SciPy's isotonic regression is mostly checks."""
-    pools: list[tuple[float, int, int]] = []
-    for total, width in zip(sums.tolist(), widths.tolist(), strict=True):
-        pool = total, width, 1
-        while pools and pools[-1][0] * pool[1] < pool[0] * pools[-1][1]:
-            last = pools.pop()
-            pool = last[0] + pool[0], last[1] + pool[1], last[2] + pool[2]
-        pools.append(pool)
-    return np.array([total / width for total, width, count in pools for _ in range(count)])
+    """The isotonic regression of the bands' means, by its min-max formula, which takes a stack.
+
+    A band has the least, over the starts up to it, of the highest mean that reaches it from there.
+    """
+    later, spans, barred = _spans(tuple(widths.tolist()))
+    means = (sums[..., None, :] * later).cumsum(axis=-1) / spans
+    highest = np.maximum.accumulate(means[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray((highest + barred).min(axis=-2))
+
+
+@lru_cache(maxsize=8)
+def _spans(widths: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
+    """By first band and last: 1 if they are in order, the bins between them, and else infinity."""
+    later = np.triu(np.ones((len(widths),) * 2))
+    return later, np.maximum((later * widths).cumsum(axis=1), 1), np.where(later, 0, np.inf)
 
 
 def _end_shapes(n: int, terms: int) -> Array:
@@ -104,10 +113,10 @@ def remove_end_leak(spectrum: Array, n: int, terms: int) -> Array:
     """
     shapes = _end_shapes(n, terms)
     for _ in range(terms):  # a large leak is itself the first background
-        weighted = shapes.conj() / fit_background(power_of(spectrum))
+        weighted = shapes.conj() / fit_background(power_of(spectrum))[..., None, :]
         # One shape is odd in time and the other even, so each can be fitted alone.
-        fit = (weighted * spectrum).real.sum(axis=1) / (weighted * shapes).real.sum(axis=1)
-        spectrum = spectrum - np.einsum("i,ik", fit, shapes)
+        fit = (weighted * spectrum[..., None, :]).real.sum(-1) / (weighted * shapes).real.sum(-1)
+        spectrum = spectrum - (column(fit) * shapes).sum(axis=-2)
     return spectrum
 
 
@@ -131,14 +140,16 @@ def weighed(spectrum: Array, background: Floats, weights: Floats) -> Array:
     return fft.rfft(fft.irfft(spectrum / colour, weights.size) * weights) * colour
 
 
-def noise_sigma(left: Floats) -> float:
-    """The spread of a residual, without the lines of any rhythm that is still in it."""
-    left = left - left.mean()
-    if left.size < 2 * _NEAR:
-        return float(left.std())
-    power = power_of(fft.rfft(left * np.sin(np.linspace(0, np.pi, left.size + 2)[1:-1]))) + 1e-300
-    usual = median_filter(power, _NEAR, mode="mirror")
-    if not (lines := power > _LINE * usual).any():
-        return float(left.std())
-    power[lines] = usual[lines] / np.log(2)
-    return float(np.sqrt(2 * power.mean() / left.size))
+def noise_sigma(left: Floats) -> Floats:
+    """The spread of each row of residuals, without the lines of any rhythm that is still in it."""
+    n, left = left.shape[1], left - left.mean(axis=1, keepdims=True)
+    sigma: Floats = left.std(axis=1)
+    if n < 2 * _NEAR:
+        return sigma
+    powers = power_of(fft.rfft(left * np.sin(np.linspace(0, np.pi, n + 2)[1:-1]))) + 1e-300
+    for row, power in enumerate(powers):
+        usual = median_filter(power, _NEAR, mode="mirror")
+        if (lines := power > _LINE * usual).any():
+            power[lines] = usual[lines] / np.log(2)
+            sigma[row] = np.sqrt(2 * power.mean() / n)
+    return sigma

@@ -86,8 +86,8 @@ def smoothed_spectrum(y: ArrayLike, m: int) -> Floats:
 
 def amplitude_spectrum(y: Floats) -> Floats:
     # Taking out a constant first keeps its rounding errors out of the other bins.
-    amplitude: Floats = 2 * np.abs(fft.rfft(y - y[0])) / y.size
-    amplitude[0] = 2 * abs(y.mean())
+    amplitude: Floats = 2 * np.abs(fft.rfft(y - y[..., :1])) / y.shape[-1]
+    amplitude[..., 0] = 2 * np.abs(y.mean(axis=-1))
     return amplitude
 
 
@@ -96,8 +96,10 @@ def check_m(m: Any, n: int) -> int:
 
 
 def smooth(amplitude: Floats, m: int) -> Floats:
+    if not m:
+        return amplitude.copy()
     scale = 2.0 ** np.frexp(amplitude.max())[1]  # a power of two: squares stay in range, exactly
-    return np.sqrt(window_means((amplitude / scale) ** 2, m)) * scale if m else amplitude.copy()
+    return np.asarray(np.sqrt(window_means((amplitude / scale) ** 2, m)) * scale)
 
 
 def peak_features(smoothed: Floats, m: int = 0) -> HFFeatures:
@@ -160,11 +162,11 @@ def highest_rise(values: Floats, squared: bool) -> tuple[int, int, int]:
 def rise_near(values: Floats, centre: int, reach: int) -> tuple[int, int, int]:
     """As `highest_rise`, but for the highest value within `reach` of index `centre`."""
     near = values[max(1, centre - reach) : centre + reach + 1]
-    b = max(1, centre - reach) + near.size - 1 - int(np.argmax(near[::-1]))
-    trough = 1 + int(np.argmin(values[1 : max(b, 2)]))
+    b = max(1, centre - reach) + near.size - 1 - int(near[::-1].argmax())
+    trough = 1 + int(values[1 : max(b, 2)].argmin())
     if values[trough] >= values[b]:
         return 0, 0, 0
-    return 1 + int(np.argmax(values[1 : b + 1] <= values[b])), b, trough
+    return 1 + int((values[1 : b + 1] <= values[b]).argmax()), b, trough
 
 
 @kernel

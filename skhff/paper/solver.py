@@ -9,11 +9,12 @@ sum of the residual; it is +-lam at the knots and must not pass lam between them
 adds a knot where it does, then drops the knots that bend the wrong way.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import EPS, Array, Floats, Ints, Mask, kernel, subroutine
+from skhff._base import EPS, Floats, Ints, kernel, subroutine
 
 
 @dataclass(frozen=True)
@@ -27,58 +28,72 @@ class Solution:
 
 def solve(y: Floats, lam: float, tol: float, max_iter: int) -> Solution:
     """Solve for `y` of order one, with no straight-line part, and ``lam > 0``."""
-    knots, signs, bends = np.array([0, y.size - 1]), np.zeros(2), np.zeros(2)
-    trend, dual = np.empty_like(y), np.empty_like(y)
-    reach, lowest, gap, n_iter = 1, np.inf, np.inf, 0
-    while gap > tol and n_iter < max_iter:
-        n_iter += 1
-        # The kernels allocate nothing, which halves the time to compile them.
-        values, *room = np.zeros((6, knots.size))
-        count = _fit_knots(y, lam, knots, signs, bends, reach, values, *room)
-        penalty = lam * np.abs(bends[:count]).sum()
-        places, added = np.zeros(count, np.int64), np.zeros(count)
-        loss, excess = _find_knots(y, lam, knots, signs, values, trend, dual, places, added)
-        knots, signs, bends = (
-            _interleaved(old[:count], new, places > 0)
-            for old, new in ((knots, places), (signs, added), (bends, 0 * added))
-        )
-        # The dual variable, shrunk until it is feasible, bounds the optimum from below.
-        shrink = excess / (lam + excess)
-        gap = (penalty * shrink + loss * shrink**2) / (loss + penalty) if excess else 0.0
-        if loss + penalty >= lowest:  # dropping many knots at once overshot: drop fewer
-            reach = min(2 * reach, y.size)
-        lowest = min(lowest, loss + penalty)
-    return Solution(trend, gap, n_iter)
-
-
-def _interleaved(old: Array, new: Array, wanted: Mask) -> Array:
-    """Each of `old`, and after it the same one of `new` where that is wanted."""
-    both, kept = np.empty(2 * old.size, old.dtype), np.ones(2 * old.size, bool)
-    both[::2], both[1::2], kept[1::2] = old, new, wanted
-    return both[kept]
+    # The kernel allocates nothing, which halves the time to compile it.
+    trend, (knots, places) = np.empty_like(y), np.empty((2, y.size), np.int64)
+    room = np.empty((10, y.size))
+    return Solution(trend, *_rounds(y, lam, float(tol), int(max_iter), trend, knots, places, room))
 
 
 @kernel
+def _rounds(
+    y: Floats,
+    lam: float,
+    tol: float,
+    max_iter: int,
+    trend: Floats,
+    knots: Ints,
+    places: Ints,
+    room: Floats,
+) -> tuple[float, int]:
+    """Write the trend. Returns the gap, and the number of rounds."""
+    signs, bends, values, added = room[0], room[1], room[2], room[3]
+    knots[0], knots[1], count = 0, y.size - 1, 2
+    signs[0] = signs[1] = bends[0] = bends[1] = 0.0
+    reach, lowest, gap, n_iter = 1, math.inf, math.inf, 0
+    while gap > tol and n_iter < max_iter:
+        n_iter += 1
+        count = _fit_knots(y, lam, knots, signs, bends, count, reach, values, room)
+        loss, excess = _find_knots(
+            y, lam, knots, signs, count, values, trend, room[4], places, added
+        )
+        penalty, last = 0.0, count - 1
+        for j in range(last):
+            penalty, count = penalty + lam * abs(bends[j]), count + (places[j] > 0)
+        end = count - 1
+        for j in range(last, 0, -1):  # each old knot makes way for the new ones before it
+            knots[end], signs[end], bends[end] = knots[j], signs[j], bends[j]
+            end -= 1
+            if places[j - 1] > 0:
+                knots[end], signs[end], bends[end] = places[j - 1], added[j - 1], 0.0
+                end -= 1
+        # The dual variable, shrunk until it is feasible, bounds the optimum from below.
+        shrink = excess / (lam + excess)
+        gap = (penalty + loss * shrink) * shrink / (loss + penalty) if excess else 0.0
+        if loss + penalty < lowest:
+            lowest = loss + penalty
+        elif reach < y.size:  # dropping many knots at once overshot: drop fewer
+            reach *= 2
+    return gap, n_iter
+
+
+@subroutine
 def _fit_knots(
     y: Floats,
     lam: float,
     knots: Ints,
     signs: Floats,
     bends: Floats,
+    count: int,
     reach: int,
     values: Floats,
-    total: Floats,
-    moment: Floats,
-    work: Floats,
-    target: Floats,
-    when: Floats,
+    room: Floats,
 ) -> int:
     """Write the values at the knots, and drop in place those that bend against their sign.
 
     On the way from the present bends to the new ones, a knot goes if it is the first within
     `reach` knots to change sign. With `reach` covering all knots the objective must fall.
     """
-    count = knots.size
+    total, moment, work, target, when = room[5], room[6], room[7], room[8], room[9]
     for j in range(count - 1):
         sum0, sum1 = 0.0, 0.0
         for i in range(knots[j], knots[j + 1]):
@@ -149,12 +164,13 @@ def _solve_tridiagonal(
         values[j] -= work[j] * values[j + 1]
 
 
-@kernel
+@subroutine
 def _find_knots(
     y: Floats,
     lam: float,
     knots: Ints,
     signs: Floats,
+    count: int,
     values: Floats,
     trend: Floats,
     dual: Floats,
@@ -166,7 +182,7 @@ def _find_knots(
     Returns the squared-error term, and the largest excess.
     """
     loss, excess = 0.0, 0.0
-    for j in range(places.size - 1):
+    for j in range(count - 1):
         start, h = knots[j], knots[j + 1] - knots[j]
         slope = (values[j + 1] - values[j]) / h
         first, second = 0.0, 0.0
@@ -179,7 +195,7 @@ def _find_knots(
             second += first
         # Pinning the dual at both knots keeps rounding errors from adding up along the record.
         tilt = (lam * (signs[j + 1] - signs[j]) - second) / h
-        worst, where = 0.0, 0
+        worst, where, places[j] = 0.0, 0, 0
         for i in range(1, h):
             u = dual[i] + lam * signs[j] + tilt * i
             if abs(u) > abs(worst):
@@ -187,6 +203,6 @@ def _find_knots(
         if abs(worst) - lam > EPS * (h * h + 16 * lam):  # more than the sums' own rounding
             excess = abs(worst) - lam if abs(worst) - lam > excess else excess
             places[j], new_signs[j] = start + where, 1.0 if worst > 0 else -1.0
-    trend[-1] = values[places.size - 1]
+    trend[-1] = values[count - 1]
     residual = y[-1] - trend[-1]
     return loss + 0.5 * residual * residual, excess

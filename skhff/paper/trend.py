@@ -1,6 +1,7 @@
 """The l1 trend filter of Kim, Koh, Boyd and Gorinevsky, and the choice of its penalty."""
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import fft
 from skhff._base import Floats
 from skhff.paper.solver import Solution, solve
 from skhff.signal.checks import check_choice, check_integer, check_lam, check_number, check_signal
+from skhff.signal.stacks import column
 
 SLOWEST_CYCLES = 6.0
 TOL = 1e-9
@@ -72,35 +74,38 @@ def straightening_lam(y: Floats) -> float:
 
 
 def remove_line(y: Floats) -> Floats:
-    """The residuals from the least-squares line."""
-    if y.size < 3:
+    """The residuals from the least-squares line, along the last axis."""
+    if (n := y.shape[-1]) < 3:
         return np.zeros_like(y)
-    t = np.arange(y.size) - (y.size - 1) / 2
-    centred = y - y[0]
-    centred -= centred.mean()
-    return centred - t * ((t * centred).sum() / (t * t).sum())
+    t = np.arange(n) - (n - 1) / 2
+    centred = y - y[..., :1]
+    centred -= centred.sum(axis=-1, keepdims=True) / n
+    return np.asarray(centred - t * ((t * centred).sum(axis=-1, keepdims=True) / (t * t).sum()))
 
 
 def join_ends(x: Floats) -> Floats:
     """`x` less the line through its two ends."""
-    return x - np.linspace(x[0], x[-1], x.size)
+    along = np.arange(x.shape[-1]) / (x.shape[-1] - 1)
+    return x - (x[..., :1] + along * (x[..., -1:] - x[..., :1]))
 
 
 def resolve_lam(y: Floats, lam: Any, cycles: float = SLOWEST_CYCLES) -> float:
-    """`lam` as a number; "auto" keeps sinusoids of more than `cycles` cycles out of the trend.
+    """`lam` as a number."""
+    lam = check_lam(lam)
+    return float(auto_lams(y[None], cycles)[0]) if isinstance(lam, str) else lam
+
+
+def auto_lams(y: Floats, cycles: float) -> Floats:
+    """For each row, the lam that keeps sinusoids of more than `cycles` cycles out of the trend.
 
     A sinusoid stays out once lam exceeds amplitude / omega**2. The amplitude is taken as the RMS
     of the signal above `cycles`, from a cosine transform, which has no jump between the ends.
     """
-    lam = check_lam(lam)
-    if not isinstance(lam, str):
-        return lam
-    flat = remove_line(y)
-    scale = float(np.abs(flat).max())
-    if scale == 0:
-        return 0.0
-    fast = fft.dct(flat / scale, norm="ortho")[min(int(2 * cycles), y.size // 2) :]
-    return scale * float(np.sqrt((fast**2).sum() / y.size)) * (y.size / (2 * np.pi * cycles)) ** 2
+    n, flat = y.shape[1], remove_line(y)
+    scale = np.abs(flat).max(axis=1)
+    flat /= column(scale + (scale == 0))
+    fast = fft.dct(flat, norm="ortho")[:, min(int(2 * cycles), n // 2) :]
+    return np.asarray(scale * np.sqrt((fast**2).sum(axis=1) / n) * (n / (2 * np.pi * cycles)) ** 2)
 
 
 def fit_trend(
@@ -110,25 +115,42 @@ def fit_trend(
     check_choice(solver, "solver", ("banded", "cvxpy"))
     check_number(tol, "tol")
     check_integer(max_iter, "max_iter", 1)
-    # A line passes through the filter unchanged, and the problem scales with the data.
-    flat = remove_line(y)
-    scale = float(np.abs(flat).max())
-    if lam == 0 or scale == 0:
-        return Solution(y.copy(), 0.0, 1)
-    if solver == "cvxpy":
-        found = _solve_cvxpy(flat / scale, min(lam, 2 * straightening_lam(y)) / scale)
-    else:
-        found = solve(flat / scale, min(lam / scale, float(y.size) ** 2), tol, max_iter)
-    if found.gap > tol:
-        from sklearn.exceptions import ConvergenceWarning
+    return fit_trends(y[None], [lam], solver, tol, max_iter)[0]
 
-        warnings.warn(
-            f"The l1 trend did not converge: its relative duality gap is {found.gap:.1e} after "
-            f"{found.n_iter} rounds, above tol={tol:g}. Raise max_iter or tol.",
-            ConvergenceWarning,
-            stacklevel=3,
-        )
-    return Solution(y - flat + scale * found.trend, found.gap, found.n_iter)
+
+def fit_trends(
+    y: Floats,
+    lams: Iterable[float],
+    solver: str = "banded",
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+) -> list[Solution]:
+    """A line passes through the filter unchanged, and the problem scales with the data."""
+
+    def one(y: Floats, flat: Floats, scale: float, lam: float) -> Solution:
+        if lam == 0 or scale == 0:
+            return Solution(y.copy(), 0.0, 1)
+        if solver == "cvxpy":
+            found = _solve_cvxpy(flat / scale, min(lam, 2 * straightening_lam(y)) / scale)
+        else:
+            found = solve(flat / scale, min(lam / scale, float(y.size) ** 2), tol, max_iter)
+        if found.gap > tol:
+            _warn_unconverged(found, tol)
+        return Solution(y - flat + scale * found.trend, found.gap, found.n_iter)
+
+    flat = remove_line(y)
+    return list(map(one, y, flat, np.abs(flat).max(axis=1).tolist(), lams))
+
+
+def _warn_unconverged(found: Solution, tol: float) -> None:
+    from sklearn.exceptions import ConvergenceWarning
+
+    warnings.warn(
+        f"The l1 trend did not converge: its relative duality gap is {found.gap:.1e} after "
+        f"{found.n_iter} rounds, above tol={tol:g}. Raise max_iter or tol.",
+        ConvergenceWarning,
+        stacklevel=6,
+    )
 
 
 def _solve_cvxpy(y: Floats, lam: float) -> Solution:

@@ -1,6 +1,7 @@
 """Run `hff_test` on checked rows: examine each, simulate what they share, and judge each."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import call
@@ -16,11 +17,13 @@ from skhff.procedures.fields import Attempt
 from skhff.procedures.findings import Finding
 from skhff.procedures.further import with_rhythms
 from skhff.procedures.published import test_as_published
-from skhff.procedures.within_band import examine_within
+from skhff.procedures.within_band import examine_rows_within, examine_within
 from skhff.results.hff import HFFResult
 from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.record import Record
 from skhff.significance.runner import Runner
+
+_STACKED = 12_000  # samples; more rows at once save nothing, and leave the processor's cache
 
 
 def run_hff(
@@ -32,17 +35,16 @@ def run_hff(
         return runner.simulate_rows(
             partial(attempt, test_as_published, options), rows, plan, rows[0].y.size
         )
-    work, ready = partial(attempt, examine_within, options), {}
+    work, ready = partial(_examine, options, attempt), {}
 
     def replicates(scope: Scope, observed: float) -> Replicates:
         return Replicates((scope,), observed, plan.n_simulations)
 
     alone = len(rows) == 1 and runner.workers > 1 and not plan.sequential
     if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
-        outcome, ready[scope] = runner.beside(partial(work, rows[0]), replicates(scope, 0), plan)
-        outcomes = [outcome]
+        outcomes, ready[scope] = runner.beside(partial(work, rows), replicates(scope, 0), plan)
     else:
-        outcomes = runner.map_rows(work, rows, plan)
+        outcomes = runner.map_chunks(work, rows, plan, max(_STACKED // rows[0].y.size, 1))
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(replicates, scopes, evidence, plan, ready))
@@ -58,6 +60,14 @@ def run_hff(
 
     pairs = zip(outcomes, rows, strict=True)
     return [judged(each, row) if isinstance(each, Finding) else each for each, row in pairs]
+
+
+def _examine(options: Options, attempt: Attempt, rows: Sequence[Record]) -> list[Any]:
+    """After an error the rows go one by one, so that it falls on the row that caused it."""
+    if len(rows) > 1:
+        with suppress(ValueError):
+            return examine_rows_within(options, rows)
+    return [attempt(examine_within, options, row) for row in rows]
 
 
 def _foreseen(options: Options, record: Record) -> Scope | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from skhff._base import Floats
 from skhff.detect.options import Options
 from skhff.detect.parts import Parts
 from skhff.paper.features import HFFeatures
@@ -35,9 +36,14 @@ def one_record(y: Any, options: Options, batch: str) -> list[Record]:
 
 
 def shared_fields(
-    record: Record, parts: Parts, options: Options, span: tuple[float, float] = (math.nan, math.nan)
+    record: Record,
+    parts: Parts,
+    options: Options,
+    span: tuple[float, float] = (math.nan, math.nan),
+    trend: Floats | None = None,
 ) -> dict[str, Any]:
-    """`span` is the range searched, in cycles a record."""
+    """`span` is the range searched, in cycles a record. A `trend` takes the place of the parts'."""
+    trend = parts.trend if trend is None else trend
     return {
         "lam": parts.lam,
         "noise_model": describe_noise(parts),
@@ -46,7 +52,7 @@ def shared_fields(
         "pvalue_floor": 1 / (options.plan.n_simulations + (options.method != "paper")),
         "seed": options.plan.seed,
         "origin": options.origin,
-        "trend": record.as_given(parts.trend, (parts.trend[0], parts.trend[-1])),
+        "trend": record.as_given(trend, (trend[0], trend[-1])),
     } | axis_fields(record)
 
 

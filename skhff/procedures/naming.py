@@ -7,26 +7,29 @@ from skhff.detect.options import Options
 from skhff.detect.parts import WeighedParts
 from skhff.detect.scope import Scope, bars
 from skhff.model.choice import at_own_period, at_tallest_mode, faster_beside, visible_height
-from skhff.model.separation import Separation, separated, with_sinusoid
+from skhff.model.separation import Separation, separated
 
 _PROPOSALS = 3  # of the network's, that are fitted
 _OFF = 0.03  # of its frequency, and a cycle: how far a proposal lies from its line
 _TIPS = 0.005  # of the samples; narrow spikes take more, and outliers less
 
 
+def proposed(weighed: Weighed) -> tuple[float, bool]:
+    """The cycles with the most evidence, and whether they are the fast range's."""
+    if weighed.fast and weighed.evidence > weighed.slow.evidence:
+        return weighed.fast.cycles, True
+    return weighed.slow.peaks[0][1], False
+
+
 def named_rhythm(
     parts: WeighedParts, weighed: Weighed, scope: Scope, options: Options
 ) -> tuple[Separation, bool]:
-    """The fit to report, and whether it is the fast range's.
+    """Where the evidence is clear: the fit to report, and whether it is the fast range's.
 
     The evidence proposes frequencies: the best, and any others that are beyond doubt. Fits on the
     samples choose among them.
     """
     flat, sharp, fast, limits = parts.flat, parts.sharp, weighed.fast, bars(scope.n, *scope.span)
-    if weighed.evidence < limits.clear:
-        is_fast = weighed.evidence > parts.slow.evidence
-        cycles = fast.cycles if fast and is_fast else parts.slow.peaks[0][1]
-        return with_sinusoid(flat, sharp, cycles, doubtful=True), is_fast
     least, fits = min(weighed.evidence, limits.certain), []
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]

@@ -1,5 +1,6 @@
 """Examine a record within the user's range. A rhythm outside would hide one in it, or fake one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from skhff.detect.parts import untestable
 from skhff.model.out_of_band import FAINTEST, is_beyond, lines_outside
 from skhff.noise.flat import flattened
 from skhff.noise.variance import sample_weights
-from skhff.procedures.findings import Finding, examine
+from skhff.procedures.examining import examine, examine_rows
+from skhff.procedures.findings import Finding
 from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.record import Record
 from skhff.signal.rounding import rounding_step
@@ -31,13 +33,31 @@ class _Line(NamedTuple):
 
 
 def examine_within(options: Options, record: Record) -> Finding:
-    record = record.on_grid()
-    if not (options.band or options.period) or untestable(record, MIN_LENGTH):
-        return examine(options, record)
-    span = options.span(record)
-    lines = _lines(record, span)
-    outside = [(line.cycles, line.values) for line in lines]
-    found = examine(options, record, outside)
+    return examine_rows_within(options, [record])[0]
+
+
+def examine_rows_within(options: Options, records: Sequence[Record]) -> list[Finding]:
+    records = [record.on_grid() for record in records]
+    if not (options.band or options.period):
+        return examine_rows(options, records, [()] * len(records))
+    lines = [
+        None if untestable(record, MIN_LENGTH) else _lines(record, options.span(record))
+        for record in records
+    ]
+    first = examine_rows(options, records, [_outside(own or []) for own in lines])
+    return [
+        found if own is None else _reconsidered(found, own, record, options)
+        for found, own, record in zip(first, lines, records, strict=True)
+    ]
+
+
+def _outside(lines: list[_Line]) -> list[tuple[float, Floats]]:
+    return [(line.cycles, line.values) for line in lines]
+
+
+def _reconsidered(found: Finding, lines: list[_Line], record: Record, options: Options) -> Finding:
+    """What was `found` without the lines may be left over from them, or a part of them."""
+    span, outside = options.span(record), _outside(lines)
     if lines and found.scope and _is_leftover(lines[0], found, record):
         scan = np.minimum(found.fields["scan"], [[np.inf], [_NONE]])
         found = replace(found, fields=found.fields | {"statistic": _NONE, "scan": scan})

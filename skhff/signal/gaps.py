@@ -21,8 +21,8 @@ def unpadded(y: Floats) -> slice:
 
 
 def bridged(y: Floats) -> Floats:
-    """A copy with its NaN filled."""
-    fill_gaps(y := y.copy(), np.isnan(y))
+    """A copy with its NaN filled. The rows of a stack have theirs in the same places."""
+    fill_gaps(y := y.copy(), np.isnan(y if y.ndim == 1 else y[0]))
     return y
 
 

@@ -1,5 +1,6 @@
 """One signal with its time axis and its error bars, in order of time."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,6 +63,16 @@ class Record:
         if self.moments is None:
             return self.y.size / 2
         return top_cycles(self.clock)
+
+    @property
+    def alike(self) -> Hashable:
+        """Equal for records that can be stacked: with one clock, one set of gaps and even weights.
+
+        Error bars give each record weights of its own.
+        """
+        if self.error is not None:
+            return id(self)
+        return self.fs, np.isnan(self.y).tobytes(), self.moments is None or self.moments.tobytes()
 
     def as_given(self, values: Floats, ends: tuple[float, float] = (np.nan, np.nan)) -> Floats:
         """A value for each sample, in the user's order; `ends` in the padding, and else NaN."""

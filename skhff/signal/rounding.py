@@ -6,39 +6,57 @@ amplitude before they weigh a peak.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from skhff._base import EPS, Floats
+from skhff.signal.stacks import column, picked
 
 
-def roundoff(y: Floats) -> float:
-    """The error that the floating-point format of the values, single or double, can leave."""
-    top = float(np.abs(y).max())
-    single = top < 1e38 and np.array_equal(y, y.astype(np.float32)) and (y != np.rint(y)).any()
-    return float(np.spacing(np.float32(top))) if single else 4 * EPS * top
+def roundoff(y: Floats) -> Any:
+    """The error that the floating-point format of a row's values, single or double, can leave."""
+    top = np.abs(y).max(axis=-1)
+    single = (y == y.clip(-1e38, 1e38).astype(np.float32)).all(-1) & (y != np.rint(y)).any(-1)
+    return np.where(single, np.spacing(np.minimum(top, 1e38).astype(np.float32)), 4 * EPS * top)
 
 
-def rounding_step(y: Floats) -> float:
-    """The step that the values were rounded to; negligible where they were not."""
-    # Increments of values on a grid lie on the same grid, however steep the signal is.
-    spacing = np.diff(np.unique(np.append(np.diff(y), 0.0)))
-    spacing = spacing[spacing > 8 * EPS * np.abs(y).max()]
-    step = float(spacing.min()) if spacing.size else 0.0
-    # Converter levels printed to a few digits are on no exact grid, but they repeat.
-    levels, counts = np.unique(y, return_counts=True)
-    busy = (counts[1:] >= 3) & (counts[:-1] >= 3)
-    if busy.sum() >= 3:
-        step = max(step, float(np.quantile(np.diff(levels)[busy], 0.8, method="lower")))
-    # Values printed to a few significant digits step more coarsely at the ends of their range.
-    margin = 0.25 * (levels[-1] - levels[0])
-    for end in (levels <= levels[0] + margin, levels >= levels[-1] - margin):
-        rungs = np.diff(levels[end])
-        if rungs.size >= 2 and counts[end].sum() >= 5 and rungs.max() < 10 * rungs.min():
-            multiples = rungs / rungs.min()
-            if np.abs(multiples - np.rint(multiples)).max() < 1e-4:
-                step = max(step, float(rungs.min()))
-    return max(step, roundoff(y))
+def rounding_step(y: Floats) -> Any:
+    """The step that a row's values were rounded to; negligible where they were not."""
+    levels = np.sort(y)
+    rungs = np.diff(levels)
+    steps = roundoff(y), _by_increments(y), _by_repeats(rungs), *_by_ends(levels, rungs)
+    return np.max(steps, axis=0)
+
+
+def _by_increments(y: Floats) -> Any:
+    """Increments of values on a grid lie on the same grid, however steep the signal is."""
+    spacing = np.diff(np.sort(np.diff(y, prepend=y[..., :1])))
+    real = spacing > 8 * EPS * np.abs(y).max(axis=-1, keepdims=True)
+    return np.where(real.any(axis=-1), np.where(real, spacing, np.inf).min(axis=-1), 0)
+
+
+def _by_repeats(rungs: Floats) -> Any:
+    """Converter levels printed to a few digits are on no exact grid, but each comes thrice."""
+    thrice = (rungs[..., 1:] == 0) & (rungs[..., :-1] == 0)
+    busy = thrice[..., :-3] & (rungs[..., 2:-2] > 0) & thrice[..., 3:]
+    if (count := busy.sum(axis=-1)).max() < 3:
+        return 0.0 * count
+    ordered = np.sort(np.where(busy, rungs[..., 2:-2], np.inf))
+    return np.where(count >= 3, picked(ordered, (0.8 * (count - 1)).astype(np.int64)), 0)
+
+
+def _by_ends(levels: Floats, rungs: Floats) -> Any:
+    """Values printed to a few significant digits step more coarsely at the ends of their range."""
+    low, high = levels[..., :1], levels[..., -1:]
+    margin = 0.25 * (high - low)
+    ends = np.array([levels[..., 1:] <= low + margin, levels[..., :-1] >= high - margin])
+    there = ends & (rungs > 0)
+    least = np.where(there, rungs, np.inf).min(axis=-1)
+    multiples = np.minimum(rungs * there / 10, column(least)) / column(least) * 10
+    whole = (multiples < 10) & (np.abs(multiples - np.rint(multiples)) < 1e-4)
+    enough = (there.sum(axis=-1) >= 2) & (ends.sum(axis=-1) >= 4)
+    return np.where(enough & whole.all(axis=-1), least, 0)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def sinusoids(clock: Floats, first: float, step: float, count: int) -> Array:
 
 def powers_of(start: Array | float, turn: Array, count: int) -> Array:
     """A row for each of so many powers of `turn`, times `start`. Each round doubles them."""
-    rows, done = np.empty((count, turn.size), complex), 1
+    rows, done = np.empty((count, *turn.shape), complex), 1
     rows[:1] = start
     while done < count:
         more = min(done, count - done)

@@ -113,11 +113,22 @@ class Runner:
         return results
 
     def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
-        """`work` of each row, in chunks. Among several rows that counts as all the progress."""
+        """`work` of each row. Among several rows that counts as all the progress."""
+        return self.map_chunks(partial(_each, work), rows, plan, _CHUNK_ROWS)
+
+    def map_chunks(
+        self,
+        work: Callable[[Sequence[_Row]], list[_T]],
+        rows: Sequence[_Row],
+        plan: Plan,
+        most: int,
+    ) -> list[_T]:
+        """As `map_rows`, but `work` takes up to `most` rows at once."""
         if len(rows) == 1:
-            return [work(rows[0])]
-        size = min(math.ceil(len(rows) / (_TASKS * self.workers)), _CHUNK_ROWS)
-        chunks = [partial(_each, work, rows[i : i + size]) for i in range(0, len(rows), size)]
+            return work(rows)
+        _keep_freed_memory()
+        size = min(math.ceil(len(rows) / (_TASKS * self.workers)), most)
+        chunks = [partial(work, rows[i : i + size]) for i in range(0, len(rows), size)]
         results: list[_T] = []
         for part in self._map(chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):
             results += part

@@ -19,14 +19,15 @@ from skhff.simulate import events, noises, prior, trends
 
 
 def seen(curve):
-    return views.views(curve.clock, curve.y, curve.weights)
+    return views.views(curve.clock, curve.y[None], curve.weights)
 
 
 def test_the_forward_pass_is_the_literal_one(rng):
     grid, facts = seen(prior.rhythmic(rng, 200))
     weights = network.stored("weights")
-    ours = network.forward(weights, grid[:, None].copy(), facts)[:, 0]
-    np.testing.assert_allclose(ours, naive.network(weights, grid.astype(float), facts), atol=2e-3)
+    ours = network.forward(weights, grid.swapaxes(1, 2)[:, None], facts)[0, 0]
+    literal = naive.network(weights, grid[0].astype(float), facts[0])
+    np.testing.assert_allclose(ours, literal, atol=2e-3)
     assert np.ptp(ours) > 1
 
 
@@ -37,7 +38,7 @@ def test_the_cells_are_the_literal_means(rng, n):
     tilt = (clock - 0.5) @ (y - y.mean()) / ((clock - 0.5) @ (clock - 0.5))
     means = naive.cell_means(clock, y - tilt * clock, weights, views.CELLS)
     means += tilt * even_clock(views.CELLS)
-    first = np.sinh(views.views(clock, y, weights)[0][:, 0])
+    first = np.sinh(views.views(clock, y[None], weights)[0][0, :, 0])
     np.testing.assert_allclose(first / first.std(), (means - means.mean()) / means.std(), atol=1e-4)
 
 
@@ -48,8 +49,8 @@ def test_sign_direction_and_scale_change_nothing(rng):
         if (np.diff(clock) == 0).any():  # a record puts tied samples in order of their values
             continue
         first, *others = (
-            weigh_slow(*given, (2.25, y.size / 2)).evidence
-            for given in [
+            weigh_slow(at, values[None], shares, (2.25, y.size / 2))[0].evidence
+            for at, values, shares in [
                 (clock, y, weights),
                 (clock, -y, weights),
                 (1 - clock[::-1], y[::-1], weights[::-1]),
@@ -96,7 +97,7 @@ HARD = events.few_events, noises.lags, noises.smoothed, trends.meander, trends.p
 def test_the_table_holds_on_fresh_curves_of_hard_families(rng, n):
     """It is neither too low for them, nor so high that they never reach it."""
     curves = [prior.featureless(rng, n, prior.FAMILIES.index(f), False) for f in HARD * 160]
-    factors = np.exp([network.log_factors(*seen(curve)) for curve in curves])
+    factors = np.exp([network.log_factors(*seen(curve))[0] for curve in curves])
     for span in [(2.25, n / 2), (2.0, 2.0), (4.0, 6.0)]:
         evidence = np.log(factors @ prior_within(*span))
         for chance in (0.2, 0.05, 0.01):

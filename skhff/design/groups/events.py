@@ -140,4 +140,5 @@ def _steady(side: Record, aim: float, known: float | None) -> Rhythm | None:
     if (flat := near(side, aim, 1.0 if known else SAME_RHYTHM)) is None:
         return None
     found = with_steady(flat, flat.record.duration / aim)
-    return measure(found, bridged(flat.record.y) - found.oscillation * flat.scale, known)
+    trend = bridged(flat.record.y) - found.oscillation * flat.scale
+    return measure(found, [flat.record], trend[None], known)[0]

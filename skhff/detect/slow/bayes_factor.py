@@ -1,14 +1,16 @@
-"""Weigh one record: the Bayes factors at each frequency, summed over the range that is searched."""
+"""Weigh records: the Bayes factors at each frequency, summed over the range that is searched."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
 
-from skhff._base import Floats
+from skhff._base import Floats, Ints
 from skhff.detect.slow.network import CYCLES, PRIOR, STEP, log_factors
 from skhff.detect.slow.views import views
+from skhff.signal.stacks import column, times
 
 LOWEST, HIGHEST = CYCLES[0] - STEP / 2, CYCLES[-1]
 _SAME_PEAK = 0.15  # of a frequency; a living rhythm's evidence is spread about this far
@@ -54,40 +56,51 @@ def weigh_slow(
     weights: Floats,
     span: tuple[float, float] | None,
     detrended: Floats | None = None,
-    most: Floats | None = None,
-) -> SlowEvidence:
-    """Of the samples that exist, in a `slow_span` of cycles a record.
+    most: Sequence[Floats | None] = (),
+) -> list[SlowEvidence]:
+    """Of each row of y, at the samples that exist, in a `slow_span` of cycles a record.
 
     A rhythm counts only as far as it also shows in `detrended`, the signal less the user's trend.
-    `most` is a limit on the factor at each of `CYCLES`.
+    A row may have a limit, its `most`, on the factor at each of `CYCLES`.
     """
     if span is None:
-        return NO_EVIDENCE
+        return [NO_EVIDENCE] * len(y)
     # The network expects half a mean step before the first sample, and after the last.
-    stretch = round(float(clock[-1] - clock[0]) / (1 - 1 / y.size), 9)
-    own = (clock - clock[0]) / stretch + 0.5 / y.size
+    stretch = round(float(clock[-1] - clock[0]) / (1 - 1 / clock.size), 9)
+    own = (clock - clock[0]) / stretch + 0.5 / clock.size
     factors = log_factors(*views(own, y, weights))
     if detrended is not None:
         factors = np.minimum(factors, log_factors(*views(own, detrended, weights)))
-    if most is not None:
-        factors = np.minimum(factors, np.interp(CYCLES / stretch, CYCLES, most))
+    for row, limit in zip(factors, most, strict=False):
+        if limit is not None:
+            np.minimum(row, np.interp(CYCLES / stretch, CYCLES, limit), out=row)
     low, high = span[0] * stretch, span[1] * stretch
     # Evidence spreads from a strong rhythm just outside the range, which is then the null too.
     outside = np.abs(CYCLES - CYCLES.clip(low, high)) > _RESOLVED * (1 + 0.02 * CYCLES)
-    if (outside := outside & (y.size / 2 >= CYCLES)).any():
-        factors = factors - np.log1p(
-            (_neighbours(_SPREAD) > 0) @ (outside * PRIOR * np.exp(factors))
-        )
+    if (outside := outside & (clock.size / 2 >= CYCLES)).any():
+        factors -= np.log1p(times(_neighbours(_SPREAD) > 0, outside * PRIOR * np.exp(factors)))
     prior = prior_within(low, high)
-    inside, top = np.flatnonzero(prior), float(factors[prior > 0].max())
+    inside = np.flatnonzero(prior)
+    top = column(factors[:, inside].max(axis=1))
     mass = prior * np.exp(np.minimum(factors - top, 0)) * (prior_within(*span).sum() / prior.sum())
     near = _neighbours(_SAME_PEAK)[inside]
-    around = near @ mass + 1e-300
-    centres = np.clip(near @ (mass**2 * CYCLES) / (near @ mass**2 + 1e-300) / stretch, *span)
-    around, tallest = np.log(around) + top, ((near > 0) * mass).max(axis=1) == mass[inside]
-    peaks = sorted(zip(around[tallest].tolist(), centres[tallest].tolist(), strict=True))
-    cycles = np.clip(CYCLES[inside] / stretch, *span)
-    return SlowEvidence(math.log(mass.sum()) + top, cycles, around, peaks[::-1])
+    around = np.log(times(near, mass) + 1e-300) + top
+    centres = times(near, mass**2 * CYCLES) / (times(near, mass**2) + 1e-300) / stretch
+    highest = np.maximum.reduceat(np.hstack([mass, 0 * top]), _flanks()[inside].ravel(), axis=1)
+    tallest, cycles = highest[:, ::2] == mass[:, inside], np.clip(CYCLES[inside] / stretch, *span)
+    totals = (np.log(mass.sum(axis=1)) + top[:, 0]).tolist()
+    peaks = np.stack([around, np.clip(centres, *span)], axis=2)
+    return [
+        SlowEvidence(total, cycles, curve, sorted(map(tuple, both[tops].tolist()), reverse=True))
+        for total, curve, both, tops in zip(totals, around, peaks, tallest, strict=True)
+    ]
+
+
+@cache
+def _flanks() -> Ints:
+    """Where the frequencies of the same peak as each start, and stop."""
+    same = _neighbours(_SAME_PEAK) > 0
+    return np.column_stack([same.argmax(axis=1), same.argmax(axis=1) + same.sum(axis=1)])
 
 
 @cache

@@ -6,23 +6,30 @@ from skhff._base import Floats
 from skhff.detect.slow.network import CYCLES, STEP
 from skhff.detect.slow.views import CELLS
 from skhff.signal.rounding import Rounding
+from skhff.signal.stacks import column
 from skhff.signal.waves import fourier_sums
 
 _SAWTOOTH_NOISE = 1 / 16  # of its squared amplitude: rounding's sawtooth then scores as noise does
 _TINY = 1e-30
 
 
-def most_evidence(clock: Floats, y: Floats, sigma: float, step: float) -> Floats | None:
-    """At each of `CYCLES`, the samples' own power over that which is known to be made otherwise.
+def most_evidence(clock: Floats, y: Floats, sigma: Floats, step: Floats) -> list[Floats | None]:
+    """At each of `CYCLES`, a row's own power over that which is known to be made otherwise.
 
     That is by noise of the user's `sigma`, by rounding to `step`, or by the alias that the cells
-    leave of a fast line.
+    leave of a fast line. A row in which nothing is so made has no limit.
     """
-    scale = float(np.ptp(y))
-    y, sigma, step = (y - y[0]) / scale, sigma / scale, step / scale
-    variance = float(np.mean(np.diff(y, 2) ** 2)) / 6
-    if not sigma and step**2 < variance and y.size <= CELLS:  # such noise leaves no sawtooth
-        return None
+    scale = np.ptp(y, axis=1)
+    y, sigma, step = (y - y[:, :1]) / column(scale), sigma / scale, step / scale
+    variance = np.mean(np.diff(y, 2) ** 2, axis=1) / 6
+    free = (sigma == 0) & (step**2 < variance) & (clock.size <= CELLS)  # such noise leaves no saw
+    return [
+        None if free[k] else _limit(clock, y[k], sigma[k], step[k], variance[k])
+        for k in range(len(y))
+    ]
+
+
+def _limit(clock: Floats, y: Floats, sigma: float, step: float, variance: float) -> Floats:
     bend, tilt, _ = parabola = np.polyfit(clock - 0.5, y, 2)
     left = y - np.polyval(parabola, clock - 0.5)
     both = left * np.array([clock**0, np.sin(np.pi * clock) ** 2])  # a taper stops the line's leak

@@ -10,7 +10,6 @@ from importlib.resources import files
 
 import numpy as np
 from scipy import fft
-from scipy.linalg.blas import sgemm
 
 from skhff._base import Array, Floats
 from skhff.detect.slow.views import CELLS, NEGATED, REVERSED
@@ -24,6 +23,7 @@ TIME_REACHES, FREQUENCY_REACHES = (1, 3, 9, 20), (1, 3, 9)
 SHOWN = [3, 5, 8, 9, 10, 11]  # the views whose own spectra are taken too
 TAPER = (np.sin(np.pi * even_clock(CELLS)) ** 0.6 / CELLS**0.5).astype(np.float32)
 QUIET = 0.01  # added to a power before its log is taken
+_AT_ONCE = 8  # curves; so many share the cost of NumPy's calls, and stay in the processor's cache
 
 
 @cache
@@ -53,73 +53,76 @@ def stored(name: str) -> dict[str, Array]:
         return dict(arrays)
 
 
-def log_factors(grid: Array, facts: Array, weights: Mapping[str, Array] | None = None) -> Floats:
-    """The log Bayes factor at each of `CYCLES`, for the views and facts of one curve.
+def log_factors(grids: Array, facts: Array, weights: Mapping[str, Array] | None = None) -> Floats:
+    """The log Bayes factor at each of `CYCLES`, for the views and facts of a stack of curves.
 
-    It is the mean over the curve's sign and its direction in time, which so change nothing.
+    It is the mean over a curve's sign and its direction in time, which so change nothing.
     """
-    grids = np.empty((CELLS, 4, grid.shape[1]), np.float32)
-    grids[:, 0], grids[:, 2] = grid, grid[::-1] * REVERSED
-    np.multiply(grids[:, ::2], NEGATED, out=grids[:, 1::2])
-    return forward(weights or stored("weights"), grids, facts).sum(axis=1, dtype=np.float64) / 4
+    factors = np.empty((len(grids), CYCLES.size))
+    for first in range(0, len(grids), _AT_ONCE):
+        part = slice(first, first + _AT_ONCE)
+        given = grids[part].swapaxes(1, 2)
+        flips = np.empty((len(given), 4, *given.shape[1:]), np.float32)
+        flips[:, 0], flips[:, 2] = given, given[..., ::-1] * REVERSED[:, None]
+        np.multiply(flips[:, ::2], NEGATED[:, None], out=flips[:, 1::2])
+        each = forward(weights or stored("weights"), flips, facts[part])
+        factors[part] = each.sum(axis=1, dtype=np.float64) / 4
+    return factors
 
 
 def forward(weights: Mapping[str, Array], grids: Array, facts: Array) -> Array:
-    """The log Bayes factors, by frequency, of one curve's `grids`: cells by flips by views.
-
-    In that order a shift in time is a shift of whole rows, so a convolution copies nothing.
-    """
+    """From curves by flips by views by cells, to curves by flips by frequencies."""
 
     def dense(name: str, x: Array) -> Array:
-        y = x.reshape(-1, x.shape[-1]) @ weights[f"{name}.weight"]
-        return np.asarray(y.reshape(*x.shape[:-1], -1) + weights[f"{name}.bias"])
+        return np.asarray(weights[f"{name}.weight"].T @ x + weights[f"{name}.bias"][:, None])
 
     def convolve(name: str, x: Array, reach: int, offset: Array | float = 0.0) -> Array:
         """Of each place with those `reach` before and after it; beyond the ends are zeros."""
-        before, own, after = weights[f"{name}.weight"].reshape(3, x.shape[2], -1)
-        y, shift = np.empty((len(x), flips * own.shape[1]), np.float32), reach * flips
-        y[:] = (np.zeros((flips, 1), np.float32) + weights[f"{name}.bias"] + offset).ravel()
-        rows, sums = x.reshape(-1, x.shape[2]), y.reshape(-1, own.shape[1])
-        for taps, given, total in (
-            (own, rows, sums),
-            (before, rows[:-shift], sums[shift:]),
-            (after, rows[shift:], sums[:-shift]),
-        ):
-            sgemm(1, taps.T, given.T, 1, total.T, overwrite_c=True)
-        return relu(sums.reshape(len(x), flips, -1))
+        taps = np.empty((*x.shape[:2], 3, *x.shape[2:]), np.float32)
+        taps[:, :, 0, :, :reach] = taps[:, :, 2, :, -reach:] = 0
+        taps[:, :, 0, :, reach:], taps[:, :, 1] = x[..., :-reach], x
+        taps[:, :, 2, :, :-reach] = x[..., reach:]
+        y = weights[f"{name}.weight"].T @ taps.reshape(*x.shape[:2], -1, x.shape[-1])
+        y += weights[f"{name}.bias"][:, None] + offset
+        return relu(y)
 
     def relu(x: Array) -> Array:
-        """NumPy is several times as fast with an array of zeros as with one."""
-        return np.maximum(x, np.zeros(x.size, np.float32).reshape(x.shape), out=x)
+        return np.maximum(x, _zeros(x.shape[2:]), out=x)
 
-    flips = grids.shape[1]
+    facts = facts[:, None, :, None]
     h = convolve("first", grids, 1, dense("facts", facts))
     for index, reach in enumerate(TIME_REACHES):
         h += convolve(f"time.{index}", h, reach)
-    pooled = np.hstack([h.sum(axis=0) / CELLS, h.max(axis=0), np.tile(facts, (flips, 1))])
+    whole = [h.mean(axis=3, keepdims=True), h.max(axis=3, keepdims=True)]
+    pooled = np.concatenate([*whole, facts.repeat(h.shape[1], axis=1)], axis=2)
     # A flip does not change the spectra of the views themselves.
-    read = _spectra(np.hstack([dense("waves", h).reshape(CELLS, -1), grids[:, 0, SHOWN]]).T)
-    own, shown = (part.reshape(CYCLES.size, -1) for part in np.split(read, [-len(SHOWN)], axis=1))
-    mix = weights["mix.weight"]
-    g = (own.reshape(-1, width := len(mix) - shown.shape[1]) @ mix[:width]).reshape(
-        len(own), flips, -1
-    )
-    g += (shown @ mix[width:] + weights["place"] + weights["mix.bias"])[:, None]
+    read = _spectra(np.hstack([dense("waves", h).reshape(len(h), -1, CELLS), grids[:, 0, SHOWN]]))
+    own = read[:, : -len(SHOWN)].reshape(*h.shape[:2], -1, CYCLES.size)
+    shown = read[:, -len(SHOWN) :].reshape(len(h), 1, -1, CYCLES.size)
+    mix, width = weights["mix.weight"].T, own.shape[2]
+    g = mix[:, :width] @ own
+    g += mix[:, width:] @ shown + (weights["place"] + weights["mix.bias"]).T
     g += dense("summary", relu(dense("pooled", pooled)))
     g = relu(g)
     for index, reach in enumerate(FREQUENCY_REACHES):
-        g += convolve(
-            f"frequency.{index}", g, reach, dense("context", g.max(axis=0)) if index else 0.0
-        )
-    return dense("last", g)[..., 0]
+        context = dense("context", g.max(axis=3, keepdims=True)) if index else 0.0
+        g += convolve(f"frequency.{index}", g, reach, context)
+    return dense("last", g)[:, :, 0]
+
+
+@cache
+def _zeros(shape: tuple[int, ...]) -> Array:
+    """NumPy takes a maximum several times as fast with an array of zeros as with one."""
+    return np.zeros(shape, np.float32)
 
 
 def _spectra(waves: Array) -> Array:
-    """From series by cells, to frequencies by series by `readings`."""
-    waves = (waves - waves.sum(axis=1, keepdims=True) / CELLS) * TAPER
+    """From series by cells, to series by `readings`."""
+    waves = (waves - waves.mean(axis=-1, keepdims=True)) * TAPER
     spectrum = fft.rfft(waves, 2 * CELLS)
     power = spectrum.real**2 + spectrum.imag**2
     read, split = power @ readings(), 5 * CYCLES.size
-    read[:, :split] = np.log(read[:, :split] + QUIET) / 2
-    read[:, split:] *= 2 / (power.sum(axis=1, keepdims=True) / CELLS + QUIET)
-    return read.reshape(len(waves), -1, CYCLES.size).transpose(2, 0, 1)
+    logs = read[..., :split] + QUIET
+    np.multiply(np.log(logs, out=logs), 0.5, out=read[..., :split])
+    read[..., split:] *= 2 / (power.sum(axis=-1, keepdims=True) / CELLS + QUIET)
+    return np.asarray(read)

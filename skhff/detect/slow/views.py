@@ -9,8 +9,9 @@ from functools import cache
 
 import numpy as np
 
-from skhff._base import Array, Floats, Ints, kernel, subroutine
+from skhff._base import Array, Floats
 from skhff.signal.record import even_clock
+from skhff.signal.stacks import column, interp, times
 
 CELLS = 128
 _CENTRES = even_clock(CELLS)
@@ -32,125 +33,110 @@ REVERSED = np.where(np.arange(ROWS) == _SLOPE, -1, 1).astype(np.float32)
 
 
 def views(clock: Floats, y: Floats, weights: Floats) -> tuple[Array, Array]:
-    """`CELLS` by `ROWS` views, and `FACTS` numbers that describe the whole curve."""
-    n, series = y.size, np.empty((4, y.size))
-    cells, sums = np.empty((5, CELLS)), np.empty((CELLS + 4, 6))
-    step = _write_series(clock, y, np.argsort(y), series)
-    _write_cells(clock, np.array(weights), series, sums, cells)
+    """For each row of y: `CELLS` by `ROWS` views, and `FACTS` numbers about the whole curve."""
+    n, (series, step) = clock.size, _series(clock, y)
+    values, ranks, noise, coverage = _cells(clock, weights, series)
     of_values, of_ranks = _filters()
-    grid = np.empty((ROWS, CELLS))
-    grid[:_VALUES] = (of_values @ cells[0]).reshape(-1, CELLS)
-    grid[_VALUES:_FILTERED] = (of_ranks @ cells[1]).reshape(-1, CELLS)
-    grid[_FILTERED] = grid[_BROAD] * cells[4]
+    grid = np.empty((len(y), ROWS, CELLS))
+    for row, matrix in enumerate([*of_values, *of_ranks]):
+        grid[:, row] = times(matrix, values if row < _VALUES else ranks)
+    grid[:, _FILTERED] = grid[:, _BROAD] * coverage
     # A mean of roots hardly feels a few tall cells, so a trend of 1,000 sigma hides nothing.
-    scales = (np.sqrt(np.abs(grid[:_SCALED])).sum(axis=1) / CELLS) ** 2 + _PRECISION
+    scales = np.sqrt(np.abs(grid[:, :_SCALED])).mean(axis=2) ** 2 + _PRECISION
     for row, (once, width) in enumerate(_NEARBY.items(), _SCALED):
-        twice = of_values[once * CELLS : (once + 1) * CELLS] @ grid[once]
-        size = (_mean_nearby(width) @ np.sqrt(np.abs(twice))) ** 2 + _PRECISION
-        grid[row] = np.arcsinh(twice / (2 * size))
-    grid[:_SCALED] = np.arcsinh(grid[:_SCALED] / (2 * scales[:, None]))
-    noise = np.log(cells[2:4] * min(CELLS / n, 1) + _PRECISION**2 / 4) / 2
-    usual = noise.sum(axis=1) / CELLS
-    grid[_SIGNED:-1], grid[-1] = noise - usual[:, None], np.log(cells[4] + 0.1)
-    sizes, fine = np.log(scales), math.log(scales[_FINE])
-    facts = np.empty(FACTS, np.float32)
-    facts[:_VALUES], facts[_FINE] = (sizes[:_VALUES] - fine) / 2, fine / 3
-    facts[_VALUES:_SCALED], facts[_SCALED:-3] = sizes[_VALUES:] / 2 + 1, (usual - fine) / 2
-    length = math.log(min(n, _MANY) / CELLS) / 2
-    facts[-3:] = length, math.log1p(step / scales[_FINE]) / 2, math.log1p(10 * step)
-    return grid.T.astype(np.float32, order="C"), facts
+        twice = times(of_values[once], grid[:, once])
+        size = times(_mean_nearby(width), np.sqrt(np.abs(twice))) ** 2 + _PRECISION
+        grid[:, row] = twice / (2 * size)
+    grid[:, :_SCALED] /= 2 * column(scales)
+    grid[:, :_SIGNED] = _arcsinh(grid[:, :_SIGNED])
+    noise = np.log(noise * min(CELLS / n, 1) + _PRECISION**2 / 4) / 2
+    usual = noise.mean(axis=2)
+    grid[:, _SIGNED:-1], grid[:, -1] = noise - column(usual), np.log(coverage + 0.1)
+    sizes = np.log(scales)
+    fine, facts = column(sizes[:, _FINE]), np.empty((len(y), FACTS), np.float32)
+    facts[:, :_VALUES], facts[:, [_FINE]] = (sizes[:, :_VALUES] - fine) / 2, fine / 3
+    facts[:, _VALUES:_SCALED], facts[:, _SCALED:-3] = sizes[:, _VALUES:] / 2 + 1, (usual - fine) / 2
+    facts[:, -3] = math.log(min(n, _MANY) / CELLS) / 2
+    facts[:, -2], facts[:, -1] = np.log1p(step / scales[:, _FINE]) / 2, np.log1p(10 * step)
+    return grid.astype(np.float32).swapaxes(1, 2), facts
 
 
-@kernel
-def _write_series(clock: Floats, y: Floats, order: Ints, series: Floats) -> float:
+def _arcsinh(x: Floats) -> Array:
+    """In single precision, at a fifth of the cost of NumPy's."""
+    size = np.abs(x)
+    return np.asarray(np.copysign(np.log(size + np.sqrt(size * size + 1), dtype=np.float32), x))
+
+
+def _series(clock: Floats, y: Floats) -> tuple[Floats, Floats]:
     """The standard scores, their ranks, and each one's square against its neighbours' line.
 
-    Returns the step between levels, as far as values repeat, which is a sign of rounding.
+    Also the step between levels, as far as values repeat, which is a sign of rounding.
     """
-    n, z, lowest, mean, variance = y.size, series[0], y[order[0]], 0.0, 0.0
-    for i in range(n):
-        z[i] = (y[i] - lowest) / (y[order[-1]] - lowest)
-        mean += z[i] / n
-    for i in range(n):
-        variance += (z[i] - mean) ** 2 / n
-    for i in range(n):
-        z[i] = (z[i] - mean) / math.sqrt(variance)
-    first, levels, roots = 0, 1, 0.0
-    for stop in range(1, n + 1):
-        if stop == n or y[order[stop]] > y[order[first]]:
-            for i in range(first, stop):
-                series[1, order[i]] = ((first + stop) / n - 1) * math.sqrt(3)
-            if stop < n:
-                levels, roots = levels + 1, roots + math.sqrt(z[order[stop]] - z[order[first]])
-            first = stop
-    for i in range(1, n - 1):
-        reach = clock[i + 1] - clock[i - 1]
-        late = (clock[i] - clock[i - 1]) / reach if reach > 0 else 0.5
-        miss = z[i] - (1 - late) * z[i - 1] - late * z[i + 1]
-        series[2, i] = miss**2 / (1 + late**2 + (1 - late) ** 2)
-    series[2, 0], series[2, -1] = series[2, 1], series[2, -2]
-    return min((1 - levels / n) / _REPEATED, 1.0) * (roots / (levels - 1)) ** 2
+    n, series = clock.size, np.empty((len(y), 3, clock.size))
+    z = (y - y.min(axis=1, keepdims=True)) / np.ptp(y, axis=1, keepdims=True)
+    z -= z.mean(axis=1, keepdims=True)
+    z /= np.sqrt(column(np.vecdot(z, z)) / n)
+    order = np.arange(len(y))[:, None], np.argsort(y, axis=1)
+    rises, edges = np.diff(y[order]) > 0, np.arange(1, n)
+    ends = np.zeros(y.shape)  # the sum of the two ends of each sample's run of equal values
+    ends[:, 1:] = np.maximum.accumulate(rises * edges, axis=1)
+    ends[:, :-1] += np.minimum.accumulate(np.where(rises, edges, n)[:, ::-1], axis=1)[:, ::-1]
+    ends[:, -1] += n
+    series[:, 0], series[:, 1][order] = z, (ends / n - 1) * math.sqrt(3)
+    reach = clock[2:] - clock[:-2]
+    late = np.divide(clock[1:-1] - clock[:-2], reach, out=np.full(n - 2, 0.5), where=reach > 0)
+    miss = z[:, 1:-1] - (1 - late) * z[:, :-2] - late * z[:, 2:]
+    series[:, 2, 1:-1] = miss**2 / (1 + late**2 + (1 - late) ** 2)
+    series[:, 2, 0], series[:, 2, -1] = series[:, 2, 1], series[:, 2, -2]
+    steps = rises.sum(axis=1)
+    root = np.sqrt(np.diff(z[order])).sum(axis=1) / steps
+    return series, np.minimum((1 - (steps + 1) / n) / _REPEATED, 1.0) * root**2
 
 
-@kernel
-def _write_cells(
-    clock: Floats, weights: Floats, series: Floats, sums: Floats, cells: Floats
-) -> None:
-    """Each series on the cells, the square of what they lose of the values, and their coverage."""
-    n, tilt, squares, total = clock.size, 0.0, 0.0, 0.0
-    for i in range(n):
-        tilt += (clock[i] - 0.5) * series[0, i]
-        squares, total = squares + (clock[i] - 0.5) ** 2, total + weights[i]
-    tilt /= squares
-    for i in range(n):  # a line is set aside, so that it goes on beyond the first and last sample
-        series[0, i] -= tilt * (clock[i] - 0.5)
-    _average(clock, weights, series[:3], sums, cells[:3])
-    for i in range(n):
-        place = min(max(clock[i] * CELLS - 0.5, 0.0), CELLS - 1 - 1e-9)
-        left = int(place)
-        level = cells[0, left] + (place - left) * (cells[0, left + 1] - cells[0, left])
-        series[3, i] = (series[0, i] - level) ** 2
-    _average(clock, weights, series[3:], sums, cells[3:4])
-    reach = max(CELLS / n, 1.0)  # coverage is smoothed over a mean step
-    for cell in range(CELLS):
-        cells[0, cell] += tilt * ((cell + 0.5) / CELLS - 0.5)
-        cover = shares = 0.0
-        for other in range(max(cell - int(reach), 0), min(cell + int(reach) + 1, CELLS)):
-            share = 1 - abs(other - cell) / reach
-            cover, shares = cover + share * sums[other + 2, 0], shares + share
-        cells[4, cell] = cover / shares * CELLS / total
+def _cells(clock: Floats, weights: Floats, series: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The values and the ranks on the cells, two measures of their noise, and the coverage.
+
+    The second measure is the square of what the cells lose of the values.
+    """
+    cells, z, centred = _Cells(clock, weights), series[:, 0], clock - 0.5
+    tilt = column(np.vecdot(z, centred) / (centred @ centred))
+    z -= tilt * centred  # a line is set aside, so that it goes on beyond the first and last sample
+    values, ranks, rough = cells.means(series).swapaxes(0, 1)
+    noise = np.stack([rough, cells.means((z - interp(clock, _CENTRES, values)) ** 2)], axis=1)
+    reach = max(CELLS / clock.size, 1.0)  # coverage is smoothed over a mean step
+    tent = 1 - np.abs(np.arange(-int(reach), int(reach) + 1)) / reach
+    cover, whole = (np.convolve(x, tent, "same") for x in (cells.weights, np.ones(CELLS)))
+    return values + tilt * (_CENTRES - 0.5), ranks, noise, cover / whole * CELLS / weights.sum()
 
 
-@subroutine
-def _average(clock: Floats, weights: Floats, series: Floats, sums: Floats, cells: Floats) -> None:
+class _Cells:
     """Weighted means under a cubic B-spline, which passes under 5% of a line from 80 cycles up.
 
     A mean belongs at its samples' mean time, and is carried from there to the cell. That is exact
     for a line at any spacing; where samples are sparse, it is linear interpolation.
     """
-    sums[:] = 0.0
-    for i in range(clock.size):
-        place = clock[i] * CELLS + 0.5
-        for cell in range(int(place), int(place) + 4):
-            x = abs(cell - 1 - place)
-            share = weights[i] * ((2 - x) ** 3 - 4 * max(1 - x, 0.0) ** 3) / 6
-            sums[cell, 0] += share
-            sums[cell, 1] += share * clock[i]
-            for row in range(len(series)):
-                sums[cell, row + 2] += share * series[row, i]
-    before = after = -1  # the last two cells seen that hold samples
-    ahead = 2
-    for cell in range(CELLS):
-        centre = (cell + 0.5) / CELLS
-        while ahead < CELLS + 2 and (after < 0 or sums[after, 1] < centre * sums[after, 0]):
-            if sums[ahead, 0] > _EMPTY:
-                before, after = after if after >= 0 else ahead, ahead
-            ahead += 1
-        early, late = sums[before, 1] / sums[before, 0], sums[after, 1] / sums[after, 0]
-        share = min(max((centre - early) / (late - early), 0.0), 1.0) if late > early else 1.0
-        for row in range(len(series)):
-            one, other = sums[before, row + 2] / sums[before, 0], sums[after, row + 2]
-            cells[row, cell] = (1 - share) * one + share * other / sums[after, 0]
+
+    def __init__(self, clock: Floats, weights: Floats) -> None:
+        late, first = np.modf(clock * CELLS + 0.5)
+        self._starts = np.flatnonzero(np.append(True, first[1:] > first[:-1]))
+        self._first, early = first[self._starts].astype(np.int64), 1 - late
+        outer, inner = early * early * early, late * late * late
+        middle = 4 + (3 * late - 6) * late * late, 4 + (3 * early - 6) * early * early
+        self._shares = np.array([outer, *middle, inner]) * (weights / 6)
+        self.weights, moments = self._sums(np.array([clock**0, clock]))
+        self._held = np.flatnonzero(self.weights > _EMPTY)
+        self._times = np.maximum.accumulate(moments[self._held] / self.weights[self._held])
+
+    def means(self, series: Floats) -> Floats:
+        means = self._sums(series).take(self._held, -1) / self.weights[self._held]
+        carried = interp(_CENTRES, self._times, means.reshape(-1, self._held.size))
+        return carried.reshape(*series.shape[:-1], CELLS)
+
+    def _sums(self, series: Floats) -> Floats:
+        sums = np.zeros((*series.shape[:-1], CELLS + 4))
+        for offset, shares in enumerate(self._shares):
+            sums[..., self._first + offset] += np.add.reduceat(shares * series, self._starts, -1)
+        return sums[..., 2:-2]
 
 
 @cache
@@ -178,4 +164,4 @@ def _filters() -> tuple[Floats, Floats]:
     finest, fine, broad, broadest = map(less_local_line, _WIDTHS)
     slope = np.gradient(eye, axis=0)
     values = less_polynomial(0), less_polynomial(2), slope, fine, broad, broadest, finest
-    return np.vstack(values), np.vstack([less_polynomial(2), broad])
+    return np.array(values), np.array([less_polynomial(2), broad])

@@ -1,0 +1,62 @@
+"""Work on many rows at once. In a stack, the first axis runs over rows that are alike.
+
+A row's bits must not depend on its neighbours. So a row is summed along the last axis of a
+contiguous array, and has a matrix product of its own: BLAS rounds by the shape that it is given.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from skhff._base import Array, Floats
+
+
+def stack(rows: Sequence[Any]) -> Array:
+    """A lone row may be huge, and is not copied."""
+    return np.asarray(rows[0])[None] if len(rows) == 1 else np.array(rows)
+
+
+def stacked(items: Sequence[Any], *names: str) -> Any:
+    """The first of some dataclasses, with these fields of them all as stacks."""
+    return replace(items[0], **{name: stack([vars(x)[name] for x in items]) for name in names})
+
+
+def column(values: Any) -> Array:
+    """A number for each row, shaped to meet that row's samples."""
+    return np.asarray(values)[..., None]
+
+
+def times(matrix: Array, rows: Floats) -> Floats:
+    """The matrix times each row."""
+    return np.asarray(matrix @ rows[..., None])[..., 0]
+
+
+def picked(rows: Array, places: Any) -> Any:
+    """The item at its own place in each row."""
+    return rows[np.arange(len(rows)), places] if np.ndim(places) else rows[places]
+
+
+def interp(at: Floats, known: Floats, values: Array) -> Floats:
+    """`np.interp`, any of whose arguments may be a stack."""
+    if at.ndim == known.ndim == values.ndim == 1:
+        return np.interp(at, known, values)
+    rows = (each if each.ndim > 1 else repeat(each) for each in (at, known, values))
+    return stack(list(map(np.interp, *rows)))
+
+
+def each_row(kernel: Callable[..., Any], shared: Sequence[Any], *own: Any, stacked: bool) -> None:
+    """Call a kernel that writes its results: on the `shared` arguments, and then a row's `own`."""
+    for row in zip(*own, strict=True) if stacked else [own]:
+        kernel(*shared, *row)
+
+
+def groups(keys: Iterable[Hashable]) -> list[list[int]]:
+    """The places of each set of equal keys. A key of None is in no group."""
+    places: dict[Hashable, list[int]] = {}
+    for place, key in enumerate(keys):
+        if key is not None:
+            places.setdefault(key, []).append(place)
+    return list(places.values())
