@@ -45,6 +45,13 @@ class Stored:
                 vars(self).setdefault(field.name, field.default)
 
 
+def altered(thing: _T, **changes: Any) -> _T:
+    """As `dataclasses.replace`, but far quicker. It reads no field, and keeps what was cached."""
+    other = object.__new__(type(thing))
+    vars(other).update(vars(thing), **changes)
+    return other
+
+
 class Deferred(Generic[_T]):
     """Items that are worked out when they are first read, or stored: a pickle holds a tuple."""
 

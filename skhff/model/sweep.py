@@ -24,7 +24,7 @@ def swept(fit: Fit) -> Fit | None:
     samples, cycles = fit.samples, fit.mean_pace
     low = max(samples.span[0], _SLOWEST, cycles / _FOLD)
     high = min(samples.span[1], samples.top, samples.count / 2, _FOLD * cycles)
-    if high < low * (1 + 2 * _ELSEWHERE) or cycles > _MOST_CYCLES:
+    if high < max(low * (1 + 2 * _ELSEWHERE), _FEWEST_CYCLES) or cycles > _MOST_CYCLES:
         return None
     if not _is_unexplained(left := fit.fast(trend_reach(low)), fit.wave):
         return None

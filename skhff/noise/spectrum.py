@@ -79,16 +79,16 @@ def _never_rising(sums: Floats, widths: Ints) -> Floats:
     A band has the least, over the starts up to it, of the highest mean that reaches it from there.
     """
     later, spans, barred = _spans(tuple(widths.tolist()))
-    means = (sums[..., None, :] * later).cumsum(axis=-1) / spans
-    highest = np.maximum.accumulate(means[..., ::-1], axis=-1)[..., ::-1]
-    return np.asarray((highest + barred).min(axis=-2))
+    means = (np.ascontiguousarray(np.atleast_2d(sums).T) * later).cumsum(axis=1) / spans
+    highest = np.maximum.accumulate(means[:, ::-1], axis=1)[:, ::-1]
+    return np.ascontiguousarray((highest + barred).min(axis=0).T).reshape(sums.shape)
 
 
 @lru_cache(maxsize=8)
 def _spans(widths: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
     """By first band and last: 1 if they are in order, the bins between them, and else infinity."""
-    later = np.triu(np.ones((len(widths),) * 2))
-    return later, np.maximum((later * widths).cumsum(axis=1), 1), np.where(later, 0, np.inf)
+    later = np.triu(np.ones((len(widths),) * 2))[..., None]
+    return later, np.maximum((later * column(widths)).cumsum(axis=1), 1), np.where(later, 0, np.inf)
 
 
 def _end_shapes(n: int, terms: int) -> Array:

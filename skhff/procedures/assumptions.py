@@ -62,9 +62,11 @@ def assumptions(model: NullModel, evidence: float | None) -> Caveats:
 
 def _high_passed(model: NullModel, power: Floats) -> tuple[str, ...]:
     """Taking a trend out of white noise does no harm, and gets no note."""
-    reach, start = model.hole.reach, min(model.hole.reach, power.size // 4)
+    if not (reach := model.hole.reach):
+        return ()
+    start = min(reach, power.size // 4)
     coloured = power[start : 2 * start + 8].mean() > 2 * fast_level(power)
-    if not reach or (model.hole.detrended and not coloured and reach <= power.size // 2):
+    if model.hole.detrended and not coloured and reach <= power.size // 2:
         return ()
     return (
         "The signal looks high-passed or detrended: its spectrum rises out of a hole at low "
@@ -73,8 +75,10 @@ def _high_passed(model: NullModel, power: Floats) -> tuple[str, ...]:
 
 
 def _not_white(model: NullModel, power: Floats) -> tuple[str, ...]:
+    if not model.white:
+        return ()
     level = max(typical(power[power.size // 8 : power.size // 4 + 1]), fast_level(power))
-    if not model.white or level <= (1.5 + 12 / np.sqrt(power.size)) * model.white:
+    if level <= (1.5 + 12 / np.sqrt(power.size)) * model.white:
         return ()
     return (
         f"The noise is not white at the level assumed: the residual has {level / model.white:.3g} "

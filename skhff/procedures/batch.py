@@ -23,7 +23,8 @@ from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.record import Record
 from skhff.significance.runner import Runner
 
-_STACKED = 12_000  # samples; more rows at once save nothing, and leave the processor's cache
+# Samples at once. Fewer pay for NumPy's calls, and more leave the processor's cache.
+_STACKED = 3000, 12_000
 
 
 def run_hff(
@@ -44,7 +45,8 @@ def run_hff(
     if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
         outcomes, ready[scope] = runner.beside(partial(work, rows), replicates(scope, 0), plan)
     else:
-        outcomes = runner.map_chunks(work, rows, plan, max(_STACKED // rows[0].y.size, 1))
+        longest = max(row.y.size for row in rows)
+        outcomes = runner.map_chunks(work, rows, plan, *(1 + x // longest for x in _STACKED))
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(replicates, scopes, evidence, plan, ready))

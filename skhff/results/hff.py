@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from skhff._base import Array, Floats
-from skhff._stored import Stored, public
+from skhff._stored import Stored, altered, public
 from skhff._threads import on_one_thread
 from skhff.model.steady import amplitude_limit
 from skhff.paper.features import HFFeatures
@@ -151,7 +151,7 @@ class HFFResult(Result):
 
     def _with(self, **changes: Any) -> "HFFResult":
         """As `replace`, but a cloud that rows share is left unread."""
-        return replace(self, **{name: vars(self)[name] for name in ("null_G", "null_D")} | changes)
+        return altered(self, **changes)
 
     @property
     def rhythms(self) -> tuple[Rhythm, ...]:

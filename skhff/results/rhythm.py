@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from skhff._base import Floats
-from skhff._stored import Stored, public
+from skhff._stored import Stored, altered, public
 from skhff.results.detail import RhythmDetail
 from skhff.signal.checks import check_choice, check_confidence
 
@@ -274,7 +274,7 @@ def is_line(rhythm: Rhythm, steadiness: float = 1.0) -> bool:
 
 
 def with_pvalue(rhythm: Rhythm, pvalue: float) -> Rhythm:
-    return replace(rhythm, detail=replace(rhythm._detail("pvalue"), pvalue=pvalue))
+    return altered(rhythm, detail=altered(rhythm._detail("pvalue"), pvalue=pvalue))
 
 
 def periods_when_present(rhythm: Rhythm) -> tuple[Floats, Floats, Floats]:

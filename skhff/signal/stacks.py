@@ -6,12 +6,15 @@ contiguous array, and has a matrix product of its own: BLAS rounds by the shape 
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from skhff._base import Array, Floats
+from skhff._base import Array, Floats, Ints
+
+_SHORT = 400  # points; on more, a call for each row is as quick as arithmetic on the whole stack
 
 
 def stack(rows: Sequence[Any]) -> Array:
@@ -43,8 +46,20 @@ def interp(at: Floats, known: Floats, values: Array) -> Floats:
     """`np.interp`, any of whose arguments may be a stack."""
     if at.ndim == known.ndim == values.ndim == 1:
         return np.interp(at, known, values)
+    if at.ndim == known.ndim == 1 and at.size + known.size <= _SHORT:
+        before, beyond = _between(at.tobytes(), known.tobytes())
+        start = values.take(before, 1).astype(np.float64, copy=False)
+        return np.asarray(start + beyond * (values.take(before + 1, 1, mode="clip") - start))
     rows = (each if each.ndim > 1 else repeat(each) for each in (at, known, values))
     return stack(list(map(np.interp, *rows)))
+
+
+@lru_cache(maxsize=32)
+def _between(at: bytes, known: bytes) -> tuple[Ints, Floats]:
+    """The known point before each, and how far on it lies towards the next."""
+    points = np.frombuffer(known)
+    beyond, before = np.modf(np.interp(np.frombuffer(at), points, np.arange(points.size)))
+    return before.astype(np.int64), beyond
 
 
 def each_row(kernel: Callable[..., Any], shared: Sequence[Any], *own: Any, stacked: bool) -> None:

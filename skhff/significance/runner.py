@@ -114,20 +114,22 @@ class Runner:
 
     def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
         """`work` of each row. Among several rows that counts as all the progress."""
-        return self.map_chunks(partial(_each, work), rows, plan, _CHUNK_ROWS)
+        return self.map_chunks(partial(_each, work), rows, plan, 1, _CHUNK_ROWS)
 
     def map_chunks(
         self,
         work: Callable[[Sequence[_Row]], list[_T]],
         rows: Sequence[_Row],
         plan: Plan,
+        fewest: int,
         most: int,
     ) -> list[_T]:
-        """As `map_rows`, but `work` takes up to `most` rows at once."""
+        """As `map_rows`, but `work` takes from `fewest` to `most` rows at once."""
         if len(rows) == 1:
             return work(rows)
         _keep_freed_memory()
-        size = min(math.ceil(len(rows) / (_TASKS * self.workers)), most)
+        share = math.ceil(len(rows) / self.workers)
+        size = min(max(math.ceil(share / _TASKS), fewest), most, share)
         chunks = [partial(work, rows[i : i + size]) for i in range(0, len(rows), size)]
         results: list[_T] = []
         for part in self._map(chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):

@@ -77,14 +77,11 @@ def forward(weights: Mapping[str, Array], grids: Array, facts: Array) -> Array:
         return np.asarray(weights[f"{name}.weight"].T @ x + weights[f"{name}.bias"][:, None])
 
     def convolve(name: str, x: Array, reach: int, offset: Array | float = 0.0) -> Array:
-        """Of each place with those `reach` before and after it; beyond the ends are zeros."""
-        taps = np.empty((*x.shape[:2], 3, *x.shape[2:]), np.float32)
-        taps[:, :, 0, :, :reach] = taps[:, :, 2, :, -reach:] = 0
-        taps[:, :, 0, :, reach:], taps[:, :, 1] = x[..., :-reach], x
-        taps[:, :, 2, :, :-reach] = x[..., reach:]
-        y = weights[f"{name}.weight"].T @ taps.reshape(*x.shape[:2], -1, x.shape[-1])
-        y += weights[f"{name}.bias"][:, None] + offset
-        return relu(y)
+        """Of each place with those `reach` before and after it."""
+        bias = weights[f"{name}.bias"][:, None] + offset
+        matrix = np.empty((*bias.shape[:-1], 3 * x.shape[2] + 1), np.float32)
+        matrix[..., :-1], matrix[..., -1:] = weights[f"{name}.weight"].T, bias
+        return relu(matrix @ _taps(x, reach))
 
     def relu(x: Array) -> Array:
         return np.maximum(x, _zeros(x.shape[2:]), out=x)
@@ -110,6 +107,20 @@ def forward(weights: Mapping[str, Array], grids: Array, facts: Array) -> Array:
     return dense("last", g)[:, :, 0]
 
 
+def _taps(x: Array, reach: int) -> Array:
+    """Of channels by places: the earlier neighbours, the places, the later ones, and a row of ones.
+
+    Beyond the ends are zeros. The channels are shifted as one line, which is quicker to copy.
+    """
+    *rows, width, places = x.shape
+    taps, size = np.empty((*rows, 3 * width + 1, places), np.float32), width * places
+    line, own = taps.reshape(*rows, -1), x.reshape(*rows, -1)
+    line[..., reach:size], line[..., size : 2 * size] = own[..., :-reach], own
+    line[..., 2 * size : 3 * size - reach], line[..., 3 * size :] = own[..., reach:], 1
+    taps[..., :width, :reach] = taps[..., 2 * width : -1, -reach:] = 0
+    return taps
+
+
 @cache
 def _zeros(shape: tuple[int, ...]) -> Array:
     """NumPy takes a maximum several times as fast with an array of zeros as with one."""
@@ -123,6 +134,8 @@ def _spectra(waves: Array) -> Array:
     power = spectrum.real**2 + spectrum.imag**2
     read, split = power @ readings(), 5 * CYCLES.size
     logs = read[..., :split] + QUIET
-    np.multiply(np.log(logs, out=logs), 0.5, out=read[..., :split])
+    np.log(logs, out=logs)
+    logs *= 0.5
+    read[..., :split] = logs
     read[..., split:] *= 2 / (power.sum(axis=-1, keepdims=True) / CELLS + QUIET)
     return np.asarray(read)
