@@ -40,11 +40,16 @@ def slow_span(n: int, low: float, high: float) -> tuple[float, float] | None:
     return (low, min(high, reach)) if low <= reach else None
 
 
+def widened(low: float, high: float) -> tuple[float, float]:
+    """The middle of a range as it is searched, and half its width. One frequency is a step wide."""
+    middle, reach = (low + min(high, HIGHEST)) / 2, max(min(high, HIGHEST) - low, STEP) / 2
+    return min(max(middle, LOWEST + STEP / 2), HIGHEST), reach
+
+
 @lru_cache(maxsize=64)
 def prior_within(low: float, high: float) -> Floats:
-    """The prior of each of `CYCLES`, as far as it lies in a range. One frequency is a step wide."""
-    middle, reach = (low + min(high, HIGHEST)) / 2, max(min(high, HIGHEST) - low, STEP) / 2
-    middle = min(max(middle, LOWEST + STEP / 2), HIGHEST)
+    """The prior of each of `CYCLES`, as far as it lies in a range."""
+    middle, reach = widened(low, high)
     overlap = np.minimum(CYCLES + STEP / 2, middle + reach)
     overlap -= np.maximum(CYCLES - STEP / 2, middle - reach)
     return PRIOR * np.maximum(overlap / STEP, 0)

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from skhff._base import Floats
-from skhff.detect.slow.bayes_factor import prior_within
+from skhff.detect.slow.bayes_factor import prior_within, widened
 from skhff.detect.slow.network import stored
 
 
@@ -28,8 +28,8 @@ def weights_version() -> str:
 @lru_cache(maxsize=64)
 def _quantiles(n: int, low: float, high: float) -> tuple[Floats, Floats]:
     table = stored("null")
-    values = table["quantiles"]
-    for name, at in (("lengths", n), ("lows", low), ("widths", high - low)):
+    values, (middle, reach) = table["quantiles"], widened(low, high)
+    for name, at in (("lengths", n), ("lows", middle - reach), ("widths", 2 * reach)):
         knots = np.log(table[name])
         place = np.interp(math.log(max(at, table[name][0])), knots, np.arange(knots.size))
         values = np.tensordot(np.maximum(1 - np.abs(np.arange(knots.size) - place), 0), values, 1)
