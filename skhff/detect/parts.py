@@ -70,7 +70,7 @@ class WeighedParts(Parts):
 
     def model(self, without: Floats | float = 0.0) -> NullModel:
         """The null of the signal less its jumps, its spikes and a wave, in order of time."""
-        return null_models([self], without)[0]
+        return _null_models([self], without)[0]
 
     def without(self, rhythm: Floats, options: Options) -> "WeighedParts":
         """With the sharp parts and the trend of what this `rhythm` leaves."""
@@ -78,8 +78,14 @@ class WeighedParts(Parts):
         return _with_trends([parts], options)[0]
 
 
-def null_models(rows: Sequence[WeighedParts], without: Floats | float = 0.0) -> list[NullModel]:
-    """`WeighedParts.model` of each of some alike records."""
+def with_models(rows: Sequence[Parts]) -> dict[int, tuple[WeighedParts, NullModel]]:
+    """Of the parts of alike records: those that can be weighed, by their places."""
+    live = {k: parts for k, parts in enumerate(rows) if isinstance(parts, WeighedParts)}
+    models = _null_models(list(live.values())) if live else []
+    return {k: (live[k], model) for k, model in zip(live, models, strict=True)}
+
+
+def _null_models(rows: Sequence[WeighedParts], without: Floats | float = 0.0) -> list[NullModel]:
     flat, gaps, scale = rows[0].flat, rows[0].gaps, column([parts.flat.scale for parts in rows])
     both, sharp = stacked(rows, "filled", "trend"), _sharps(rows)
     y = both.filled - without - (sharp.edges + sharp.spikes) * scale

@@ -1,11 +1,11 @@
 """Run `hff_test` on checked rows: examine each, simulate what they share, and judge each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from operator import call
-from typing import Any
+from typing import Any, TypeVar
 
 from skhff.detect.borderline import Borderline
 from skhff.detect.evidence import scope_of
@@ -21,10 +21,12 @@ from skhff.procedures.within_band import examine_rows_within, examine_within
 from skhff.results.hff import HFFResult
 from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.record import Record
-from skhff.significance.runner import Runner
+from skhff.significance.runner import Plan, Runner
 
 # Samples at once. Fewer pay for NumPy's calls, and more leave the processor's cache.
 _STACKED = 3000, 12_000
+
+_T = TypeVar("_T")
 
 
 def run_hff(
@@ -45,8 +47,7 @@ def run_hff(
     if alone and (scope := _foreseen(options, rows[0])):  # else the others would wait for it
         outcomes, ready[scope] = runner.beside(partial(work, rows), replicates(scope, 0), plan)
     else:
-        longest = max(row.y.size for row in rows)
-        outcomes = runner.map_chunks(work, rows, plan, *(1 + x // longest for x in _STACKED))
+        outcomes = map_stacks(work, rows, plan, runner)
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(replicates, scopes, evidence, plan, ready))
@@ -62,6 +63,14 @@ def run_hff(
 
     pairs = zip(outcomes, rows, strict=True)
     return [judged(each, row) if isinstance(each, Finding) else each for each, row in pairs]
+
+
+def map_stacks(
+    work: Callable[[Sequence[Record]], list[_T]], rows: Sequence[Record], plan: Plan, runner: Runner
+) -> list[_T]:
+    """The outcome of each row, from `work` on as many at once as pays."""
+    fewest, most = (1 + samples // max(row.y.size for row in rows) for samples in _STACKED)
+    return runner.map_chunks(work, rows, plan, fewest, most)
 
 
 def _examine(options: Options, attempt: Attempt, rows: Sequence[Record]) -> list[Any]:

@@ -14,7 +14,7 @@ from skhff.detect.fast.aliases import slower_alias
 from skhff.detect.fast.lines import line_beyond
 from skhff.detect.null_model import NullModel
 from skhff.detect.options import Options
-from skhff.detect.parts import WeighedParts, null_models, split_rows
+from skhff.detect.parts import WeighedParts, split_rows, with_models
 from skhff.detect.scope import Scope, bars
 from skhff.detect.slow.table import weights_version
 from skhff.model.separation import Separation, with_doubtful
@@ -70,28 +70,26 @@ def _examine_alike(
         replace(whole, y=whole.y - sum(values for _, values in outside)) if outside else whole
         for whole, outside in zip(wholes, outsides, strict=True)
     ]
-    found, live = {}, {}
-    for k, parts in enumerate(split_rows(records, options)):
-        if isinstance(parts, WeighedParts):
-            live[k] = parts
-        else:
-            found[k] = Finding(untested_peak_fields(wholes[k], parts, options))
+    split = split_rows(records, options)
+    live = with_models(split)
+    rows = {}
     if live:
         scope = scope_of(records[0], options)
-        rows = [
-            _weighed(wholes[k], outsides[k], live[k], scope, model, options)
-            for k, model in zip(live, null_models(list(live.values())), strict=True)
-        ]
-        found.update(zip(live, _fitted(rows, options), strict=True))
-    return [found[k] for k in range(len(wholes))]
+        for k in list(live):  # a model is large, and is let go once it is weighed
+            rows[k] = _weighed(wholes[k], outsides[k], *live.pop(k), scope, options)
+    found = dict(zip(rows, _fitted(list(rows.values()), options), strict=True))
+    return [
+        found.get(k) or Finding(untested_peak_fields(whole, split[k], options))
+        for k, whole in enumerate(wholes)
+    ]
 
 
 def _weighed(
     whole: Record,
     outside: Outside,
     parts: WeighedParts,
-    scope: Scope,
     model: NullModel,
+    scope: Scope,
     options: Options,
 ) -> _Row:
     weighed = weigh(parts, scope, model, options)

@@ -1,7 +1,7 @@
 """Try several settings, and pay for that in the p-value."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -13,18 +13,21 @@ from skhff.detect.borderline import Borderline
 from skhff.detect.evidence import scope_of, weigh
 from skhff.detect.null_model import NullModel
 from skhff.detect.options import Options
-from skhff.detect.parts import WeighedParts, split
+from skhff.detect.parts import WeighedParts, split_rows, with_models
 from skhff.detect.scope import Replicates, Scope
+from skhff.procedures.batch import map_stacks
 from skhff.procedures.further import with_rhythms
-from skhff.procedures.within_band import examine_within
+from skhff.procedures.within_band import examine_rows_within
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import with_pvalue
 from skhff.signal.record import Record
+from skhff.signal.stacks import groups
 from skhff.significance.correction import adjust_pvalues
 from skhff.significance.runner import Runner
 from skhff.significance.sample import NullSample
 
 _DECIDING = attrgetter("lam", "noise", "min_frequency")
+_Weighed = list[tuple[float, Scope | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ def run_search(
 ) -> list[Searched]:
     """Compare each candidate's evidence with the best that any candidate finds in a simulation."""
     plan = candidates[0].plan
-    weighed = runner.map_rows(partial(_weigh_candidates, candidates), rows, plan)
+    weighed = map_stacks(partial(_weigh_candidates, candidates), rows, plan, runner)
     searches = [tuple(scope for _, scope in row if scope) for row in weighed]
     tops = [max((value for value, scope in row if scope), default=0.0) for row in weighed]
     nulls = runner.share(
@@ -55,31 +58,35 @@ def run_search(
     ]
 
 
-def _weigh_candidates(
-    candidates: Sequence[Options], record: Record
-) -> list[tuple[float, Scope | None]]:
-    """The evidence and the scope of each; no scope where the signal cannot be tested."""
-    record = record.on_grid()
-    shared: dict[tuple[object, ...], tuple[WeighedParts, NullModel] | None] = {}
+def _weigh_candidates(candidates: Sequence[Options], records: Sequence[Record]) -> list[_Weighed]:
+    """By record, the evidence and the scope of each; no scope where it cannot be tested."""
+    records = [record.on_grid() for record in records]
+    found: dict[int, _Weighed] = {}
+    for places in groups(record.alike for record in records):
+        each = _weigh_alike(candidates, [records[k] for k in places])
+        found.update(zip(places, map(list, zip(*each, strict=True)), strict=True))
+    return [found[k] for k in range(len(records))]
 
-    def weigh_one(options: Options) -> tuple[float, Scope | None]:
+
+def _weigh_alike(candidates: Sequence[Options], records: list[Record]) -> Iterator[_Weighed]:
+    """By candidate, and then by record."""
+    shared: dict[tuple[object, ...], dict[int, tuple[WeighedParts, NullModel]]] = {}
+    for options in candidates:
         if options.band or options.period:  # what lies outside must be fitted, and taken out
-            found = examine_within(options, record)
-            return found.fields["statistic"] if found.scope else np.nan, found.scope
-        key = id(options.trend), *_DECIDING(options)
-        if key not in shared:  # m changes none of this
-            parts = split(record, options)
-            shared[key] = (parts, parts.model()) if isinstance(parts, WeighedParts) else None
-        if (fitted := shared[key]) is None:
-            return np.nan, None
-        scope = scope_of(record, options)
-        return weigh(fitted[0], scope, fitted[1], options).evidence, scope
-
-    return list(map(weigh_one, candidates))
+            findings = examine_rows_within(options, records)
+            yield [(x.fields["statistic"] if x.scope else np.nan, x.scope) for x in findings]
+            continue
+        if (key := (id(options.trend), *_DECIDING(options))) not in shared:  # m changes none of it
+            shared[key] = with_models(split_rows(records, options))
+        weighed: _Weighed = [(np.nan, None)] * len(records)
+        for k, (parts, model) in shared[key].items():
+            scope = scope_of(records[k], options)
+            weighed[k] = weigh(parts, scope, model, options).evidence, scope
+        yield weighed
 
 
 def _judge(
-    weighed: list[tuple[float, Scope | None]],
+    weighed: _Weighed,
     settled: Callable[..., tuple[Floats, NullSample]],
     table: Floats,
     null: NullSample,

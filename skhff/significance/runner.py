@@ -112,10 +112,6 @@ class Runner:
         results: Iterable[_T] = parallel(delayed(partial(on_one_thread, task))() for task in tasks)
         return results
 
-    def map_rows(self, work: Callable[[_Row], _T], rows: Sequence[_Row], plan: Plan) -> list[_T]:
-        """`work` of each row. Among several rows that counts as all the progress."""
-        return self.map_chunks(partial(_each, work), rows, plan, 1, _CHUNK_ROWS)
-
     def map_chunks(
         self,
         work: Callable[[Sequence[_Row]], list[_T]],
@@ -124,7 +120,7 @@ class Runner:
         fewest: int,
         most: int,
     ) -> list[_T]:
-        """As `map_rows`, but `work` takes from `fewest` to `most` rows at once."""
+        """`work` on `fewest` to `most` rows at once. Among several, that is all the progress."""
         if len(rows) == 1:
             return work(rows)
         _keep_freed_memory()
@@ -146,7 +142,9 @@ class Runner:
         """
         if len(rows) < 2 * self.workers or plan.n_simulations * cost > _ROW_WORK:
             return [test(row, runner=self) for row in rows]
-        return self.map_rows(partial(test, runner=Runner()), rows, plan)
+        return self.map_chunks(
+            partial(_each, partial(test, runner=Runner())), rows, plan, 1, _CHUNK_ROWS
+        )
 
     def share(
         self,
@@ -156,7 +154,7 @@ class Runner:
         plan: Plan,
         ready: Mapping[Any, tuple[Floats, NullSample]] | None = None,
     ) -> list[tuple[Floats, NullSample]]:
-        """The simulations of each row that `map_rows` has examined, simulated once for each key.
+        """The simulations of each row that `map_chunks` has examined, simulated once for each key.
 
         A row with no key gets none. Some keys may have their simulations `ready`.
         """
