@@ -23,11 +23,15 @@ GROUPS = 2 * len(prior.FAMILIES)  # each family plain, and mixed with others
 # Groups that are pooled, at each width. The single worst of so many would mostly be an unlucky one,
 # but in a narrow range a few are truly worse than the rest.
 WORST = (1, 2, 5, 5, 5)
-# The share of each chance that is spent. A group is a mix too: at one frequency, plain walks raise
-# 1.4 times the alarms of the worst group.
-SPENT = (0.75, 0.9, 1, 1, 1)
-# In a search of under 40 samples, the most deceptive smooth drifts raise 1.5 times their group's.
-SHORT, SPENT_IF_SHORT = 40, 0.75
+# The share of each chance that is spent, at each width, from so many samples on. A group is a mix
+# too, and its most deceptive kinds raise 1.4 to 1.5 times its alarms: plain walks at one frequency,
+# and smooth drifts or broad responses in a search. In a few samples at one frequency it is twice.
+# The search of a long record leaves as much of its level to the fast range.
+SPENT = {
+    0: (0.55, 0.65, 0.75, 0.75, 0.75),
+    40: (0.75, 0.8, 0.8, 0.8, 0.8),
+    250: (0.75, 0.9, 1, 1, 1),
+}
 EVERY = np.tile(np.arange(GROUPS), (len(EDGES) - 1, 1))
 FEWEST = 50  # curves that a group needs in a range
 
@@ -85,13 +89,11 @@ def long_tailed(nulls: Arrays) -> np.ndarray:
     return np.array(found)
 
 
-def _worst_quantiles(
-    evidence: np.ndarray, groups: np.ndarray, width: int, short: bool
-) -> np.ndarray:
+def _worst_quantiles(evidence: np.ndarray, groups: np.ndarray, width: int, n: int) -> np.ndarray:
     samples = [own for g in np.unique(groups) if (own := evidence[groups == g]).size >= FEWEST]
     samples = samples or [evidence]
     worst = _worst_last(samples, float(_exceeded(samples, 0.1)), 3)[-WORST[width] :]
-    share = min(SPENT[width], SPENT_IF_SHORT if short else 1)
+    share = SPENT[max(start for start in SPENT if start <= n)][width]
     spent = np.where(MEASURED < 0.5, share, 1)
     quantiles = _exceeded([samples[k] for k in worst], MEASURED * spent)
     many = sorted(samples, key=len)[-LONG_TAILED:] if np.ptp([*map(len, samples)]) else samples
@@ -113,9 +115,7 @@ def tabulate(nulls: Arrays) -> Arrays:
             if able.mean() < 0.5:  # so few samples cannot show so many cycles
                 table[i, j] = table[i - 1, j]
             else:
-                table[i, j] = _worst_quantiles(
-                    evidence, rows["group"][able], j, EDGES[length] < SHORT
-                )
+                table[i, j] = _worst_quantiles(evidence, rows["group"][able], j, EDGES[length])
     return {
         "lengths": np.sqrt(EDGES[1:] * EDGES[:-1]),
         "lows": LOWS,
