@@ -141,7 +141,8 @@ def unequal_pulses(rng: Generator) -> tuple[Signal, float]:
     minutes = 6.0 * np.arange(48)[:, None]
     moments = rng.normal(72, 8, 6).cumsum() - rng.uniform(72, 144)
     pulses = np.exp(-0.5 * ((minutes - moments) / 12) ** 2) @ rng.lognormal(0, 0.55, 6)
-    return 15 * pulses + white(rng, 48), 4
+    shown = moments[np.abs(moments - 141) < 153]  # to a pulse's width beyond the ends
+    return 15 * pulses + white(rng, 48), 288 / np.diff(shown).mean()
 
 
 def uneven_saw(rng: Generator) -> tuple[Signal, float]:

@@ -217,6 +217,81 @@ def weighing(rng: Generator, n: int) -> Signal:
     return np.round(mass + knocks + span(rng, 0.2, 2) * white(rng, n))
 
 
+def melting(rng: Generator, n: int) -> Signal:
+    """The falling slope of a dye's light, as one to three products melt."""
+    t, count = np.linspace(0, 1, n + 1), rng.integers(1, 4)
+    steps = expit((rng.uniform(0.2, 0.9, count) - t[:, None]) * rng.uniform(20, 80, count))
+    light = span(rng, 50, 3000) * np.exp(-t) * (0.3 + steps @ rng.random(count))
+    return -np.diff(light + 0.1 * white(rng, n + 1))
+
+
+def thermal_camera(rng: Generator, n: int) -> Signal:
+    """A pixel that warms up and drifts, and is zeroed by its shutter at random."""
+    drift, last = (white(rng, n) + rng.normal(0, 0.3)).cumsum(), np.arange(n)
+    last = np.maximum.accumulate(last * (rng.random(n) < span(rng, 1, 8) / n))
+    return drift - drift[last] + n**0.5 * (span(rng, 0.02, 0.3) * white(rng, n) - np.exp(-last / n))
+
+
+def well_log(rng: Generator, n: int) -> Signal:
+    """Counts of gamma rays down through beds of random thickness, by a tool that blurs them."""
+    bed = (rng.random(n + 20) < span(rng, 4, 30) / n).cumsum()
+    rate = span(rng, 20, 500) * rng.lognormal(0, 0.5, bed[-1] + 1)[bed]
+    return rng.poisson(lfilter([0.5], [1, -0.5], rate)[20:]).astype(float)
+
+
+def charge_traps(rng: Generator, n: int) -> Signal:
+    """A current that a few traps shift as they fill and empty, each at its own rate."""
+    flips = rng.poisson(np.geomspace(1, 30, 4) * span(rng, 0.5, 2) / n, (n, 4))
+    return (flips.cumsum(axis=0) % 2) @ rng.exponential(span(rng, 1, 20), 4) + white(rng, n)
+
+
+def pupil(rng: Generator, n: int) -> Signal:
+    """A diameter that follows arousal, with a dip and a slow recovery after each blink."""
+    after = np.maximum(np.arange(n)[:, None] / n - rng.random(rng.integers(1, 9)), 0) * 40
+    arousal = lfilter([1], [1, -np.exp(-6 / n)], white(rng, 2 * n))[n:] * (12 / n) ** 0.5
+    dips = (after * np.exp(1 - after)) @ rng.uniform(0.5, 3, after.shape[1])
+    return span(rng, 2, 30) * (arousal - dips) + white(rng, n)
+
+
+def fatigue_crack(rng: Generator, n: int) -> Signal:
+    """Its length grows ever faster, and stalls after each overload."""
+    t = np.linspace(0, 1, n)
+    since = t[:, None] - rng.random(rng.integers(0, 6))
+    slowed = np.prod(1 - 0.9 * (since > 0) * np.exp(-15 * np.abs(since)), axis=1)
+    done = (slowed * rng.lognormal(0, 0.3, n)).cumsum()
+    return span(rng, 10, 500) / (1.1 - done / done[-1]) ** 0.7 + white(rng, n)
+
+
+def dissolution(rng: Generator, n: int) -> Signal:
+    """Absorbance as a tablet breaks up, with bubbles that pass through the cell."""
+    t = np.maximum(np.linspace(0, 1, n)[:, None] - rng.uniform(0, 0.5, 3), 0)
+    released = -np.expm1(-((t * rng.uniform(3, 20, 3)) ** rng.uniform(0.7, 2))) @ rng.random(3)
+    bubbles = (rng.random(n) < 0.03) * rng.exponential(10, n)
+    return span(rng, 20, 500) * released + bubbles + white(rng, n)
+
+
+def radon(rng: Generator, n: int) -> Signal:
+    """Counts in a room that fills with it, and is aired at random."""
+    aired = rng.random(2 * n) < span(rng, 2, 12) / n
+    since = np.arange(2 * n) - np.maximum.accumulate(np.arange(2 * n) * aired)
+    filled = -np.expm1(-since[n:] / n * span(rng, 3, 30))
+    return rng.poisson(span(rng, 10, 1000) * (0.1 + filled)).astype(float)
+
+
+def insurance_reserve(rng: Generator, n: int) -> Signal:
+    """Steady premiums, less claims of very unlike sizes."""
+    claims = rng.pareto(2.2, n) * (rng.random(n) < (rate := min(span(rng, 4, 60) / n, 0.5)))
+    return (rate - claims).cumsum() + span(rng, 0.005, 0.2) * white(rng, n)
+
+
+def profilometer(rng: Generator, n: int) -> Signal:
+    """A polished surface that is bowed and scratched, under a round tip."""
+    x, rough = np.linspace(-1, 1, n + 2), lfilter([1], [1, -rng.uniform(0, 0.9)], white(rng, n + 2))
+    scratches = np.maximum(1 - np.abs(_moments(rng, n + 2, 5)) / span(rng, 1, 1 + n / 30), 0)
+    height = rng.normal(0, 20) * x**2 + rough - scratches @ rng.exponential(8, scratches.shape[1])
+    return np.max([height[:-2] - 1, height[1:-1], height[2:] - 1], axis=0)
+
+
 UNSEEN: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
@@ -224,5 +299,7 @@ UNSEEN: dict[str, Case] = {
         gyroscope, allele_frequency, powder_pattern, strain_gauge,
         tracking_speed, sediment, centroid_drift, creep, glucose, queue_length, soil_moisture,
         binding, flares, reaction_times, network_delay, voltammogram, weighing,
+        melting, thermal_camera, well_log, charge_traps, pupil, fatigue_crack, dissolution, radon,
+        insurance_reserve, profilometer,
     )
 }  # fmt: skip
