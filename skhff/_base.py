@@ -1,7 +1,7 @@
-"""What every layer uses: array types, the warning class, the kernel decorator."""
+"""What every layer uses: array types, the warning class, and a few helpers."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar, cast
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,29 +13,9 @@ Array = NDArray[Any]
 
 EPS = float(np.finfo(np.float64).eps)
 
-_F = TypeVar("_F", bound=Callable[..., Any])
-
 
 class AssumptionWarning(UserWarning):
     """The data visibly break an assumption of the test; the text says which, and what to do."""
-
-
-def kernel(function: _F) -> _F:
-    """Compile on first use, release the GIL, and cache on disk where a folder can be written."""
-    import numba
-
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(_F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # a read-only install and no writable home: compile in memory
-        return cast(_F, numba.njit(**options)(function))
-
-
-def subroutine(function: _F) -> _F:
-    """A function that kernels call. Its compiled code has no wrapper, which saves time."""
-    from numba.extending import register_jitable
-
-    return cast(_F, register_jitable(error_model="numpy")(function))
 
 
 def nothing(n: int) -> Floats:

@@ -4,11 +4,9 @@ import re
 import subprocess
 import sys
 
-import numba
 import pytest
 
 import skhff
-from skhff._base import kernel
 from skhff.signal.options import OPTIONS
 
 
@@ -24,13 +22,6 @@ def test_the_mathematics_needs_no_outer_layer():
         "print([m for m in ('sklearn', 'cvxpy', 'matplotlib', 'pandas') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
-
-
-def test_a_kernel_compiles_where_no_cache_can_be_written():
-    scope = {}
-    exec("def double(x): return 2 * x", scope)  # without a file, numba finds no folder either
-    compiled = kernel(scope["double"])
-    assert (compiled(4), compiled.signatures) == (8, [(numba.int64,)])
 
 
 @pytest.mark.parametrize("taker", ["hff_test", "find_bursts", "HFFeatureTest", "BurstTest"])

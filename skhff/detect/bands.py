@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from skhff._base import Array, Floats, Ints, kernel
+from skhff._base import Array, Floats, Ints
+from skhff._kernels import late_kernel
 
 # A rise of less than this share counts for nothing, however many bins show it. Real backgrounds
 # ripple that much, and a narrow peak must be several times higher anyway.
@@ -49,7 +50,11 @@ def tail_sums(power: Array) -> Floats:
     return sums
 
 
-@kernel
+def _tails_in_numpy(power: Floats, sums: Floats) -> None:
+    sums[:, -1], sums[:, -2::-1] = 0, power[:, ::-1].cumsum(axis=1)
+
+
+@late_kernel(lambda power, _: 1e-8 * power.size, _tails_in_numpy)
 def _write_tails(power: Floats, sums: Floats) -> None:
     """Four times as fast as `np.cumsum`."""
     for row in range(power.shape[0]):

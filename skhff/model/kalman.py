@@ -10,10 +10,12 @@ recursions are those of Durbin and Koopman (2012, chapter 4). All costs are line
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 
-from skhff._base import Floats, Ints, kernel, subroutine
+from skhff._base import Floats, Ints
+from skhff._kernels import late_kernel, subroutine
 from skhff.signal.stacks import each_row
 
 TREND, SLOPE, DRIFT, HEIGHT, GROWTH, PHASE, PACE, SWEEP, STATES = range(9)
@@ -61,9 +63,9 @@ class System:
         blank = np.zeros((*rows, count, 1))
         _, sizes, gains, kept = self._filter(variances[..., None, :], blank, count, knots)
         each, total = np.zeros((*rows, knots.size, STATES)), np.zeros((*rows, STATES))
-        room = np.zeros((*rows, 3, STATES, STATES))
+        room = np.zeros((3, *rows, STATES, STATES))
         given = variances, sizes[..., 0, :], gains, kept, mix
-        self._run(_write_doubts, (knots,), *given, each, total, room)
+        self._run(_write_doubts, (knots,), *given, each, total, *room)
         return np.abs(_states_first(each)), np.abs(total.T)
 
     def _filter(
@@ -88,7 +90,45 @@ def _states_first(x: Floats) -> Floats:
     return x.T if x.ndim == 2 else np.ascontiguousarray(x.transpose(2, 0, 1))
 
 
-@kernel
+def _filter_in_numpy(knots: Ints, facts: Floats, variances: Floats, *arrays: Floats) -> None:
+    """`_write_filter`, with the means beside the covariance, and any lanes along a last axis."""
+    (start, prior, columns, errors, sizes, gains, kept, _), q = arrays, variances.T
+    steps, which = np.unique(facts[:, STEP], return_inverse=True)
+    memories = np.vectorize(math.exp)(-q[RATE] * steps[:, None])[which]  # NumPy's rounds otherwise
+    gained = np.zeros((STATES, *memories.shape))
+    gained[[SLOPE, DRIFT, GROWTH, PACE, SWEEP]] = _steps(facts, q, np.c_[: len(facts)], memories)
+    whole = np.zeros((STATES, STATES + columns.shape[1], len(variances)))
+    whole[:, :STATES], whole[:, STATES] = np.diag(prior)[..., None], start[:, None]
+    lanes = np.s_[..., 0] if len(variances) == 1 else np.s_[...]  # one is quicker without an axis
+    x, noises = whole[lanes], (q[WHITE] * facts[:, [VARIANCE]])[lanes]
+    cover, places, rows, found = x[:, :STATES], set(knots.tolist()), iter(kept), []
+    # As `_move`, on views that are made once: every third state has its slope after it.
+    sides = [(y[PHASE], y[PACE], y[::3], y[1::3], y[DRIFT]) for y in (x, cover.swapaxes(0, 1))]
+    diagonal, means = np.einsum("ii...->i...", cover), x[:, STATES:]
+    trend, drift, height, phase = x[TREND], x[DRIFT], x[HEIGHT], x[PHASE]
+    given = memories[lanes], gained.swapaxes(0, 1)[lanes], noises, columns[..., None][lanes]
+    own = facts[:, [STEP, ON_HEIGHT, ON_PHASE]].tolist()
+    for t, ((step, a, b), memory, more, noise, data) in enumerate(zip(own, *given, strict=True)):
+        for angle, pace, curves, slopes, drifting in sides:
+            angle += step * pace
+            curves += step * slopes
+            drifting *= memory
+        diagonal += more
+        seen = trend + drift + a * height + b * phase
+        link, error = seen[:STATES], data - seen[STATES:]
+        size = abs(link[TREND] + link[DRIFT] + a * link[HEIGHT] + b * link[PHASE]) + noise
+        gain = link * (weight := 1 / size)
+        cover -= gain[:, None] * link
+        means += link[:, None] * (weight * error)
+        found.append((error, size, gain))
+        if t in places:
+            next(rows)[:] = whole[:, :STATES, -1]
+    each_error, each_size, each_gain = map(np.array, zip(*found, strict=True))
+    errors.transpose(1, 2, 0)[lanes], sizes.T[lanes] = each_error, each_size
+    gains[:] = each_gain.reshape(len(facts), STATES, -1)[-len(gains) :, :, -1]
+
+
+@late_kernel(lambda _, facts, *rest: 2.5e-5 * len(facts), _filter_in_numpy)
 def _write_filter(
     knots: Ints,
     facts: Floats,
@@ -147,7 +187,7 @@ def _write_filter(
                 knot += 1
 
 
-@kernel
+@late_kernel(lambda facts, *rest: 2e-5 * len(facts))
 def _write_states(
     facts: Floats,
     q: Floats,
@@ -179,7 +219,12 @@ def _write_states(
         x[SWEEP, 0] += sweep
 
 
-@kernel
+def _doubts_on_buffers(*arrays: Any) -> None:
+    """Python reads a buffer's items twice as fast as an array's."""
+    cast(Any, _write_doubts).compiled.py_func(*map(memoryview, arrays))
+
+
+@late_kernel(lambda knots, facts, *rest: 1e-4 * (len(facts) + len(knots)), _doubts_on_buffers)
 def _write_doubts(
     knots: Ints,
     facts: Floats,
@@ -190,10 +235,12 @@ def _write_doubts(
     mix: Floats,
     each: Floats,
     total: Floats,
-    room: Floats,
+    later: Floats,
+    pulls: Floats,
+    known: Floats,
 ) -> None:
     """`later` is what later samples say of the states, and `pulls` is their sums' pull."""
-    later, pulls, known, knot = room[0], room[1], room[2], len(knots) - 1
+    knot = len(knots) - 1
     for t in range(len(facts) - 1, -1, -1):
         if knot >= 0 and knots[knot] == t:
             for j in range(STATES):
@@ -227,7 +274,7 @@ def _write_doubts(
 
 
 @subroutine
-def _steps(facts: Floats, q: Floats, t: int, memory: float) -> tuple[float, ...]:
+def _steps(facts: Floats, q: Floats, t: Any, memory: Any) -> tuple[Any, ...]:
     """The variances that the states gain at a sample. The drift and the sweep start here."""
     span, spread, first = facts[t, SPAN], facts[t, SPREAD], t == 0
     return (
@@ -260,8 +307,8 @@ def _move_back(x: Floats, j: int, step: float, memory: float) -> None:
 
 
 @subroutine
-def _seen(x: Floats, j: int, on_height: float, on_phase: float) -> float:
-    return float(x[TREND, j] + x[DRIFT, j] + on_height * x[HEIGHT, j] + on_phase * x[PHASE, j])
+def _seen(x: Floats, j: int, on_height: float, on_phase: float) -> Any:
+    return x[TREND, j] + x[DRIFT, j] + on_height * x[HEIGHT, j] + on_phase * x[PHASE, j]
 
 
 @subroutine

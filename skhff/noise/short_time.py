@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import fft
 
-from skhff._base import Array, Ints, kernel
+from skhff._base import Array, Ints
+from skhff._kernels import kernel
 
 
 def sine_window(length: int) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from skhff._base import Array, Floats, kernel
+from skhff._base import Array, Floats
+from skhff._kernels import kernel, late_kernel, subroutine
 from skhff._stored import Stored, public
 from skhff.signal.checks import check_integer, check_signal
 
@@ -99,14 +100,14 @@ def smooth(amplitude: Floats, m: int) -> Floats:
     if not m:
         return amplitude.copy()
     scale = 2.0 ** np.frexp(amplitude.max())[1]  # a power of two: squares stay in range, exactly
-    return np.asarray(np.sqrt(window_means((amplitude / scale) ** 2, m)) * scale)
+    return np.asarray(np.sqrt(_window_means((amplitude / scale) ** 2, m)) * scale)
 
 
 def peak_features(smoothed: Floats, m: int = 0) -> HFFeatures:
     return HFFeatures.at(smoothed, highest_rise(smoothed, False), m)
 
 
-@kernel
+@subroutine
 def window_means(power: Floats, m: int) -> Floats:
     """Means over 2m + 1 bins in O(n), by additions alone, so that no peak cancels any digits.
 
@@ -126,6 +127,9 @@ def window_means(power: Floats, m: int) -> Floats:
             head += power[i + width - 1]
             means[i] += head * weight
     return means[:count]
+
+
+_window_means = late_kernel(lambda power, m: 1e-6 * power.size)(window_means)
 
 
 @kernel

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from skhff._base import Array, Floats, Ints, Mask, kernel
+from skhff._base import Array, Floats, Ints, Mask
+from skhff._kernels import kernel
 from skhff.paper.features import (
     amplitude_spectrum,
     highest_rise,

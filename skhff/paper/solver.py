@@ -14,7 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import EPS, Floats, Ints, kernel, subroutine
+from skhff._base import EPS, Floats, Ints
+from skhff._kernels import late_kernel, subroutine
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def solve(y: Floats, lam: float, tol: float, max_iter: int) -> Solution:
     return Solution(trend, *_rounds(y, lam, float(tol), int(max_iter), trend, knots, places, room))
 
 
-@kernel
+@late_kernel(lambda y, *rest: 3e-5 * y.size)
 def _rounds(
     y: Floats,
     lam: float,

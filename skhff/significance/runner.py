@@ -14,6 +14,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 
 from skhff._base import Floats
+from skhff._kernels import stop_waiting
 from skhff._threads import on_one_thread, one_blas_thread
 from skhff.significance.sample import NO_SAMPLE, NullSample
 
@@ -123,10 +124,9 @@ class Runner:
         """`work` on `fewest` to `most` rows at once. Among several, that is all the progress."""
         if len(rows) == 1:
             return work(rows)
-        _keep_freed_memory()
         share = math.ceil(len(rows) / self.workers)
         size = min(max(math.ceil(share / _TASKS), fewest), most, share)
-        chunks = [partial(work, rows[i : i + size]) for i in range(0, len(rows), size)]
+        chunks = [partial(_in_a_batch, work, rows[i : i + size]) for i in range(0, len(rows), size)]
         results: list[_T] = []
         for part in self._map(chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):
             results += part
@@ -237,6 +237,12 @@ def _until_stop(
         count = extreme[EXCEEDANCES - 1] + 1
         return table[:count], NullSample(null.statistic[:count], True)
     return table, null
+
+
+def _in_a_batch(work: Callable[[Sequence[_Row]], list[_T]], rows: Sequence[_Row]) -> list[_T]:
+    stop_waiting()
+    _keep_freed_memory()
+    return work(rows)
 
 
 def _each(function: Callable[[_Row], _T], rows: Sequence[_Row]) -> list[_T]:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from skhff._base import Array, Floats, Ints, Mask, kernel, subroutine
+from skhff._base import Array, Floats, Ints, Mask
+from skhff._kernels import kernel, subroutine
 from skhff.design.screening.backgrounds import Family
 from skhff.design.screening.sampling import LEAST_DOF
 

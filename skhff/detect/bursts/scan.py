@@ -18,7 +18,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft
 
-from skhff._base import Array, Floats, Ints, kernel, subroutine
+from skhff._base import Array, Floats, Ints
+from skhff._kernels import kernel, subroutine
 from skhff.detect.bands import (
     FAR_SHARE,
     WHITE_GUARD,

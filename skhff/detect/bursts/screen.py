@@ -10,7 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from skhff._base import Array, Floats, Ints, Mask, kernel
+from skhff._base import Array, Floats, Ints, Mask
+from skhff._kernels import kernel
 
 # With a longer window the work leaves the cache, and with fewer simulations the vectors are short.
 LONGEST_WINDOW = 8192

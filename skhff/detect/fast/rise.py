@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from skhff._base import Floats, Ints, kernel
+from skhff._base import Floats, Ints
+from skhff._kernels import late_kernel
 from skhff.detect.bands import TOLERANCE, WHITE_GUARD, band_means, tail_sums
 from skhff.detect.fast.peak import FastEvidence, outline
 from skhff.detect.fast.windows import FIRST, REF_START, STOP, M, Windows
@@ -147,7 +148,29 @@ def _peaks(tails: Floats, groups: Ints) -> Floats:
     return found
 
 
-@kernel
+def _window_sums(tails: Floats, m: int, first: int, stop: int, stride: int) -> Floats:
+    """Of the windows around each of some bins."""
+    return (
+        tails[..., first - m : stop - m : stride]
+        - tails[..., first + m + 1 : stop + m + 1 : stride]
+    )
+
+
+def _highest_sums_in_numpy(tails: Floats, table: Ints, sums: Ints) -> None:
+    for g, (m, first, stop) in enumerate(table[:, [M, FIRST, STOP]].tolist()):
+        each = _window_sums(tails, m, first, stop, max(m // 2, 1))
+        sums[:, g] = each.max(axis=1, initial=0).view(np.int64)
+
+
+def _peaks_in_numpy(tails: Floats, groups: Ints, found: Floats) -> None:
+    for row, (m, first, stop) in enumerate(groups[:, [M, FIRST, STOP]].tolist()):
+        each = _window_sums(tails[row], m, first, stop, stride := max(m // 2, 1))
+        centre, top = first + stride * each.argmax(), each.max()
+        low = _window_sums(tails[row], m, m + 1, centre, 1).min(initial=top)
+        found[row] = centre, top / (2 * m + 1), low / (2 * m + 1)
+
+
+@late_kernel(lambda tails, table, _: 3e-8 * tails.size + 1e-5 * len(table), _highest_sums_in_numpy)
 def _write_highest_sums(tails: Floats, table: Ints, sums: Ints) -> None:
     """Positive floats are in the order of their bits. Those, and unsigned indices, vectorise."""
     for row in range(tails.shape[0]):
@@ -166,7 +189,7 @@ def _write_highest_sums(tails: Floats, table: Ints, sums: Ints) -> None:
             sums[row, g] = top
 
 
-@kernel
+@late_kernel(lambda tails, *rest: 2e-5 * len(tails) + 1e-9 * tails.size, _peaks_in_numpy)
 def _write_peaks(tails: Floats, groups: Ints, found: Floats) -> None:
     for row in range(tails.shape[0]):
         m = groups[row, M]
