@@ -162,11 +162,26 @@ def microtubule(rng: Generator, n: int) -> Signal:
     return y + span(rng, 0.01, 0.15) * white(rng, n)
 
 
+def melting(rng: Generator, n: int) -> Signal:
+    """The falling slope of a dye's light, as one to three products melt."""
+    t, count = np.linspace(0, 1, n + 1), rng.integers(1, 4)
+    steps = expit((rng.uniform(0.2, 0.9, count) - t[:, None]) * rng.uniform(20, 80, count))
+    light = span(rng, 50, 3000) * np.exp(-t) * (0.3 + steps @ rng.random(count))
+    return -np.diff(light + 0.1 * white(rng, n + 1))
+
+
+def growth_rate(rng: Generator, n: int) -> Signal:
+    """The central differences of a culture's density."""
+    t = np.linspace(0, 1, n)
+    density = span(rng, 10, 1000) * expit((t - rng.uniform(0.2, 0.7)) * rng.uniform(8, 40))
+    return np.gradient(density + white(rng, n))
+
+
 PROCESSES: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
         chromatogram, battery, transcription, ion_channels, bleaching_steps, aftershocks,
         share_price, river, double_well, serrated_yield, auto_ranging, dosing, frozen_logger,
-        speckle, eye_position, epidemic, skin_conductance, microtubule,
+        speckle, eye_position, epidemic, skin_conductance, microtubule, melting, growth_rate,
     )
 }  # fmt: skip

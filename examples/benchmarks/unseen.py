@@ -217,12 +217,12 @@ def weighing(rng: Generator, n: int) -> Signal:
     return np.round(mass + knocks + span(rng, 0.2, 2) * white(rng, n))
 
 
-def melting(rng: Generator, n: int) -> Signal:
-    """The falling slope of a dye's light, as one to three products melt."""
-    t, count = np.linspace(0, 1, n + 1), rng.integers(1, 4)
-    steps = expit((rng.uniform(0.2, 0.9, count) - t[:, None]) * rng.uniform(20, 80, count))
-    light = span(rng, 50, 3000) * np.exp(-t) * (0.3 + steps @ rng.random(count))
-    return -np.diff(light + 0.1 * white(rng, n + 1))
+def fouling(rng: Generator, n: int) -> Signal:
+    """The flux through a membrane that clogs, under a wandering pressure, with a tear or two."""
+    t, pressure = np.linspace(0, 1, n), 1 + white(rng, n).cumsum() * span(rng, 0.003, 0.05) / n**0.5
+    torn = ((x := _moments(rng, n, 2)) > 0) @ rng.exponential(0.03, x.shape[1])
+    flux = pressure / np.sqrt(1 + span(rng, 2, 100) * t) + torn
+    return span(rng, 30, 1000) * flux + white(rng, n)
 
 
 def thermal_camera(rng: Generator, n: int) -> Signal:
@@ -299,7 +299,7 @@ UNSEEN: dict[str, Case] = {
         gyroscope, allele_frequency, powder_pattern, strain_gauge,
         tracking_speed, sediment, centroid_drift, creep, glucose, queue_length, soil_moisture,
         binding, flares, reaction_times, network_delay, voltammogram, weighing,
-        melting, thermal_camera, well_log, charge_traps, pupil, fatigue_crack, dissolution, radon,
+        fouling, thermal_camera, well_log, charge_traps, pupil, fatigue_crack, dissolution, radon,
         insurance_reserve, profilometer,
     )
 }  # fmt: skip

@@ -172,15 +172,20 @@ def _weighed(records: list[Record], rows: list[Parts], options: Options) -> list
     records = list(map(at_even_times, records))
     span, weights = options.span(records[0]), sample_weights(records[0])
     flats, filled = flattened_rows(records, weights, span), bridged(stacked(records, "y").y)
-    samples, detrended = (flats[0].clock[there], filled.take(there, 1)), None
+    clock, holes, others = flats[0].clock, find_holes(filled), []
+    samples = clock[there], filled.take(there, 1)
     if not options.own_trend:
-        detrended = (filled - stacked(rows, "trend").trend).take(there, 1)
+        others.append((list(range(len(rows))), filled - stacked(rows, "trend").trend))
+    if rates := [k for k, hole in enumerate(holes) if hole.differenced]:  # and so their integrals
+        steps_in_time = np.diff(clock, prepend=2 * clock[0] - clock[1])
+        others.append((rates, (stack([flats[k].y for k in rates]) * steps_in_time).cumsum(axis=1)))
+    others = [(places, other.take(there, 1)) for places, other in others]
     sigmas = np.array([parts.white.sigma if parts.white else 0.0 for parts in rows])
     most = most_evidence(*samples, sigmas, steps)
-    slows = weigh_slow(*samples, weights, slow_span(gaps.size, *span), detrended, most)
-    del samples, detrended, there  # they are large
+    slows = weigh_slow(*samples, weights, slow_span(gaps.size, *span), others, most)
+    del samples, others, there  # they are large
     weighed, bar = [], bars(gaps.size, *span).clear
-    each = zip(rows, filled, flats, slows, steps.tolist(), find_holes(filled), strict=True)
+    each = zip(rows, filled, flats, slows, steps.tolist(), holes, strict=True)
     for given, y, flat, slow, step, hole in each:
         # A shorter record has no fast range, for sharp parts to disturb.
         sharp = flat.sharp(flat.y) if y.size > 2 * FIRST_BIN else no_sharp(y.size)

@@ -1,4 +1,4 @@
-"""Recognise input that was detrended or high-passed before it reached the test.
+"""Recognise input that was detrended, high-passed or differentiated before it reached the test.
 
 Such input has a hole at low frequencies, and a hole followed by noise is a rise in the spectrum.
 """
@@ -10,29 +10,76 @@ import numpy as np
 from scipy.special import gammainc
 
 from skhff._base import Floats, Ints, Mask
-from skhff.noise.spectrum import detrending_reach, power_of, remove_end_leak, transform, typical
+from skhff.noise.spectrum import (
+    detrending_reach,
+    fit_background,
+    power_of,
+    remove_end_leak,
+    transform,
+    typical,
+)
 from skhff.paper.trend import remove_line
+
+_TREND_SHARES = np.array([0.05, 0.1, 0.2, 0.3, 0.45])  # of the spectrum, which a trend may fill
+_DIFFERENCED = 4.0  # in log likelihood; white noise gains so much in under 1 of 100 records
+_BANDS, _EXPLAINED = 10, 0.8  # a resonance or a line gains far more from free bands
+_FLOOR = 0.02  # of a difference's highest power; leaks and later rounding fill its zeros so far
+_LINE = 7.0  # times the noise's power; a taller bin counts no more, so no rhythm decides
 
 
 @dataclass(frozen=True)
 class Hole:
-    """The bin below which the input came high-passed, or 0, and whether a trend's fit did it."""
+    """The bin below which the input came high-passed, or 0, and whether a trend's fit did it.
+
+    If its noise is that of a derivative, it is `differenced`, and the hole reaches to the top.
+    """
 
     reach: int
     detrended: bool
+    differenced: bool
 
 
 def find_holes(y: Floats) -> list[Hole]:
     """One for each row."""
     flat = remove_line(y)
     flat /= np.abs(flat).max(axis=1, keepdims=True)
-    reaches = hole_reach(power_of(remove_end_leak(transform(flat), y.shape[1], terms=1)))
+    power = power_of(remove_end_leak(transform(flat), y.shape[1], terms=1))
+    differenced = was_differenced(power, y.shape[1])
+    reaches = np.maximum(hole_reach(power), differenced * power.shape[1])
+    rows = zip(flat, reaches.tolist(), was_detrended(y).tolist(), differenced.tolist(), strict=True)
     return [
-        Hole(max(reach, detrending_reach(row)) if detrended else reach, detrended)
-        for row, reach, detrended in zip(
-            flat, reaches.tolist(), was_detrended(y).tolist(), strict=True
-        )
+        Hole(max(reach, detrending_reach(row)) if detrended else reach, detrended, rises)
+        for row, reach, detrended, rises in rows
     ]
+
+
+def was_differenced(power: Floats, n: int) -> Mask:
+    """Whether a row's noise is like a plain or a central difference of white noise.
+
+    The trend of a rate, such as one peak, fills the slow end, so that no hole shows there. Beyond
+    it, a difference must beat the never-rising spectrum, and explain most of what free bands do.
+    """
+    turn, found = np.pi * np.arange(size := power.shape[1]) / n, np.zeros(len(power), bool)
+    plain = _misfit(power, fit_background(power))
+    bands = np.array_split(power, min(_BANDS, size), axis=1)
+    free = plain - np.hstack([_misfit(band, _level(band)) for band in bands])
+    for start in np.unique(np.ceil(_TREND_SHARES * size).astype(np.int64)):
+        own, most = power[:, start:], free[:, start:].sum(axis=1) - _BANDS / 2
+        for shape in np.sin([turn[start:], 2 * turn[start:]]) ** 2 + _FLOOR:
+            gain = (plain[:, start:] - _misfit(own, _level(own / shape) * shape)).sum(axis=1)
+            found |= gain > np.maximum(_DIFFERENCED, _EXPLAINED * most)
+    return found
+
+
+def _level(power: Floats) -> Floats:
+    """The mean of each row, which a few lines do not lift."""
+    rough = np.exp(np.log(power + 1e-300).mean(axis=1, keepdims=True) + np.euler_gamma)
+    return np.asarray(np.minimum(power, _LINE * rough).mean(axis=1, keepdims=True) + 1e-300)
+
+
+def _misfit(power: Floats, expected: Floats) -> Floats:
+    """Whittle's, bin by bin."""
+    return np.asarray(np.log(expected) + np.minimum(power / expected, _LINE))
 
 
 def was_detrended(y: Floats) -> Mask:

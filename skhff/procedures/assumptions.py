@@ -64,6 +64,11 @@ def _high_passed(model: NullModel, power: Floats) -> tuple[str, ...]:
     """Taking a trend out of white noise does no harm, and gets no note."""
     if not (reach := model.hole.reach):
         return ()
+    if model.hole.differenced:
+        return (
+            "The noise looks high-passed, as that of a derivative or a rate: its spectrum rises "
+            "with the frequency. That can fake or hide an oscillation. Test the curve itself.",
+        )
     start = min(reach, power.size // 4)
     coloured = power[start : 2 * start + 8].mean() > 2 * fast_level(power)
     if model.hole.detrended and not coloured and reach <= power.size // 2:

@@ -116,3 +116,10 @@ def test_tabulating_takes_the_worst_families(rng):
     at_five_percent = table["quantiles"][..., table["chances"] == 0.05][..., 0]
     expected = 3 + norm.isf(0.05 * np.array(tabulating.SPENT))
     np.testing.assert_allclose(at_five_percent - expected, 0, atol=0.4)
+
+
+@pytest.mark.parametrize("cycles", [2.0, 2.3, 7.0])
+def test_one_frequency_has_the_null_of_the_step_around_it(cycles):
+    chances = np.array([0.05, 0.001])
+    around = null_evidence(48, cycles - 0.25, cycles + 0.25, chances)
+    np.testing.assert_allclose(null_evidence(48, cycles, cycles, chances), around)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from calibration import p_bursts, p_detrended, p_search, p_test
 from cases import CASES, SMOOTHED, any_trend, plus, white
+from processes import growth_rate, melting
 from rhythms import sine
 from scipy.stats import binom
 from unseen import UNSEEN
@@ -118,3 +119,15 @@ def test_no_noise_at_all(test, n):
     p = pvalues(any_trend, test, n, 20)
     assert_level(p)
     assert min(p) > 0.02
+
+
+@pytest.mark.parametrize("make", [melting, growth_rate])
+def test_the_noise_of_a_derivative_is_no_rhythm_but_hides_none(make, rng):
+    X = np.array([make(rng, 256) for _ in range(40)])
+    results = together(X).results_
+    assert_level(np.array([result.pvalue for result in results]))
+    assert np.mean(["derivative" in " ".join(result.warnings) for result in results]) > 0.8
+    wavy = together(X[:4] + sine(rng, 256, 30) * np.diff(X[:4, -50:]).std(axis=1, keepdims=True))
+    assert [round(256 / result.period) for result in wavy.results_ if result.pvalue < 0.05] == [
+        30
+    ] * 4

@@ -60,12 +60,13 @@ def weigh_slow(
     y: Floats,
     weights: Floats,
     span: tuple[float, float] | None,
-    detrended: Floats | None = None,
+    others: Sequence[tuple[list[int], Floats]] = (),
     most: Sequence[Floats | None] = (),
 ) -> list[SlowEvidence]:
     """Of each row of y, at the samples that exist, in a `slow_span` of cycles a record.
 
-    A rhythm counts only as far as it also shows in `detrended`, the signal less the user's trend.
+    A rhythm counts only as far as it also shows in `others`: some rows' places, and a stack of
+    them in another form.
     A row may have a limit, its `most`, on the factor at each of `CYCLES`.
     """
     if span is None:
@@ -74,8 +75,8 @@ def weigh_slow(
     stretch = round(float(clock[-1] - clock[0]) / (1 - 1 / clock.size), 9)
     own = (clock - clock[0]) / stretch + 0.5 / clock.size
     factors = log_factors(*views(own, y, weights))
-    if detrended is not None:
-        factors = np.minimum(factors, log_factors(*views(own, detrended, weights)))
+    for rows, other in others:
+        factors[rows] = np.minimum(factors[rows], log_factors(*views(own, other, weights)))
     for row, limit in zip(factors, most, strict=False):
         if limit is not None:
             np.minimum(row, np.interp(CYCLES / stretch, CYCLES, limit), out=row)
