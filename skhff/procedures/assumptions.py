@@ -18,7 +18,9 @@ from skhff.signal.checks import warn_assumption
 from skhff.signal.record import Record
 
 _NO_WHITE_NOISE = 2.5  # a fall of the fast spectrum that white noise beside any drift seldom has
-_MOST_FAKED = 4.0  # evidence; 19 in 20 of the simulated smoothed noises that are flagged have less
+_MOST_FAKED = (
+    4.0  # evidence; over 9 in 10 of the simulated smoothed noises that are flagged have less
+)
 _BROAD_QUALITY = 6.5  # frequency over width; band-passed noise is seldom sharper
 _SWELLS = 1.25  # peak over mean amplitude; the envelope of filtered noise swells far more
 _HELD = 0.02  # cycles a record; a fit that ends this near its limit was stopped by it
@@ -92,14 +94,17 @@ def _not_white(model: NullModel, power: Floats) -> tuple[str, ...]:
 
 
 def _smoothed(model: NullModel, power: Floats, evidence: float) -> tuple[str, ...]:
+    if evidence >= _MOST_FAKED:
+        return ()
     if model.averaged:
         return (
             f"The noise looks smoothed by a moving average of about {model.averaged} samples, or "
             "a like filter, which can fake an oscillation. Test the raw signal, or a blank.",
         )
     fall = max(fast_fall(model.plain.reference), fast_fall(power))
-    could_fake = evidence < _MOST_FAKED and fall > _NO_WHITE_NOISE
-    return (SMOOTHED,) * bool(could_fake and not has_lull(model.residual.whole, model.n))
+    return (SMOOTHED,) * bool(
+        fall > _NO_WHITE_NOISE and not has_lull(model.residual.whole, model.n)
+    )
 
 
 def _spiky(model: NullModel) -> tuple[str, ...]:
