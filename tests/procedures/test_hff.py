@@ -8,6 +8,9 @@ from scipy.signal import butter, lfilter, sosfiltfilt
 
 import skhff
 from skhff import AssumptionWarning, L1TrendFilter, WaveletNoiseEstimator, datasets
+from skhff.detect.options import check_options
+from skhff.detect.parts import split
+from skhff.procedures.assumptions import assumptions
 
 
 def run(y, **options):
@@ -161,11 +164,14 @@ def test_broken_assumptions_are_named(rng):
 
 
 @pytest.mark.parametrize("width", [3, 12, 40])
-def test_a_moving_average_makes_no_rhythm_and_is_named_beside_one(rng, width):
+def test_a_moving_average_makes_no_rhythm_and_is_named_beside_a_weak_one(rng, width):
     y = np.convolve(rng.standard_normal(8000), np.ones(width), "valid")
     assert run(y).pvalue > 0.05
-    with pytest.warns(AssumptionWarning, match="smoothed.*moving average"):
-        assert run(y + 0.15 * width * tone(y.size, 0.2 / width)).pvalue <= 0.05
+    wavy, options = y + 0.15 * width * tone(y.size, 0.2 / width), check_options()
+    assert (strong := run(wavy)).pvalue <= 0.05
+    assert "smoothed" not in " ".join(strong.warnings)
+    model = split(options.records(wavy[None], str)[0], options).model()
+    assert f"moving average of about {width} " in assumptions(model, 2.0).faking[0]
 
 
 @pytest.mark.parametrize("period", [2.5, 4, 6, 25])
