@@ -33,7 +33,7 @@ def test_the_stand_ins_give_the_same_bits(rng, monkeypatch):
     def both(late, *arguments):
         copies = [np.copy(x) if isinstance(x, np.ndarray) else x for x in arguments]
         theirs, ours = late.stand_in(*copies), late.compiled(*arguments)
-        if late.compiled.__name__ == "_write_filter":  # the rest is only room to work in
+        if late.compiled.__name__ == "write_filter":  # the rest is only room to work in
             copies[-2:] = copies[-2][:-1], None
             arguments = [*arguments[:-2], arguments[-2][:-1], None]
         np.testing.assert_equal([theirs, *copies], [ours, *arguments])

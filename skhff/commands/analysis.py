@@ -7,8 +7,8 @@ import sys
 import numpy as np
 
 from skhff.commands import sources
+from skhff.detect.given import FEWEST_AT_KNOWN_PERIOD
 from skhff.detect.options import Options, check_options
-from skhff.detect.parts import FEWEST_AT_KNOWN_PERIOD
 from skhff.detect.slow.network import FEWEST_CYCLES
 from skhff.io.reader import Signals
 from skhff.paper.trend import SLOWEST_CYCLES

@@ -8,15 +8,12 @@ recursions are those of Durbin and Koopman (2012, chapter 4). All costs are line
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
 
 from skhff._base import Floats, Ints
 from skhff._kernels import late_kernel, subroutine
-from skhff.signal.stacks import each_row
 
 TREND, SLOPE, DRIFT, HEIGHT, GROWTH, PHASE, PACE, SWEEP, STATES = range(9)
 # What is known of a sample. Its noise has a VARIANCE, which is infinite in a gap. The steps of the
@@ -25,73 +22,10 @@ TREND, SLOPE, DRIFT, HEIGHT, GROWTH, PHASE, PACE, SWEEP, STATES = range(9)
 STEP, SPAN, ON_HEIGHT, ON_PHASE, VARIANCE, SPREAD, ROUGH, FACTS = range(8)
 # A row of variances: the noise's, the drift's and its rate, and those of the steps in a unit time.
 WHITE, DRIFTING, RATE, BENDING, BREAKING, SWELLING, WANDERING, SWEEPING = range(8)
-_NOWHERE = np.zeros(0, np.int64)
-
-
-@dataclass(frozen=True, eq=False)
-class System:
-    """The `facts` of each sample, and the mean and the variance of each state before the first.
-
-    They may be stacks. So then are the arguments, and the outcomes; but the states come first.
-    """
-
-    facts: Floats
-    start: Floats
-    prior: Floats
-
-    def innovations(self, variances: Floats, columns: Floats) -> tuple[Floats, Floats]:
-        """For each row of `variances`: what cannot be predicted of each column, and its variance.
-
-        The states start at their means for the first column, and at 0 for the others.
-        """
-        return self._filter(variances, columns, 1, _NOWHERE)[:2]
-
-    def states(self, variances: Floats, y: Floats) -> Floats:
-        """Their posterior means, a row a state."""
-        lane, count = variances[..., None, :], y.shape[-1]
-        errors, sizes, gains, _ = self._filter(lane, y[..., None], count, _NOWHERE)
-        scaled, states = errors[..., 0, :, 0] / sizes[..., 0, :], np.zeros((*y.shape, STATES, 1))
-        self._run(_write_states, (), variances, self.start, self.prior, scaled, gains, states)
-        return _states_first(states[..., 0])
-
-    def doubts(self, variances: Floats, knots: Ints, mix: Floats) -> tuple[Floats, Floats]:
-        """Posterior variances: of each state at the samples `knots`, and of its sum times `mix`.
-
-        `mix` is by knots and states.
-        """
-        *rows, count, _ = self.facts.shape
-        blank = np.zeros((*rows, count, 1))
-        _, sizes, gains, kept = self._filter(variances[..., None, :], blank, count, knots)
-        each, total = np.zeros((*rows, knots.size, STATES)), np.zeros((*rows, STATES))
-        room = np.zeros((3, *rows, STATES, STATES))
-        given = variances, sizes[..., 0, :], gains, kept, mix
-        self._run(_write_doubts, (knots,), *given, each, total, *room)
-        return np.abs(_states_first(each)), np.abs(total.T)
-
-    def _filter(
-        self, variances: Floats, columns: Floats, count: int, knots: Ints
-    ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Also the gains at the last `count` samples, and the states' covariance at the knots."""
-        rows, errors = columns.shape[:-2], np.empty((*variances.shape[:-1], *columns.shape[-2:]))
-        sizes, gains = np.empty(errors.shape[:-1]), np.empty((*rows, count, STATES))
-        kept = np.empty((*rows, knots.size + 1, STATES, STATES))
-        means = np.empty((*rows, STATES, columns.shape[-1]))
-        given = variances, self.start, self.prior, columns
-        self._run(_write_filter, (knots,), *given, errors, sizes, gains, kept, means)
-        return errors, sizes, gains, kept
-
-    def _run(self, write: Callable[..., None], shared: tuple[Ints, ...], *own: Floats) -> None:
-        """The kernels are compiled for contiguous arrays alone."""
-        arrays = map(np.ascontiguousarray, (self.facts, *own))
-        each_row(write, shared, *arrays, stacked=self.facts.ndim > 2)
-
-
-def _states_first(x: Floats) -> Floats:
-    return x.T if x.ndim == 2 else np.ascontiguousarray(x.transpose(2, 0, 1))
 
 
 def _filter_in_numpy(knots: Ints, facts: Floats, variances: Floats, *arrays: Floats) -> None:
-    """`_write_filter`, with the means beside the covariance, and any lanes along a last axis."""
+    """`write_filter`, with the means beside the covariance, and any lanes along a last axis."""
     (start, prior, columns, errors, sizes, gains, kept, _), q = arrays, variances.T
     steps, which = np.unique(facts[:, STEP], return_inverse=True)
     memories = np.vectorize(math.exp)(-q[RATE] * steps[:, None])[which]  # NumPy's rounds otherwise
@@ -129,7 +63,7 @@ def _filter_in_numpy(knots: Ints, facts: Floats, variances: Floats, *arrays: Flo
 
 
 @late_kernel(lambda _, facts, *rest: 2.5e-5 * len(facts), _filter_in_numpy)
-def _write_filter(
+def write_filter(
     knots: Ints,
     facts: Floats,
     variances: Floats,
@@ -188,7 +122,7 @@ def _write_filter(
 
 
 @late_kernel(lambda facts, *rest: 2e-5 * len(facts))
-def _write_states(
+def write_states(
     facts: Floats,
     q: Floats,
     start: Floats,
@@ -219,13 +153,13 @@ def _write_states(
         x[SWEEP, 0] += sweep
 
 
-def _doubts_on_buffers(*arrays: Any) -> None:
+def _doubts_on_buffers(*arrays: Floats) -> None:
     """Python reads a buffer's items twice as fast as an array's."""
-    cast(Any, _write_doubts).compiled.py_func(*map(memoryview, arrays))
+    cast(Any, write_doubts).compiled.py_func(*(array.data for array in arrays))
 
 
 @late_kernel(lambda knots, facts, *rest: 1e-4 * (len(facts) + len(knots)), _doubts_on_buffers)
-def _write_doubts(
+def write_doubts(
     knots: Ints,
     facts: Floats,
     q: Floats,

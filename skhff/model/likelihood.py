@@ -17,6 +17,7 @@ import numpy as np
 from skhff._base import Floats, Ints
 from skhff.model import kalman
 from skhff.model.samples import Samples
+from skhff.model.system import System
 from skhff.signal.stacks import column, picked
 
 # The drift's power over the white noise's, and its rate. The trend's reach to the fourth power, and
@@ -85,7 +86,7 @@ class Linear:
         return np.maximum(height, phase / 1e3), np.maximum(phase, height / 1e3)
 
     @cached_property
-    def system(self) -> kalman.System:
+    def system(self) -> System:
         facts, noise = self.samples.facts_of(self.loadings[0]), self.noise
         facts[..., kalman.ON_HEIGHT], facts[..., kalman.ON_PHASE] = self.loadings
         facts[..., kalman.SPREAD], facts[..., kalman.ROUGH] = noise.spread, noise.rough
@@ -95,7 +96,7 @@ class Linear:
         broad = value, slope, 0, value * height, slope * height, value * phase, slope * phase
         for state in self.free:
             prior[..., state] = broad[state]
-        return kalman.System(facts, self.start, prior)
+        return System(facts, self.start, prior)
 
     @cached_property
     def _scales(self) -> tuple[Floats, Floats]:

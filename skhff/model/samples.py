@@ -8,6 +8,7 @@ import numpy as np
 
 from skhff._base import Floats, Mask
 from skhff.model import kalman
+from skhff.model.system import System
 from skhff.signal.record import Record
 
 _A_CYCLE, _FEWEST_POOLED = 64, 1024  # samples that are kept: four to the highest harmonic's cycle
@@ -74,7 +75,7 @@ class Samples:
         variances[..., kalman.BENDING] = (2 * np.pi * reach) ** 4 / self.weights.sum()
         prior[..., kalman.TREND], prior[..., kalman.SLOPE] = 1e6, 1e6 * (1 + reach**2)
         facts = self.facts if y.ndim == 1 else self.facts_of(y)
-        return kalman.System(facts, start, prior).states(variances, y)[kalman.TREND]
+        return System(facts, start, prior).states(variances, y)[kalman.TREND]
 
 
 def samples_of(record: Record, y: Floats, weights: Floats, span: tuple[float, float]) -> Samples:

@@ -7,8 +7,8 @@ import numpy as np
 
 from skhff._base import Floats, list_some
 from skhff.detect.fast.peak import FastEvidence
+from skhff.detect.given import Parts
 from skhff.detect.null_model import NullModel
-from skhff.detect.parts import Parts
 from skhff.noise.envelope import SAMPLES_A_SPIKE
 from skhff.noise.smoothing import fast_fall, has_lull
 from skhff.noise.spectrum import fast_level, power_of, typical

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from skhff.detect.borderline import Borderline
 from skhff.detect.evidence import scope_of
+from skhff.detect.given import untestable
 from skhff.detect.options import Options
-from skhff.detect.parts import untestable
 from skhff.detect.scope import Replicates, Scope
 from skhff.procedures.assumptions import stray_note
 from skhff.procedures.fields import Attempt

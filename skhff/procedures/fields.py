@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Floats
+from skhff.detect.given import Parts
 from skhff.detect.options import Options
-from skhff.detect.parts import Parts
 from skhff.paper.features import HFFeatures
 from skhff.procedures.assumptions import describe_noise
 from skhff.signal.checks import one_signal

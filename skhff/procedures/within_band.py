@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skhff._base import Floats
+from skhff.detect.given import untestable
 from skhff.detect.options import Options
-from skhff.detect.parts import untestable
 from skhff.model.out_of_band import FAINTEST, is_beyond, lines_outside
 from skhff.noise.flat import flattened
 from skhff.noise.variance import sample_weights

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from skhff.model import kalman as k
+from skhff.model.system import System
 
 N = 40
 
@@ -34,7 +35,7 @@ def both(rng):
         means.append(mean)
     states = np.vstack(rows) @ np.vstack(rows).T
     data = seen @ states @ seen.T + np.diag(q[k.WHITE] * facts[:, k.VARIANCE])
-    return k.System(facts, start, prior), q, np.concatenate(means), states, seen, data
+    return System(facts, start, prior), q, np.concatenate(means), states, seen, data
 
 
 def test_the_likelihood_is_the_dense_one(both, rng):
