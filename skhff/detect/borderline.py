@@ -18,8 +18,8 @@ _FEWEST = 999  # whoever asks for fewer wants speed
 class Borderline:
     """Draws several times the plan's simulations, once for each set of scopes that needs them."""
 
-    def __init__(self, plan: Plan, workers: int | None, search: bool = False) -> None:
-        self._plan, self._workers, self._search = plan, workers, search
+    def __init__(self, plan: Plan, runner: Runner, search: bool = False) -> None:
+        self._plan, self._runner, self._search = plan, runner.aside(), search
         self._step = math.ceil(_ENOUGH / (plan.n_simulations + 1))
         self._more: dict[tuple[Scope, ...], Floats] = {}
         self._kept: dict[object, tuple[Floats, NullSample]] = {}
@@ -43,7 +43,7 @@ class Borderline:
             total = step * (plan.n_simulations + 1) - 1
             experiment = Replicates(scopes, observed, total, self._search)
             more = replace(plan, n_simulations=total)
-            self._more[scopes] = Runner(self._workers).simulate(experiment, more)[0]
+            self._more[scopes] = self._runner.simulate(experiment, more)[0]
         if (scopes, column) not in self._kept:
             drawn = self._more[scopes]
             kept = drawn[np.sort(np.argsort(drawn[:, column])[step - 1 :: step])]

@@ -24,7 +24,7 @@ from skhff.signal.record import Record
 from skhff.significance.runner import Plan, Runner
 
 # Samples at once. Fewer pay for NumPy's calls, and more leave the processor's cache.
-_STACKED = 3000, 12_000
+_STACKED = 2000, 12_000
 
 _T = TypeVar("_T")
 
@@ -51,7 +51,7 @@ def run_hff(
     found = [outcome for outcome in outcomes if isinstance(outcome, Finding)]
     scopes, evidence = [f.scope for f in found], [f.fields["statistic"] for f in found]
     nulls = iter(runner.share(replicates, scopes, evidence, plan, ready))
-    borderline = Borderline(plan, runner.n_jobs)
+    borderline = Borderline(plan, runner)
 
     def judged(finding: Finding, record: Record) -> HFFResult:
         scopes = (finding.scope,) if finding.scope else ()

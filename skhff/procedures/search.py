@@ -51,7 +51,7 @@ def run_search(
     nulls = runner.share(
         lambda scopes, top: Replicates(scopes, top, plan.n_simulations, True), searches, tops, plan
     )
-    borderline = Borderline(plan, runner.n_jobs, search=True)
+    borderline = Borderline(plan, runner, search=True)
     return [
         _judge(row, partial(borderline.settled, scopes), *null)
         for row, scopes, null in zip(weighed, searches, nulls, strict=True)

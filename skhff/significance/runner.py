@@ -23,7 +23,7 @@ BLOCK = 65_536  # samples whose transforms stay in the processor's cache
 LARGE_BLOCK = 32 * BLOCK  # for work of many small steps, at each of which threads wait for the GIL
 _TASK_WORK = 4e6  # samples that one task draws: short, so that Ctrl-C and the progress bar respond
 _TASKS = 12  # a worker, so that the last to finish leaves the others idle only briefly
-_CHUNK_ROWS = 64  # the most that one task examines; about a second's work
+_CHUNK_ROWS = 8  # the most that one task tests, each with its own simulations
 _MANY_ROWS = 48  # examining a row holds the GIL; so many repay the start of processes
 _ROW_WORK = 2e8  # a row that draws fewer goes to one worker whole
 
@@ -78,6 +78,7 @@ class Runner:
         self._watch, self._total, self._done = watch, total, 0
         self.n_jobs = n_jobs
         self.workers = 1 if n_jobs == 1 else effective_n_jobs(n_jobs)
+        self._prefer = "threads"  # until many rows have started processes
         self._bar: Any = None
         self._limits: Any = None
         if verbose:
@@ -94,6 +95,12 @@ class Runner:
         if self._bar is not None:
             self._bar.close()
 
+    def aside(self) -> "Runner":
+        """With the same workers, for work that does not count as progress."""
+        other = Runner(self.n_jobs)
+        other._prefer = self._prefer
+        return other
+
     def _advance(self, count: int) -> None:
         self._done += count
         if self._watch:
@@ -101,11 +108,11 @@ class Runner:
         if self._bar is not None:
             self._bar.update(count)
 
-    def _map(self, tasks: Sequence[Callable[[], _T]], prefer: str = "threads") -> Iterable[_T]:
+    def _map(self, tasks: Sequence[Callable[[], _T]]) -> Iterable[_T]:
         if self.workers == 1:
             return (task() for task in tasks)
         try:
-            parallel = Parallel(self.workers, prefer=prefer, return_as="generator")
+            parallel = Parallel(self.workers, prefer=self._prefer, return_as="generator")
         except ValueError:  # the user's backend gives all at once, or must share its memory
             parallel = Parallel(self.workers)
         # Dask would scatter large arguments to one worker, and lose them with it. Bound into the
@@ -124,11 +131,16 @@ class Runner:
         """`work` on `fewest` to `most` rows at once. Among several, that is all the progress."""
         if len(rows) == 1:
             return work(rows)
-        share = math.ceil(len(rows) / self.workers)
-        size = min(max(math.ceil(share / _TASKS), fewest), most, share)
-        chunks = [partial(_in_a_batch, work, rows[i : i + size]) for i in range(0, len(rows), size)]
+        start, chunks = 0, []
+        most = min(most, math.ceil(len(rows) / self.workers))
+        while start < len(rows):  # they shrink, so that the workers finish together
+            size = min(max((len(rows) - start) // (2 * self.workers), fewest), most)
+            chunks.append(partial(_in_a_batch, work, rows[start : start + size]))
+            start += size
         results: list[_T] = []
-        for part in self._map(chunks, "processes" if len(rows) >= _MANY_ROWS else "threads"):
+        if len(rows) >= _MANY_ROWS:
+            self._prefer = "processes"
+        for part in self._map(chunks):
             results += part
             self._advance(len(part) * plan.n_simulations)
         return results
@@ -161,7 +173,7 @@ class Runner:
         highest: dict[_Key, float] = {}
         for key, value in zip(keys, observed, strict=True):
             highest[key] = max(value, highest.get(key, value))
-        runner = self if len(keys) == 1 else Runner(self.n_jobs)
+        runner = self if len(keys) == 1 else self.aside()
         done: dict[Any, tuple[Floats, NullSample]] = dict(ready or {})
         for key, top in highest.items():
             if key and key not in done:
