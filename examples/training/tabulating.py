@@ -23,15 +23,15 @@ GROUPS = 2 * len(prior.FAMILIES)  # each family plain, and mixed with others
 # Groups that are pooled, at each width. The single worst of so many would mostly be an unlucky one,
 # but in a narrow range a few are truly worse than the rest.
 WORST = (1, 2, 5, 5, 5)
-# The share of each chance that is spent, at each width, from so many samples on. A group is a mix
-# too, and its most deceptive kinds raise 1.4 to 1.5 times its alarms: plain walks at one frequency,
-# and smooth drifts or broad responses in a search. In a few samples at one frequency it is twice.
-# The search of a long record leaves as much of its level to the fast range.
-SPENT = {
-    0: (0.55, 0.65, 0.75, 0.75, 0.75),
-    40: (0.75, 0.8, 0.8, 0.8, 0.8),
-    250: (0.75, 0.9, 1, 1, 1),
-}
+# The lengths of the table, and the share of each chance that is spent there, at each width. A group
+# is a mix too, and its most deceptive kinds raise 1.4 to 1.5 times its alarms: plain walks at one
+# frequency, and smooth drifts or broad responses in a search. In a few samples at one frequency it
+# is twice. The search of a longer record leaves as much of its level to the fast range.
+SPENT = (
+    dict.fromkeys((15, 28), (0.55, 0.65, 0.75, 0.75, 0.75))
+    | dict.fromkeys((60, 90), (0.75, 0.8, 0.8, 0.8, 0.8))
+    | dict.fromkeys((150, 500, 2860), (0.75, 0.9, 1, 1, 1))
+)
 EVERY = np.tile(np.arange(GROUPS), (len(EDGES) - 1, 1))
 FEWEST = 50  # curves that a group needs in a range
 
@@ -93,7 +93,7 @@ def _worst_quantiles(evidence: np.ndarray, groups: np.ndarray, width: int, n: in
     samples = [own for g in np.unique(groups) if (own := evidence[groups == g]).size >= FEWEST]
     samples = samples or [evidence]
     worst = _worst_last(samples, float(_exceeded(samples, 0.1)), 3)[-WORST[width] :]
-    share = SPENT[max(start for start in SPENT if start <= n)][width]
+    share = SPENT[n][width]
     spent = np.where(MEASURED < 0.5, share, 1)
     quantiles = _exceeded([samples[k] for k in worst], MEASURED * spent)
     many = sorted(samples, key=len)[-LONG_TAILED:] if np.ptp([*map(len, samples)]) else samples
@@ -107,17 +107,18 @@ def _worst_quantiles(evidence: np.ndarray, groups: np.ndarray, width: int, n: in
 
 def tabulate(nulls: Arrays) -> Arrays:
     chances = np.concatenate([MEASURED, RARE, [RAREST]])
-    quantiles = np.empty((len(EDGES) - 1, LOWS.size, WIDTHS.size, chances.size))
-    for length, table in enumerate(quantiles):
+    quantiles = np.empty((len(SPENT), LOWS.size, WIDTHS.size, chances.size))
+    for n, table in zip(SPENT, quantiles, strict=True):
+        length = np.searchsorted(EDGES, n) - 1
         rows = {name: values[nulls["length"] == length] for name, values in nulls.items()}
         for i, j in np.ndindex(table.shape[:2]):
             evidence, able = _evidence(rows, LOWS[i], LOWS[i] + WIDTHS[j])
             if able.mean() < 0.5:  # so few samples cannot show so many cycles
                 table[i, j] = table[i - 1, j]
             else:
-                table[i, j] = _worst_quantiles(evidence, rows["group"][able], j, EDGES[length])
+                table[i, j] = _worst_quantiles(evidence, rows["group"][able], j, n)
     return {
-        "lengths": np.sqrt(EDGES[1:] * EDGES[:-1]),
+        "lengths": np.array(list(SPENT)),
         "lows": LOWS,
         "widths": WIDTHS,
         "chances": chances,

@@ -114,7 +114,7 @@ def test_tabulating_takes_the_worst_families(rng):
     nulls = {"length": lengths, "group": groups, "top": 0 * logs + 64, "factors": factors}
     table = tabulating.tabulate(nulls)
     at_five_percent = table["quantiles"][..., table["chances"] == 0.05][..., 0]
-    expected = 3 + norm.isf(0.05 * np.array(tabulating.SPENT))
+    expected = 3 + norm.isf(0.05 * np.array(list(tabulating.SPENT.values())))[:, None]
     np.testing.assert_allclose(at_five_percent - expected, 0, atol=0.4)
 
 
