@@ -205,6 +205,12 @@ def test_a_damaged_file_gives_signals_or_a_value_error(read, name, damage):
         assert signals.values.shape == (len(signals.names), signals.time.shape[-1])
 
 
+@pytest.mark.parametrize(("at", "byte"), [(145, b"\xff"), (489, b"x")])
+def test_a_matlab_file_with_a_damaged_tag_or_flag_crashes_nothing(read, at, byte):
+    with pytest.raises(ValueError, match="not a whole, readable MATLAB file"):
+        read(FORMATS["matlab"][:at] + byte + FORMATS["matlab"][at + 1 :])
+
+
 def test_what_is_left_out_is_listed_and_can_be_asked_for(read):
     signals = read(cluttered(VALUES))
     assert list(signals.left_out) == ["RECORD", "Year", "time (min)", "Status", "A1 SD"]

@@ -2,7 +2,6 @@
 
 import struct
 import zipfile
-import zlib
 from typing import IO, Any
 
 import numpy as np
@@ -10,11 +9,11 @@ import numpy as np
 from skhff._base import Array, list_some
 from skhff.io.formats.arrays import columns_of, table_of
 from skhff.io.formats.library import parsing
+from skhff.io.formats.matlab import checked_size
 from skhff.io.labels import fold, may_be_time_name
-from skhff.io.table import MAX_CELLS, Column, Request, Table, check_cells, check_size
+from skhff.io.table import Column, Request, Table, check_cells, check_size
 from skhff.signal.checks import MIN_LENGTH
 
-_COMPRESSED = 15  # a type of element in a MAT-file
 _EVEN = 0.02  # the range of a clock's steps, as a share of one
 _RATE_NAMES = ("fs", "sr", "srate", "samplerate", "sample_rate", "sampling_rate", "samplingrate")
 
@@ -80,24 +79,12 @@ def load_matlab(stream: IO[bytes], request: Request) -> Table:
     if data.startswith(b"MATLAB 7.3"):
         raise ValueError("It is a MATLAB file of version 7.3. Save it again with save(..., '-v7').")
     with parsing("MATLAB file"):
-        size = _unpacked_size(data) if data.startswith(b"MATLAB") else len(data)
+        size = checked_size(data) if data.startswith(b"MATLAB") else len(data)
     check_cells(size // 8)
     stream.seek(0)
     with parsing("MATLAB file"):
         scope = io.loadmat(stream, squeeze_me=True, struct_as_record=False)
     return _table({k: v for k, v in scope.items() if not k.startswith("__")}, "MATLAB", request)
-
-
-def _unpacked_size(data: bytes) -> int:
-    """Of the variables of a level 5 file, as far as the limit. SciPy cannot list objects' sizes."""
-    order, at, total = "<" if data[126:128] == b"IM" else ">", 128, 0
-    while at + 8 <= len(data) and total <= 8 * MAX_CELLS:
-        kind, size = struct.unpack_from(order + "II", data, at)
-        body, at = memoryview(data)[at + 8 : at + 8 + size], at + 8 + size
-        if kind == _COMPRESSED:  # the element inside begins with its own size
-            size = struct.unpack(order + "II", zlib.decompressobj().decompress(body[:1000], 8))[1]
-        total += size
-    return total
 
 
 def load_npz(stream: IO[bytes], request: Request) -> Table:
