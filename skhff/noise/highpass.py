@@ -59,22 +59,26 @@ def was_differenced(power: Floats, n: int) -> Mask:
     The trend of a rate, such as one peak, fills the slow end, so that no hole shows there. Beyond
     it, a difference must beat the never-rising spectrum, and explain most of what free bands do.
     """
-    turn, found = np.pi * np.arange(size := power.shape[1]) / n, np.zeros(len(power), bool)
-    plain = _misfit(power, fit_background(power))
+    size, plain = power.shape[1], _misfit(power, fit_background(power))
+    starts, gains = np.ceil(_TREND_SHARES * size).astype(np.int64).tolist(), []
+    shapes = np.sin(np.outer([1, 2], np.pi * np.arange(size) / n)) ** 2 + _FLOOR
+    for start in starts:
+        own, shape = power[:, None, start:], shapes[:, start:]
+        misfit = _misfit(own, _level(own / shape) * shape)
+        gains.append((plain[:, None, start:] - misfit).sum(axis=2).max(axis=1))
+    if not (found := np.array(gains) > _DIFFERENCED).any():
+        return np.zeros(len(power), bool)
     bands = np.array_split(power, min(_BANDS, size), axis=1)
     free = plain - np.hstack([_misfit(band, _level(band)) for band in bands])
-    for start in np.unique(np.ceil(_TREND_SHARES * size).astype(np.int64)):
-        own, most = power[:, start:], free[:, start:].sum(axis=1) - _BANDS / 2
-        for shape in np.sin([turn[start:], 2 * turn[start:]]) ** 2 + _FLOOR:
-            gain = (plain[:, start:] - _misfit(own, _level(own / shape) * shape)).sum(axis=1)
-            found |= gain > np.maximum(_DIFFERENCED, _EXPLAINED * most)
-    return found
+    most = np.array([free[:, start:].sum(axis=1) for start in starts]) - _BANDS / 2
+    return np.asarray((found & (gains > _EXPLAINED * most)).any(axis=0))
 
 
 def _level(power: Floats) -> Floats:
     """The mean of each row, which a few lines do not lift."""
-    rough = np.exp(np.log(power + 1e-300).mean(axis=1, keepdims=True) + np.euler_gamma)
-    return np.asarray(np.minimum(power, _LINE * rough).mean(axis=1, keepdims=True) + 1e-300)
+    count = power.shape[-1]
+    rough = np.exp(np.log(power + 1e-300).sum(-1, keepdims=True) / count + np.euler_gamma)
+    return np.asarray(np.minimum(power, _LINE * rough).sum(-1, keepdims=True) / count + 1e-300)
 
 
 def _misfit(power: Floats, expected: Floats) -> Floats:

@@ -5,7 +5,6 @@ contiguous array, and has a matrix product of its own: BLAS rounds by the shape 
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from itertools import repeat
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from skhff._base import Array, Floats, Ints
+from skhff._stored import altered
 
 _SHORT = 400  # points; on more, a call for each row is as quick as arithmetic on the whole stack
 
@@ -23,8 +23,8 @@ def stack(rows: Sequence[Any]) -> Array:
 
 
 def stacked(items: Sequence[Any], *names: str) -> Any:
-    """The first of some dataclasses, with these fields of them all as stacks."""
-    return replace(items[0], **{name: stack([vars(x)[name] for x in items]) for name in names})
+    """The first of some dataclasses that cache nothing, with these fields of them all as stacks."""
+    return altered(items[0], **{name: stack([vars(x)[name] for x in items]) for name in names})
 
 
 def column(values: Any) -> Array:
