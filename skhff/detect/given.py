@@ -15,7 +15,7 @@ from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.rounding import roundoff
-from skhff.signal.stacks import stack
+from skhff.signal.stacks import stack, where_seen
 
 _FEWEST_MOMENTS = 6  # a line and a sinusoid take four
 FEWEST_AT_KNOWN_PERIOD = 12
@@ -69,23 +69,24 @@ def untestable(record: Record, fewest: int) -> Parts | None:
 
 def untestable_rows(records: Sequence[Record], fewest: int) -> list[Parts | None]:
     """`untestable` of each of some alike records."""
-    first, gaps = records[0], np.isnan(records[0].y)
-    y, t = stack([record.y for record in records]).compress(~gaps, 1), first.clock[~gaps]
+    first, y = records[0], stack([record.y for record in records])
+    n, gaps = first.y.size, np.isnan(y)
+    y, t = (where_seen(x, ~gaps) for x in (y, np.broadcast_to(first.clock, y.shape)))
     plain = np.ones(len(y), bool)
-    if gaps.size < fewest:
+    if n < fewest:
         obstacle = (
-            f"The signal has {gaps.size} samples, too short to test (the least is {fewest}), "
+            f"The signal has {n} samples, too short to test (the least is {fewest}), "
             "so p = 1. If signals are in columns, transpose the array."
         )
-    elif first.moments is not None and np.unique(t).size < _FEWEST_MOMENTS:
+    elif first.moments is not None and np.unique(t[0]).size < _FEWEST_MOMENTS:
         obstacle = f"The samples fall on fewer than {_FEWEST_MOMENTS} different times, so p = 1."
     else:
         obstacle = "The signal is constant or a straight line, so p = 1."
-        line = y[:, :1] + (y[:, -1:] - y[:, :1]) * ((t - t[0]) / (t[-1] - t[0]))
+        line = y[:, :1] + (y[:, -1:] - y[:, :1]) * ((t - t[0, 0]) / (t[0, -1] - t[0, 0]))
         plain = np.abs(y - line).max(axis=1) <= 4 * roundoff(y)
     return [
-        Parts(bridged(record.y), gaps, bridged(record.y), obstacle=obstacle) if lost else None
-        for record, lost in zip(records, plain.tolist(), strict=True)
+        Parts(bridged(record.y), own, bridged(record.y), obstacle=obstacle) if lost else None
+        for record, own, lost in zip(records, gaps, plain.tolist(), strict=True)
     ]
 
 

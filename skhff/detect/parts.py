@@ -21,10 +21,10 @@ from skhff.noise.sharp import Sharp, no_sharp
 from skhff.noise.timing import at_even_times
 from skhff.noise.variance import sample_weights, weighed_noise
 from skhff.paper.trend import auto_lams, fit_trends
-from skhff.signal.gaps import bridged, fill_gaps
+from skhff.signal.gaps import bridged, fill_own_gaps
 from skhff.signal.record import Record
 from skhff.signal.rounding import rounding_step
-from skhff.signal.stacks import column, stack, stacked
+from skhff.signal.stacks import column, stack, stacked, where_seen
 from skhff.signal.waves import as_pair, fourier_sums, sinusoids
 
 _NEAR = 0.05  # of the frequency that the network proposes, and half a cycle: how far off it can be
@@ -67,18 +67,19 @@ def with_models(rows: Sequence[Parts]) -> dict[int, tuple[WeighedParts, NullMode
 
 
 def _null_models(rows: Sequence[WeighedParts], without: Floats | float = 0.0) -> list[NullModel]:
-    flat, gaps, scale = rows[0].flat, rows[0].gaps, column([parts.flat.scale for parts in rows])
-    both, sharp = stacked(rows, "filled", "trend"), _sharps(rows)
+    both, sharp = stacked(rows, "filled", "trend", "gaps"), _sharps(rows)
+    scale = column([parts.flat.scale for parts in rows])
     y = both.filled - without - (sharp.edges + sharp.spikes) * scale
     trend = both.trend - sharp.edges * scale
-    if flat.record.error is not None:  # such a record is alone
-        y = trend + weighed_noise((y - trend)[0], flat.weights, gaps)
-    fill_gaps(y, gaps)  # again: the first bridges cut the corners of the parts that are now gone
+    for k, parts in enumerate(rows):
+        if parts.flat.record.error is not None:
+            y[k] = trend[k] + weighed_noise(y[k] - trend[k], parts.flat.weights, parts.gaps)
+    fill_own_gaps(y, both.gaps)  # again: the first bridges cut the corners of what is now gone
     models = []
     for parts, row, residual in zip(rows, y, take_residuals(y, trend), strict=True):
         rhythm = None if parts.rhythm is None else parts.rhythm * parts.flat.scale - without
         known = parts.white, parts.sharp.doubt * parts.flat.scale, parts.step, parts.hole
-        models.append(null_model(row, residual, gaps, *known, rhythm))
+        models.append(null_model(row, residual, parts.gaps, *known, rhythm))
     return models
 
 
@@ -104,7 +105,7 @@ def _with_trends(rows: list[WeighedParts], options: Options) -> list[WeighedPart
         smooth = stack([solution.trend for solution in fit_trends(y, own.tolist())])
         lams = (own * flat.scale).tolist()
     else:
-        smooth, lams = stack([smooth_part(flat, row) for row in y]), [None] * len(y)
+        smooth, lams = stack(list(map(smooth_part, (x.flat for x in rows), y))), [None] * len(y)
     filled = stack([parts.filled for parts in rows])
     trends = filled + (sharp.edges + smooth - flat.y) * column(flat.scale)
     each = zip(rows, trends, lams, strict=True)
@@ -127,33 +128,44 @@ def split_rows(records: Sequence[Record], options: Options) -> list[Parts]:
 
 
 def _weighed(records: list[Record], rows: list[Parts], options: Options) -> list[WeighedParts]:
-    gaps, there = rows[0].gaps, np.flatnonzero(~rows[0].gaps)
-    steps = rounding_step(stack([record.y for record in records]).take(there, 1))
+    steps = rounding_step(where_seen(stacked(records, "y").y, ~stacked(rows, "gaps").gaps))
     records = list(map(at_even_times, records))
-    span, weights = options.span(records[0]), sample_weights(records[0])
-    flats, filled = flattened_rows(records, weights, span), bridged(stacked(records, "y").y)
-    clock, holes, others = flats[0].clock, find_holes(filled), []
-    samples = clock[there], filled.take(there, 1)
-    if not options.own_trend:
-        others.append((list(range(len(rows))), filled - stacked(rows, "trend").trend))
-    if rates := [k for k, hole in enumerate(holes) if hole.differenced]:  # and so their integrals
-        steps_in_time = np.diff(clock, prepend=2 * clock[0] - clock[1])
-        others.append((rates, (stack([flats[k].y for k in rates]) * steps_in_time).cumsum(axis=1)))
-    others = [(places, other.take(there, 1)) for places, other in others]
-    sigmas = np.array([parts.white.sigma if parts.white else 0.0 for parts in rows])
-    most = most_evidence(*samples, sigmas, steps)
-    slows = weigh_slow(*samples, weights, slow_span(gaps.size, *span), others, most)
-    del samples, others, there  # they are large
-    weighed, bar = [], bars(gaps.size, *span).clear
+    span, filled = options.span(records[0]), bridged(stacked(records, "y").y)
+    flats = flattened_rows(records, list(map(sample_weights, records)), span)
+    holes = find_holes(filled)
+    slows = _slow_evidence(rows, filled, flats, steps, holes, options)
+    weighed, bar = [], bars(filled.shape[1], *span).clear
     each = zip(rows, filled, flats, slows, steps.tolist(), holes, strict=True)
     for given, y, flat, slow, step, hole in each:
         # A shorter record has no fast range, for sharp parts to disturb.
         sharp = flat.sharp(flat.y) if y.size > 2 * FIRST_BIN else no_sharp(y.size)
-        known = y, gaps, given.trend, given.lam, given.white
+        known = y, given.gaps, given.trend, given.lam, given.white
         parts = WeighedParts(*known, slow=slow, flat=flat, sharp=sharp, step=step, hole=hole)
         clear = slow.peaks and slow.evidence >= bar
         weighed.append(replace(parts, rhythm=_tone(parts, slow.peaks[0][1])) if clear else parts)
     return _with_trends(weighed, options)
+
+
+def _slow_evidence(
+    rows: list[Parts],
+    filled: Floats,
+    flats: list[Flat],
+    steps: Floats,
+    holes: list[Hole],
+    options: Options,
+) -> list[SlowEvidence]:
+    """A rhythm must show in what the user's trend leaves too, and in the integral of a rate."""
+    clock, seen, others = flats[0].clock, ~stacked(rows, "gaps").gaps, []
+    if not options.own_trend:
+        others.append((list(range(len(rows))), filled - stacked(rows, "trend").trend))
+    if rates := [k for k, hole in enumerate(holes) if hole.differenced]:
+        spans = np.diff(clock, prepend=2 * clock[0] - clock[1])
+        others.append((rates, (stack([flats[k].y for k in rates]) * spans).cumsum(axis=1)))
+    others = [(places, where_seen(other, seen[places])) for places, other in others]
+    samples = where_seen(np.broadcast_to(clock, seen.shape), seen), where_seen(filled, seen)
+    sigmas = np.array([parts.white.sigma if parts.white else 0.0 for parts in rows])
+    most, span = most_evidence(*samples, sigmas, steps), slow_span(clock.size, *flats[0].span)
+    return weigh_slow(*samples, stacked(flats, "weights").weights, span, others, most)
 
 
 def _tone(parts: WeighedParts, cycles: float) -> Floats:

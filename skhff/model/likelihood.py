@@ -18,7 +18,7 @@ from skhff._base import Floats, Ints
 from skhff.model import kalman
 from skhff.model.samples import Samples
 from skhff.model.system import System
-from skhff.signal.stacks import column, picked
+from skhff.signal.stacks import column, picked, where_seen
 
 # The drift's power over the white noise's, and its rate. The trend's reach to the fourth power, and
 # the same where it is roughest. The reaches of height and phase to the fourth, and the sweep's to
@@ -87,7 +87,7 @@ class Linear:
 
     @cached_property
     def system(self) -> System:
-        facts, noise = self.samples.facts_of(self.loadings[0]), self.noise
+        facts, noise = self.samples.facts.copy(), self.noise
         facts[..., kalman.ON_HEIGHT], facts[..., kalman.ON_PHASE] = self.loadings
         facts[..., kalman.SPREAD], facts[..., kalman.ROUGH] = noise.spread, noise.rough
         facts[..., kalman.VARIANCE] *= noise.spread
@@ -140,7 +140,9 @@ class Linear:
         errors, sizes = self.system.innovations(self.variances(settings), y[..., None])
         errors = errors[..., 0]
         if self.samples.count < y.shape[-1]:
-            errors, sizes = (x.compress(self.samples.seen, -1) for x in (errors, sizes))
+            errors, sizes = (
+                where_seen(x, self.samples.seen[..., None, :]) for x in (errors, sizes)
+            )
         errors /= np.sqrt(sizes, out=sizes)
         logs = np.log(sizes, out=sizes)
         squares, dof = np.vecdot(errors, errors), max(self.samples.count - len(self.free), 1)

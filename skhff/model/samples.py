@@ -19,7 +19,7 @@ _GAP_POINTS = 256  # in a record; no gap is left longer than two of their steps
 class Samples:
     """Gaps have a weight of 0. `top` is the most cycles resolved, and `span` the range searched.
 
-    `y` may be a stack of rows that share all else.
+    `y` and `weights` may be stacks, whose rows have as many gaps.
     """
 
     clock: Floats
@@ -34,17 +34,17 @@ class Samples:
 
     @cached_property
     def count(self) -> int:
-        return int(np.count_nonzero(self.weights))
+        return int(np.count_nonzero(np.atleast_2d(self.weights)[0]))
 
     @cached_property
     def facts(self) -> Floats:
         """For the filter, with even noise and no rhythm."""
-        facts = np.zeros((self.clock.size, kalman.FACTS))
-        facts[1:, kalman.STEP] = steps = (self.clock[1:] - self.clock[:-1]).round(15)
-        facts[1:, kalman.SPAN] = steps / 2
-        facts[:-1, kalman.SPAN] += steps / 2
-        facts[:, kalman.VARIANCE], facts[:, kalman.SPREAD] = np.inf, 1
-        np.divide(1, self.weights, out=facts[:, kalman.VARIANCE], where=self.seen)
+        facts = np.zeros((*self.weights.shape, kalman.FACTS))
+        facts[..., 1:, kalman.STEP] = steps = (self.clock[1:] - self.clock[:-1]).round(15)
+        facts[..., 1:, kalman.SPAN] = steps / 2
+        facts[..., :-1, kalman.SPAN] += steps / 2
+        facts[..., kalman.VARIANCE], facts[..., kalman.SPREAD] = np.inf, 1
+        np.divide(1, self.weights, out=facts[..., kalman.VARIANCE], where=self.seen)
         return facts
 
     def pooled(self, cycles: float) -> "Samples":
@@ -62,20 +62,13 @@ class Samples:
         top = min(self.top, self.clock.size / size / 2)
         return _across_gaps(Samples(clock, y, weights[weights > 0] / size, top, self.span))
 
-    def facts_of(self, y: Floats) -> Floats:
-        """A copy of `facts` for each row of y."""
-        facts = np.empty((*y.shape, kalman.FACTS))
-        facts[:] = self.facts
-        return facts
-
     def smoothed(self, y: Floats, reach: Any) -> Floats:
         """The smoothing spline that passes half of a sinusoid with `reach` cycles."""
         variances, start, prior = np.zeros((3, *y.shape[:-1], kalman.STATES))
         variances[..., kalman.WHITE], start[..., kalman.TREND] = 1, y[..., 0]
-        variances[..., kalman.BENDING] = (2 * np.pi * reach) ** 4 / self.weights.sum()
+        variances[..., kalman.BENDING] = (2 * np.pi * reach) ** 4 / self.weights.sum(axis=-1)
         prior[..., kalman.TREND], prior[..., kalman.SLOPE] = 1e6, 1e6 * (1 + reach**2)
-        facts = self.facts if y.ndim == 1 else self.facts_of(y)
-        return System(facts, start, prior).states(variances, y)[kalman.TREND]
+        return System(self.facts, start, prior).states(variances, y)[kalman.TREND]
 
 
 def samples_of(record: Record, y: Floats, weights: Floats, span: tuple[float, float]) -> Samples:

@@ -1,5 +1,6 @@
 """Where the noise is louder, and where the trend may break."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -59,13 +60,13 @@ def roughness(samples: Samples, trend: Floats, cycles: Any) -> Floats:
     """
     clock, left = samples.clock, samples.y - trend
     reach = column(np.maximum(0.5 / cycles, 1 / samples.count))
-    area = np.cumsum(left * samples.facts[:, SPAN], axis=-1)
+    area = np.cumsum(left * samples.facts[..., SPAN], axis=-1)
     means = np.abs(interp(clock + reach, clock, area) - interp(clock - reach, clock, area))
     excess = means - _UNUSUAL * np.partition(means, at := int(_USUAL * clock.size))[..., [at]]
     rough = np.zeros(left.shape)
     for row in map(tuple, np.argwhere(excess.max(axis=-1) > 0)):
         own = trend[row], left[row], excess[row], np.asarray(cycles)[row], reach[row][0]
-        rough[row] = _beside_falls(samples, *own)
+        rough[row] = _beside_falls(replace(samples, weights=samples.weights[row]), *own)
     return rough
 
 

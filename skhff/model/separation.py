@@ -18,7 +18,7 @@ from skhff.model.search import best_fit, steady_fit
 from skhff.model.starts import doubtful_sinusoids, freedom_at, sinusoid
 from skhff.noise.flat import Flat
 from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp
-from skhff.signal.stacks import column, groups, interp, stack, stacked
+from skhff.signal.stacks import column, groups, interp, stacked
 
 _TALLER = 3.0  # times the usual swing; a rhythm's own cycles, taken for jumps, add up to less
 _SHARP_PRICE = 10.0  # log likelihood; the shapes were chosen and fitted to these samples
@@ -83,11 +83,10 @@ def with_doubtful(
 ) -> Iterator[tuple[list[int], Separation]]:
     """Of alike records whose evidence shows no rhythm: stacks, with the places of their rows."""
     each = list(map(Samples.pooled, map(_samples, flats, sharps), cycles))
-    keys = [
-        (one.y.size, one.top, freedom_at(one, at)) for one, at in zip(each, cycles, strict=True)
-    ]
+    pairs = zip(each, cycles, strict=True)
+    keys = [(one.clock.tobytes(), one.count, one.top, freedom_at(one, at)) for one, at in pairs]
     for rows in groups(keys):
-        samples = replace(each[rows[0]], y=stack([each[k].y for k in rows]))
+        samples = stacked([each[k] for k in rows], "y", "weights")
         flat = stacked([flats[k] for k in rows], "y", "scale")
         sharp = stacked([sharps[k] for k in rows], "spikes", "jumps", "cliffs")
         yield rows, Separation(flat, sharp, *doubtful_sinusoids(samples, [cycles[k] for k in rows]))

@@ -19,7 +19,8 @@ _LONG_STEP = 3.0  # median steps; across a longer one, a change need not be a ju
 class Flat:
     """`y` has its gaps bridged, and is in units of `scale`. `span` is the range that is searched.
 
-    Only the samples that exist have `weights`. A stack has the `record` of its first row.
+    Only the samples that exist have `weights`. A stack has the `record` and the `weights` of its
+    first row.
     """
 
     record: Record
@@ -42,11 +43,11 @@ class Flat:
 
 
 def flattened(record: Record, weights: Floats, span: tuple[float, float]) -> Flat:
-    return flattened_rows([record], weights, span)[0]
+    return flattened_rows([record], [weights], span)[0]
 
 
 def flattened_rows(
-    records: Sequence[Record], weights: Floats, span: tuple[float, float]
+    records: Sequence[Record], weights: Sequence[Floats], span: tuple[float, float]
 ) -> list[Flat]:
     """Of records that are `alike`."""
     y, clock = bridged(stack([record.y for record in records])), records[0].clock
@@ -56,5 +57,5 @@ def flattened_rows(
     y -= t * column(np.vecdot(y, t) / (t @ t))
     scales = np.abs(y).max(axis=1)
     y /= column(scales)
-    rows = zip(records, y, scales.tolist(), strict=True)
-    return [Flat(record, clock, row, weights, scale, span) for record, row, scale in rows]
+    rows = zip(records, y, weights, scales.tolist(), strict=True)
+    return [Flat(record, clock, row, own, scale, span) for record, row, own, scale in rows]

@@ -27,7 +27,7 @@ from skhff.procedures.measuring import measure
 from skhff.procedures.naming import named_rhythm, proposed
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
-from skhff.signal.stacks import column, groups, stack, stacked
+from skhff.signal.stacks import column, groups, stack, stacked, where_seen
 from skhff.signal.waves import fourier_sums
 
 Outside = Sequence[tuple[float, Floats]]  # the cycles and the values of what is left out
@@ -162,7 +162,7 @@ def _findings(
 
 def _trends(rows: list[_Row], found: Separation, options: Options) -> tuple[Floats, Floats]:
     """The model's trend unless the user has given one; and the spread of what that leaves."""
-    flat, parts = found.flat, stacked([row.parts for row in rows], "filled", "trend")
+    flat, parts = found.flat, stacked([row.parts for row in rows], "filled", "trend", "gaps")
     if options.own_trend:
         smooth = found.smooth(options.min_frequency and options.cycles(flat.record))
         trends = parts.filled + (found.sharp.edges + smooth - flat.y) * column(flat.scale)
@@ -171,7 +171,7 @@ def _trends(rows: list[_Row], found: Separation, options: Options) -> tuple[Floa
         smooth = flat.y - found.sharp.edges - (parts.filled - trends) / column(flat.scale)
     if declared := [row.parts.white.sigma for row in rows if row.parts.white]:
         return trends, np.array(declared)
-    left = np.atleast_2d(found.rest - smooth).compress(~parts.gaps, 1)
+    left = where_seen(np.atleast_2d(found.rest - smooth), ~parts.gaps)
     return trends, flat.scale * noise_sigma(left)
 
 

@@ -21,9 +21,16 @@ def unpadded(y: Floats) -> slice:
 
 
 def bridged(y: Floats) -> Floats:
-    """A copy with its NaN filled. The rows of a stack have theirs in the same places."""
-    fill_gaps(y := y.copy(), np.isnan(y if y.ndim == 1 else y[0]))
+    """A copy with its NaN filled, row by row."""
+    rows = np.atleast_2d(y := y.copy())
+    fill_own_gaps(rows, np.isnan(rows))
     return y
+
+
+def fill_own_gaps(rows: Floats, gaps: Mask) -> None:
+    """As `fill_gaps`, where each row has gaps of its own."""
+    for k in np.flatnonzero(gaps.any(axis=1)):
+        fill_gaps(rows[k], gaps[k])
 
 
 def filling_error(filled: Floats, gaps: Mask) -> Floats:

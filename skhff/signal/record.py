@@ -66,13 +66,14 @@ class Record:
 
     @property
     def alike(self) -> Hashable:
-        """Equal for records that can be stacked: with one clock, one set of gaps and even weights.
+        """Equal for records that can be stacked: with one clock, and as many samples on it.
 
-        Error bars give each record weights of its own.
+        At uneven times the error bars decide the simulations, and so must be the same too.
         """
-        if self.error is not None:
-            return id(self)
-        return self.fs, np.isnan(self.y).tobytes(), self.moments is None or self.moments.tobytes()
+        if self.moments is not None:
+            return self.moments.tobytes(), self.error is None or self.error.tobytes()
+        there = np.flatnonzero(self.present)
+        return self.fs, self.y.size, there.size, *there[:1], *there[-1:]
 
     def as_given(self, values: Floats, ends: tuple[float, float] = (np.nan, np.nan)) -> Floats:
         """A value for each sample, in the user's order; `ends` in the padding, and else NaN."""

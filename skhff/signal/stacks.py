@@ -5,14 +5,14 @@ contiguous array, and has a matrix product of its own: BLAS rounds by the shape 
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from skhff._base import Array, Floats, Ints
-from skhff._stored import altered
+from skhff._base import Array, Floats, Ints, Mask
 
 _SHORT = 400  # points; on more, a call for each row is as quick as arithmetic on the whole stack
 
@@ -23,8 +23,8 @@ def stack(rows: Sequence[Any]) -> Array:
 
 
 def stacked(items: Sequence[Any], *names: str) -> Any:
-    """The first of some dataclasses that cache nothing, with these fields of them all as stacks."""
-    return altered(items[0], **{name: stack([vars(x)[name] for x in items]) for name in names})
+    """The first of some dataclasses, with these fields of them all as stacks."""
+    return replace(items[0], **{name: stack([vars(x)[name] for x in items]) for name in names})
 
 
 def column(values: Any) -> Array:
@@ -40,6 +40,13 @@ def times(matrix: Array, rows: Floats) -> Floats:
 def picked(rows: Array, places: Any) -> Any:
     """The item at its own place in each row."""
     return rows[np.arange(len(rows)), places] if np.ndim(places) else rows[places]
+
+
+def where_seen(rows: Array, seen: Mask) -> Array:
+    """The samples that exist, of which all rows have as many."""
+    if seen.all():
+        return rows
+    return np.asarray(rows[np.broadcast_to(seen, rows.shape)].reshape(*rows.shape[:-1], -1))
 
 
 def interp(at: Floats, known: Floats, values: Array) -> Floats:

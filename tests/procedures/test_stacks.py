@@ -42,7 +42,7 @@ WAYS = {
     "uneven": lambda rng, n: {"time": np.sort(rng.random(n))},
     "period": lambda rng, n: {"period": n / 4},
     "trend": lambda rng, n: {"lam": 30.0, "noise": "white"},
-    "error bars": lambda rng, n: {"y_err": rng.uniform(1, 3, n)},
+    "error bars": lambda rng, n: {"y_err": rng.uniform(1, 3, (12, n))},
 }
 
 
@@ -50,10 +50,11 @@ WAYS = {
 def test_a_row_has_the_same_bits_alone_and_among_others(rng, way, n):
     X, options = unlike_rows(rng, n), WAYS[way](rng, n)
     if way == "gaps":
-        X[:6, [3, 9]] = X[10, 5] = np.nan
+        X[np.arange(10), rng.integers(1, 20, 10)] = X[:8, 30] = np.nan
     test = skhff.HFFeatureTest(random_state=0, n_simulations=19, **options)
-    for y, among in zip(X, test.fit(X).results_, strict=True):
-        np.testing.assert_equal(leaves(among), leaves(test.fit(y[None]).results_[0]))
+    for k, among in enumerate(test.fit(X).results_):
+        test.set_params(y_err=options["y_err"][k] if "y_err" in options else None)
+        np.testing.assert_equal(leaves(among), leaves(test.fit(X[[k]]).results_[0]))
 
 
 def test_alike_rows_are_split_at_once(rng, monkeypatch):
@@ -62,7 +63,7 @@ def test_alike_rows_are_split_at_once(rng, monkeypatch):
         examining, "split_rows", lambda rows, how: sizes.append(len(rows)) or split(rows, how)
     )
     X = rng.standard_normal((30, 48))
-    X[::3, 7] = np.nan
+    X[np.arange(0, 30, 3), np.arange(1, 11)] = np.nan
     skhff.HFFeatureTest(missing="interpolate").fit(X)
     assert sizes == [10, 20]
 
@@ -77,7 +78,9 @@ def test_an_error_falls_on_its_own_row(rng):
 
 
 def test_a_stack_has_the_course_of_each_of_its_fits(rng):
-    samples = Samples(even_clock(40), rng.standard_normal((3, 40)), np.ones(40), 20, (2.25, 20))
+    samples = Samples(
+        even_clock(40), rng.standard_normal((3, 40)), np.ones((3, 40)), 20, (2.25, 20)
+    )
     fits = doubtful_sinusoids(samples, [3.0, 7.3, 15.5])[0]
     together = course_of(fits)
     for k, y in enumerate(samples.y):
@@ -87,7 +90,11 @@ def test_a_stack_has_the_course_of_each_of_its_fits(rng):
             dataclasses.replace(fits.noise, **own),
         )
         fit = Fit(
-            dataclasses.replace(samples, y=y), fits.cycles[k], within, fits.states[:, k], noise
+            dataclasses.replace(samples, y=y, weights=np.ones(40)),
+            fits.cycles[k],
+            within,
+            fits.states[:, k],
+            noise,
         )
         for name in ("summary", "errors", "height", "turns", "height_error", "phase_error"):
             alone = getattr(course_of(fit), name)

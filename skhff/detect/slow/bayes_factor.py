@@ -65,6 +65,7 @@ def weigh_slow(
 ) -> list[SlowEvidence]:
     """Of each row of y, at the samples that exist, in a `slow_span` of cycles a record.
 
+    A row may have its own `weights`, and its own `clock` between the ends that all share.
     A rhythm counts only as far as it also shows in `others`: some rows' places, and a stack of
     them in another form.
     A row may have a limit, its `most`, on the factor at each of `CYCLES`.
@@ -72,18 +73,21 @@ def weigh_slow(
     if span is None:
         return [NO_EVIDENCE] * len(y)
     # The network expects half a mean step before the first sample, and after the last.
-    stretch = round(float(clock[-1] - clock[0]) / (1 - 1 / clock.size), 9)
-    own = (clock - clock[0]) / stretch + 0.5 / clock.size
+    (clock, weights), n = np.broadcast_arrays(clock, weights, y)[:2], y.shape[1]
+    stretch = round(float(clock[0, -1] - clock[0, 0]) / (1 - 1 / n), 9)
+    own = (clock - clock[0, 0]) / stretch + 0.5 / n
     factors = log_factors(*views(own, y, weights))
     for rows, other in others:
-        factors[rows] = np.minimum(factors[rows], log_factors(*views(own, other, weights)))
+        factors[rows] = np.minimum(
+            factors[rows], log_factors(*views(own[rows], other, weights[rows]))
+        )
     for row, limit in zip(factors, most, strict=False):
         if limit is not None:
             np.minimum(row, np.interp(CYCLES / stretch, CYCLES, limit), out=row)
     low, high = span[0] * stretch, span[1] * stretch
     # Evidence spreads from a strong rhythm just outside the range, which is then the null too.
     outside = np.abs(CYCLES - CYCLES.clip(low, high)) > _RESOLVED * (1 + 0.02 * CYCLES)
-    if (outside := outside & (clock.size / 2 >= CYCLES)).any():
+    if (outside := outside & (n / 2 >= CYCLES)).any():
         factors -= np.log1p(times(_neighbours(_SPREAD) > 0, outside * PRIOR * np.exp(factors)))
     prior = prior_within(low, high)
     inside = np.flatnonzero(prior)

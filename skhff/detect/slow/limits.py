@@ -22,9 +22,9 @@ def most_evidence(clock: Floats, y: Floats, sigma: Floats, step: Floats) -> list
     scale = np.ptp(y, axis=1)
     y, sigma, step = (y - y[:, :1]) / column(scale), sigma / scale, step / scale
     variance = np.mean(np.diff(y, 2) ** 2, axis=1) / 6
-    free = (sigma == 0) & (step**2 < variance) & (clock.size <= CELLS)  # such noise leaves no saw
+    free = (sigma == 0) & (step**2 < variance) & (y.shape[1] <= CELLS)  # such noise leaves no saw
     return [
-        None if free[k] else _limit(clock, y[k], sigma[k], step[k], variance[k])
+        None if free[k] else _limit(clock[k], y[k], sigma[k], step[k], variance[k])
         for k in range(len(y))
     ]
 

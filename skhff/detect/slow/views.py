@@ -11,7 +11,7 @@ import numpy as np
 
 from skhff._base import Array, Floats
 from skhff.signal.record import even_clock
-from skhff.signal.stacks import column, interp, times
+from skhff.signal.stacks import column, groups, interp, times
 
 CELLS = 128
 _CENTRES = even_clock(CELLS)
@@ -33,9 +33,19 @@ REVERSED = np.where(np.arange(ROWS) == _SLOPE, -1, 1).astype(np.float32)
 
 
 def views(clock: Floats, y: Floats, weights: Floats) -> tuple[Array, Array]:
-    """For each row of y: `CELLS` by `ROWS` views, and `FACTS` numbers about the whole curve."""
-    n, (series, step) = clock.size, _series(clock, y)
-    values, ranks, noise, coverage = _cells(clock, weights, series)
+    """For each row of y: `CELLS` by `ROWS` views, and `FACTS` numbers about the whole curve.
+
+    The rows may share their `clock` and their `weights`, or have their own.
+    """
+    (clock, weights), n = np.broadcast_arrays(clock, weights, y)[:2], y.shape[1]
+    (series, step), cells = _series(clock, y), np.empty((5, len(y), CELLS))
+    for rows in groups(
+        (at.tobytes(), own.tobytes()) for at, own in zip(clock, weights, strict=True)
+    ):
+        part = series if len(rows) == len(y) else series[rows]
+        for whole, own in zip(cells, _cells(clock[rows[0]], weights[rows[0]], part), strict=True):
+            whole[rows] = own
+    (values, ranks), noise, coverage = cells[:2], cells[2:4].swapaxes(0, 1).copy(), cells[4]
     of_values, of_ranks = _filters()
     grid = np.empty((len(y), ROWS, CELLS))
     for row, matrix in enumerate([*of_values, *of_ranks]):
@@ -72,7 +82,7 @@ def _series(clock: Floats, y: Floats) -> tuple[Floats, Floats]:
 
     Also the step between levels, as far as values repeat, which is a sign of rounding.
     """
-    n, series = clock.size, np.empty((len(y), 3, clock.size))
+    n, series = y.shape[1], np.empty((len(y), 3, y.shape[1]))
     z = (y - y.min(axis=1, keepdims=True)) / np.ptp(y, axis=1, keepdims=True)
     z -= z.mean(axis=1, keepdims=True)
     z /= np.sqrt(column(np.vecdot(z, z)) / n)
@@ -83,8 +93,8 @@ def _series(clock: Floats, y: Floats) -> tuple[Floats, Floats]:
     ends[:, :-1] += np.minimum.accumulate(np.where(rises, edges, n)[:, ::-1], axis=1)[:, ::-1]
     ends[:, -1] += n
     series[:, 0], series[:, 1][order] = z, (ends / n - 1) * math.sqrt(3)
-    reach = clock[2:] - clock[:-2]
-    late = np.divide(clock[1:-1] - clock[:-2], reach, out=np.full(n - 2, 0.5), where=reach > 0)
+    reach = clock[:, 2:] - clock[:, :-2]
+    late = np.divide(np.diff(clock)[:, :-1], reach, out=np.full(reach.shape, 0.5), where=reach > 0)
     miss = z[:, 1:-1] - (1 - late) * z[:, :-2] - late * z[:, 2:]
     series[:, 2, 1:-1] = miss**2 / (1 + late**2 + (1 - late) ** 2)
     series[:, 2, 0], series[:, 2, -1] = series[:, 2, 1], series[:, 2, -2]
@@ -93,7 +103,7 @@ def _series(clock: Floats, y: Floats) -> tuple[Floats, Floats]:
     return series, np.minimum((1 - (steps + 1) / n) / _REPEATED, 1.0) * root**2
 
 
-def _cells(clock: Floats, weights: Floats, series: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _cells(clock: Floats, weights: Floats, series: Floats) -> tuple[Floats, ...]:
     """The values and the ranks on the cells, two measures of their noise, and the coverage.
 
     The second measure is the square of what the cells lose of the values.
@@ -102,11 +112,12 @@ def _cells(clock: Floats, weights: Floats, series: Floats) -> tuple[Floats, Floa
     tilt = column(np.vecdot(z, centred) / (centred @ centred))
     z -= tilt * centred  # a line is set aside, so that it goes on beyond the first and last sample
     values, ranks, rough = cells.means(series).swapaxes(0, 1)
-    noise = np.stack([rough, cells.means((z - interp(clock, _CENTRES, values)) ** 2)], axis=1)
+    lost = cells.means((z - interp(clock, _CENTRES, values)) ** 2)
     reach = max(CELLS / clock.size, 1.0)  # coverage is smoothed over a mean step
     tent = 1 - np.abs(np.arange(-int(reach), int(reach) + 1)) / reach
     cover, whole = (np.convolve(x, tent, "same") for x in (cells.weights, np.ones(CELLS)))
-    return values + tilt * (_CENTRES - 0.5), ranks, noise, cover / whole * CELLS / weights.sum()
+    coverage = cover / whole * CELLS / weights.sum()
+    return values + tilt * (_CENTRES - 0.5), ranks, rough, lost, coverage
 
 
 class _Cells:
