@@ -54,6 +54,10 @@ def plate(rows: int = 96) -> np.ndarray:
     return make_batch(max(4, rows // SHRINK), 1000, amplitude=0, random_state=0)[0]
 
 
+def short_rows() -> np.ndarray:
+    return np.random.default_rng(0).standard_normal((max(4, 3000 // SHRINK**2), 48))
+
+
 def single(y: np.ndarray, count: int = N, **options: object) -> float:
     return seconds(partial(skhff.hff_test, y, n_simulations=count, random_state=0, **options))
 
@@ -96,6 +100,7 @@ def two_workers() -> None:
     for name, X, count in [
         ("one long signal", signal(32_768)[None], 8 * N),
         ("a plate", plate(), N),
+        ("3,000 rows of 48", short_rows(), N),
     ]:
         tests = [skhff.HFFeatureTest(n_simulations=count, random_state=0, n_jobs=j) for j in (1, 2)]
         row(
@@ -122,23 +127,23 @@ def batches() -> None:
 
 
 def screens() -> None:
-    """All are timed on a part, and scaled."""
     rng, t = np.random.default_rng(0), np.arange(48.0)
-    X = rng.standard_normal((20_000 // SHRINK**2, 48))
+    X = short_rows()
 
     def loop() -> None:
-        for y in X[:500]:
+        for y in X:
             model = LombScargle(t, y)
             power = model.autopower(maximum_frequency=0.5)[1]  # as far as our own search goes
             model.false_alarm_probability(power.max(), maximum_frequency=0.5)
 
-    rival = seconds(loop, 2) * len(X) / len(X[:500])
-    for period in (None, 24):
-        test = skhff.HFFeatureTest(n_simulations=N, random_state=0, period=period)
-        null, part = (seconds(partial(test.fit, X[:count]), 2) for count in (1, 501))
-        took = null + (part - null) * len(X) / (len(X[:501]) - 1)
-        name = f"`HFFeatureTest(period={period})` on 20,000 × 48"
-        row(name, f"{took:.0f} s, {took / rival:.1f} × a loop of astropy's Lomb-Scargle")
+    holed = np.where(rng.random(X.shape) < 0.05, np.nan, X)
+    for name, rows, options in [
+        ("3,000 featureless rows of 48", X, {}),
+        ("The same at `period=24`", X, {"period": 24}),
+        ("The same with 5% missing", holed, {"missing": "interpolate"}),
+    ]:
+        took, rival = batch(rows, **options), seconds(loop, 2)
+        row(name, f"{took:.1f} s, {took / rival:.1f} × a loop of astropy's Lomb-Scargle")
 
 
 def tracks() -> None:
@@ -247,12 +252,17 @@ def start() -> None:
     timed = "import time; t = time.time(); import skhff; {}; print(time.time() - t)"
     data = "skhff.datasets.make_lennard_jones({}, random_state=0).y"
     row("`import skhff`", f"{in_new_process(timed.format('pass')):.3f} s")
-    for function in ("hff_test", "find_bursts"):
-        code = timed.format(f"skhff.{function}({data.format(1000)})")
+    tone = "skhff.datasets.make_sine_on_decay(sigma=0.1, random_state=0).y"
+    for name, call in [
+        ("`hff_test`, n = 1,000", f"hff_test({data.format(1000)})"),
+        ("`hff_test` of a clear rhythm on a decay", f"hff_test({tone})"),
+        ("`find_bursts`, n = 1,000", f"find_bursts({data.format(1000)})"),
+    ]:
         with tempfile.TemporaryDirectory() as empty:
             cache = {} if QUICK else {"NUMBA_CACHE_DIR": empty}
-            cold, warm = (in_new_process(code, **cache) for _ in range(2))
-        row(f"Import and first `{function}`, n = 1,000", f"{cold:.1f} s cold, {warm:.1f} s warm")
+            code = timed.format(f"skhff.{call}")
+            cold, warm = in_new_process(code, **cache), in_new_process(code)
+        row(f"Import and first {name}", f"{cold:.1f} s cold, {warm:.1f} s warm")
 
 
 def memory() -> None:
