@@ -37,8 +37,8 @@ class LateKernel:
     waiting = True
 
     def __init__(self, function: Any, seconds: Callable[..., float], stand_in: Any) -> None:
-        self.compiled, self.stand_in = kernel(function), stand_in or function
-        self._name, self._seconds, self._spent = function.__name__, seconds, 0.0
+        self.function, self.compiled = function, kernel(function)
+        self.stand_in, self._seconds, self._spent = stand_in or function, seconds, 0.0
 
     def __call__(self, *arguments: Any) -> Any:
         if self.waiting and self._spent <= _PATIENCE and not self._is_cached:
@@ -50,8 +50,10 @@ class LateKernel:
 
     @cached_property
     def _is_cached(self) -> bool:
+        if self.compiled is self.function:  # NUMBA_DISABLE_JIT is set
+            return False
         folder = self.compiled.stats.cache_path
-        return bool(folder) and any(Path(folder).glob(f"*.{self._name}-*.nbi"))
+        return bool(folder) and any(Path(folder).glob(f"*.{self.function.__name__}-*.nbi"))
 
 
 def late_kernel(seconds: Callable[..., float], stand_in: Any = None) -> Callable[[_F], _F]:

@@ -155,7 +155,7 @@ def write_states(
 
 def _doubts_on_buffers(*arrays: Floats) -> None:
     """Python reads a buffer's items twice as fast as an array's."""
-    cast(Any, write_doubts).compiled.py_func(*(array.data for array in arrays))
+    cast(Any, write_doubts).function(*(array.data for array in arrays))
 
 
 @late_kernel(lambda knots, facts, *rest: 1e-4 * (len(facts) + len(knots)), _doubts_on_buffers)

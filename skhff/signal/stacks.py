@@ -76,9 +76,8 @@ def each_row(kernel: Callable[..., Any], shared: Sequence[Any], *own: Any, stack
 
 
 def groups(keys: Iterable[Hashable]) -> list[list[int]]:
-    """The places of each set of equal keys. A key of None is in no group."""
+    """The places of each set of equal keys."""
     places: dict[Hashable, list[int]] = {}
     for place, key in enumerate(keys):
-        if key is not None:
-            places.setdefault(key, []).append(place)
+        places.setdefault(key, []).append(place)
     return list(places.values())

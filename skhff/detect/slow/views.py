@@ -72,7 +72,7 @@ def views(clock: Floats, y: Floats, weights: Floats) -> tuple[Array, Array]:
 
 
 def _arcsinh(x: Floats) -> Array:
-    """In single precision, at a fifth of the cost of NumPy's."""
+    """In single precision, whose logarithm NumPy vectorises."""
     size = np.abs(x)
     return np.asarray(np.copysign(np.log(size + np.sqrt(size * size + 1), dtype=np.float32), x))
 
