@@ -27,7 +27,7 @@ from skhff.procedures.measuring import measure
 from skhff.procedures.naming import named_rhythm, proposed
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
-from skhff.signal.stacks import column, groups, stack, stacked, where_seen
+from skhff.signal.stacks import by_group, column, stack, stacked, where_seen
 from skhff.signal.waves import fourier_sums
 
 Outside = Sequence[tuple[float, Floats]]  # the cycles and the values of what is left out
@@ -56,11 +56,11 @@ def examine_rows(
     options: Options, records: Sequence[Record], outsides: Sequence[Outside]
 ) -> list[Finding]:
     """`examine` of each."""
-    found: dict[int, Finding] = {}
-    for places in groups(record.alike for record in records):
-        given = [records[k] for k in places], [outsides[k] for k in places]
-        found.update(zip(places, _examine_alike(options, *given), strict=True))
-    return [found[k] for k in range(len(records))]
+
+    def work(places: list[int]) -> list[Finding]:
+        return _examine_alike(options, [records[k] for k in places], [outsides[k] for k in places])
+
+    return by_group(work, [record.alike for record in records])
 
 
 def _examine_alike(

@@ -21,7 +21,7 @@ from skhff.procedures.within_band import examine_rows_within
 from skhff.results.hff import HFFResult
 from skhff.results.rhythm import with_pvalue
 from skhff.signal.record import Record
-from skhff.signal.stacks import groups
+from skhff.signal.stacks import by_group
 from skhff.significance.correction import adjust_pvalues
 from skhff.significance.runner import Runner
 from skhff.significance.sample import NullSample
@@ -61,11 +61,12 @@ def run_search(
 def _weigh_candidates(candidates: Sequence[Options], records: Sequence[Record]) -> list[_Weighed]:
     """By record, the evidence and the scope of each; no scope where it cannot be tested."""
     records = [record.on_grid() for record in records]
-    found: dict[int, _Weighed] = {}
-    for places in groups(record.alike for record in records):
+
+    def work(places: list[int]) -> list[_Weighed]:
         each = _weigh_alike(candidates, [records[k] for k in places])
-        found.update(zip(places, map(list, zip(*each, strict=True)), strict=True))
-    return [found[k] for k in range(len(records))]
+        return [list(row) for row in zip(*each, strict=True)]
+
+    return by_group(work, [record.alike for record in records])
 
 
 def _weigh_alike(candidates: Sequence[Options], records: list[Record]) -> Iterator[_Weighed]:
@@ -79,9 +80,10 @@ def _weigh_alike(candidates: Sequence[Options], records: list[Record]) -> Iterat
         if (key := (id(options.trend), *_DECIDING(options))) not in shared:  # m changes none of it
             shared[key] = with_models(split_rows(records, options))
         weighed: _Weighed = [(np.nan, None)] * len(records)
-        for k, (parts, model) in shared[key].items():
-            scope = scope_of(records[k], options)
-            weighed[k] = weigh(parts, scope, model, options).evidence, scope
+        if shared[key]:
+            scope = scope_of(records[0], options)
+            for k, (parts, model) in shared[key].items():
+                weighed[k] = weigh(parts, scope, model, options).evidence, scope
         yield weighed
 
 

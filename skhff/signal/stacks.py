@@ -8,11 +8,13 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import repeat
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from skhff._base import Array, Floats, Ints, Mask
+
+_T = TypeVar("_T")
 
 _SHORT = 400  # points; on more, a call for each row is as quick as arithmetic on the whole stack
 
@@ -81,3 +83,11 @@ def groups(keys: Iterable[Hashable]) -> list[list[int]]:
     for place, key in enumerate(keys):
         places.setdefault(key, []).append(place)
     return list(places.values())
+
+
+def by_group(work: Callable[[list[int]], Iterable[_T]], keys: Sequence[Hashable]) -> list[_T]:
+    """`work` on the places of each of the `groups`. Its outcomes, in the order of the keys."""
+    found: dict[int, _T] = {}
+    for places in groups(keys):
+        found.update(zip(places, work(places), strict=True))
+    return [found[place] for place in range(len(keys))]
