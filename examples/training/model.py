@@ -9,6 +9,7 @@ from skhff.detect.slow import network
 from skhff.detect.slow.views import CELLS, FACTS, ROWS
 
 TIME_WIDTH, WAVES, FREQUENCY_WIDTH = 32, 6, 24
+POWERS = 5  # of the `readings` at a frequency; the others are products
 
 
 class Convolution(nn.Linear):
@@ -45,22 +46,36 @@ class Model(nn.Module):
         for layer in self.time:
             h = h + relu(layer(h))
         pooled = torch.cat([h.mean(1), h.max(1).values, facts], 1)
-        waves = torch.cat([self.waves(h), grids[..., network.SHOWN]], 2).transpose(1, 2)
-        g = self.mix(self._spectra(waves)) + self.place
+        mix = self.mix.weight.view(FREQUENCY_WIDTH, WAVES + len(network.SHOWN), -1)
+        g = self._mixed(self.waves(h), mix[:, :WAVES])
+        g = g + self._mixed(grids[..., network.SHOWN], mix[:, WAVES:])
+        g = g.transpose(1, 2).contiguous() + (self.mix.bias + self.place)
         g = relu(g + self.summary(relu(self.pooled(pooled)))[:, None])
         for index, layer in enumerate(self.frequency):
             y = layer(g)
             g = g + relu(y + self.context(g.max(1).values)[:, None] if index else y)
         return self.last(g)[..., 0]
 
-    def _spectra(self, waves: Tensor) -> Tensor:
+    def _mixed(self, waves: Tensor, mix: Tensor) -> Tensor:
+        """The readings of some series' spectra, mixed into channels by frequencies.
+
+        Powers and products stay apart, since joining and turning them costs more than the sums.
+        """
+        waves = waves.transpose(1, 2)
         waves = (waves - waves.mean(2, keepdim=True)) * torch.from_numpy(network.TAPER)
         spectrum = torch.fft.rfft(waves, 2 * CELLS)
         power = spectrum.real**2 + spectrum.imag**2
-        powers, products = (power @ self.readings).split(5 * network.CYCLES.size, 2)
-        total = power.sum(2, keepdim=True) / CELLS + network.QUIET
-        read = torch.cat([torch.log(powers + network.QUIET) / 2, products * (2 / total)], 2)
-        return read.view(len(waves), -1, network.CYCLES.size).transpose(1, 2)
+        shares = power * (2 / (power.sum(2, keepdim=True) / CELLS + network.QUIET))
+        to_powers, to_products = self.readings.split(POWERS * network.CYCLES.size, 1)
+        logs, products = torch.log(power @ to_powers + network.QUIET), shares @ to_products
+        pairs = (mix[..., :POWERS] / 2, logs), (mix[..., POWERS:], products)
+        return sum(
+            torch.bmm(
+                own.flatten(1).expand(len(read), -1, -1),
+                read.view(len(read), -1, network.CYCLES.size),
+            )
+            for own, read in pairs
+        )
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The weights, with inputs along the first axis."""
