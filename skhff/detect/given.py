@@ -15,7 +15,7 @@ from skhff.signal.checks import MIN_LENGTH
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
 from skhff.signal.rounding import roundoff
-from skhff.signal.stacks import stack, where_seen
+from skhff.signal.stacks import chord, stack, where_seen
 
 _FEWEST_MOMENTS = 6  # a line and a sinusoid take four
 FEWEST_AT_KNOWN_PERIOD = 12
@@ -82,8 +82,7 @@ def untestable_rows(records: Sequence[Record], fewest: int) -> list[Parts | None
         obstacle = f"The samples fall on fewer than {_FEWEST_MOMENTS} different times, so p = 1."
     else:
         obstacle = "The signal is constant or a straight line, so p = 1."
-        line = y[:, :1] + (y[:, -1:] - y[:, :1]) * ((t - t[0, 0]) / (t[0, -1] - t[0, 0]))
-        plain = np.abs(y - line).max(axis=1) <= 4 * roundoff(y)
+        plain = np.abs(y - chord(y, t)).max(axis=1) <= 4 * roundoff(y)
     return [
         Parts(bridged(record.y), own, bridged(record.y), obstacle=obstacle) if lost else None
         for record, own, lost in zip(records, gaps, plain.tolist(), strict=True)

@@ -17,7 +17,7 @@ from skhff.model.starts import smooth_part
 from skhff.noise.flat import Flat, flattened_rows
 from skhff.noise.highpass import Hole, find_holes
 from skhff.noise.residual import take_residuals
-from skhff.noise.sharp import Sharp, no_sharp
+from skhff.noise.sharp import Sharp, no_sharp, stacked_sharps
 from skhff.noise.timing import at_even_times
 from skhff.noise.variance import sample_weights, weighed_noise
 from skhff.paper.trend import auto_lams, fit_trends
@@ -67,7 +67,8 @@ def with_models(rows: Sequence[Parts]) -> dict[int, tuple[WeighedParts, NullMode
 
 
 def _null_models(rows: Sequence[WeighedParts], without: Floats | float = 0.0) -> list[NullModel]:
-    both, sharp = stacked(rows, "filled", "trend", "gaps"), _sharps(rows)
+    both = stacked(rows, "filled", "trend", "gaps")
+    sharp = stacked_sharps([parts.sharp for parts in rows])
     scale = column([parts.flat.scale for parts in rows])
     y = both.filled - without - (sharp.edges + sharp.spikes) * scale
     trend = both.trend - sharp.edges * scale
@@ -83,11 +84,6 @@ def _null_models(rows: Sequence[WeighedParts], without: Floats | float = 0.0) ->
     return models
 
 
-def _sharps(rows: Sequence[WeighedParts]) -> Sharp:
-    sharp: Sharp = stacked([parts.sharp for parts in rows], "spikes", "jumps", "cliffs")
-    return sharp
-
-
 def _with_trends(rows: list[WeighedParts], options: Options) -> list[WeighedParts]:
     """Unless the user has given the trend, it is the edges and the smooth part of the rest.
 
@@ -95,7 +91,8 @@ def _with_trends(rows: list[WeighedParts], options: Options) -> list[WeighedPart
     """
     if not options.own_trend:
         return rows
-    flat, sharp = stacked([parts.flat for parts in rows], "y", "scale"), _sharps(rows)
+    flat = stacked([parts.flat for parts in rows], "y", "scale")
+    sharp = stacked_sharps([parts.sharp for parts in rows])
     y = flat.y - sharp.spikes - sharp.edges
     for parts, row in zip(rows, y, strict=True):
         if parts.rhythm is not None:

@@ -17,7 +17,7 @@ from skhff.model.scatter import usual_swing
 from skhff.model.search import best_fit, steady_fit
 from skhff.model.starts import doubtful_sinusoids, freedom_at, sinusoid
 from skhff.noise.flat import Flat
-from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp
+from skhff.noise.sharp import Sharp, has_edge, keep_time, no_sharp, stacked_sharps
 from skhff.signal.stacks import column, groups, interp, stacked
 
 _TALLER = 3.0  # times the usual swing; a rhythm's own cycles, taken for jumps, add up to less
@@ -88,7 +88,7 @@ def with_doubtful(
     for rows in groups(keys):
         samples = stacked([each[k] for k in rows], "y", "weights")
         flat = stacked([flats[k] for k in rows], "y", "scale")
-        sharp = stacked([sharps[k] for k in rows], "spikes", "jumps", "cliffs")
+        sharp = stacked_sharps([sharps[k] for k in rows])
         yield rows, Separation(flat, sharp, *doubtful_sinusoids(samples, [cycles[k] for k in rows]))
 
 

@@ -184,9 +184,8 @@ def doubtful_sinusoids(samples: Samples, proposed: list[float]) -> tuple[Fit, Fl
     weight, share = found.weight[:, 0], np.ones(len(y))
     size = np.abs(weight)
     if (tall := size**2 > linear.noise.level * linear.own_variances[:, kalman.WHITE]).any():
-        weight[tall] *= np.minimum(
-            np.ptp(y[tall], axis=1) / size[tall], 1
-        )  # it can be undetermined
+        most = np.ptp(y[tall], axis=1)  # the samples may not determine its height
+        weight[tall] *= np.minimum(most / size[tall], 1)
         alone, (cosine, sine) = replace(linear, free=EVERY[:2]), linear.loadings
         wave = column(weight.real) * cosine + column(weight.imag) * sine
         left = np.vecdot(y - alone.states(y)[kalman.TREND], wave)

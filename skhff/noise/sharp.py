@@ -7,6 +7,7 @@ winner is placed exactly.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -15,6 +16,7 @@ import numpy as np
 from skhff._base import Floats, Ints, nothing
 from skhff.noise.sliding import BOX, BUMP, JUMP, KINK, PULSE, SIGMOID, SPIKE, Shape, Slider, delays
 from skhff.noise.spectrum import median
+from skhff.signal.stacks import stacked
 
 _ROUNDS = 16
 _WIDEST = 1 / 40  # of the record; anything broader has no power above the slow range
@@ -77,6 +79,12 @@ class _Match:
     places: Ints
     heights: Floats
     repeats: bool
+
+
+def stacked_sharps(sharps: Sequence[Sharp]) -> Sharp:
+    """With a row of spikes, of jumps and of cliffs for each."""
+    together: Sharp = stacked(sharps, "spikes", "jumps", "cliffs")
+    return together
 
 
 @lru_cache(maxsize=8)

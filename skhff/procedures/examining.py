@@ -27,7 +27,7 @@ from skhff.procedures.measuring import measure
 from skhff.procedures.naming import named_rhythm, proposed
 from skhff.signal.gaps import bridged
 from skhff.signal.record import Record
-from skhff.signal.stacks import by_group, column, stack, stacked, where_seen
+from skhff.signal.stacks import by_group, chord, column, stack, stacked, where_seen
 from skhff.signal.waves import fourier_sums
 
 Outside = Sequence[tuple[float, Floats]]  # the cycles and the values of what is left out
@@ -197,8 +197,7 @@ def _spectra(records: list[Record], trends: Floats, count: int) -> list[Floats]:
     They are as in the paper, less the line through the trend's ends. Uneven samples count alike.
     """
     clock = records[0].clock
-    along = (clock - clock[0]) / (clock[-1] - clock[0])
-    line = trends[:, :1] + along * (trends[:, -1:] - trends[:, :1])
+    line = chord(trends, clock)
     both = bridged(stacked(records, "y").y - line), trends - line
     if records[0].moments is None:
         return list(map(amplitude_spectrum, both))

@@ -39,6 +39,12 @@ def times(matrix: Array, rows: Floats) -> Floats:
     return np.asarray(matrix @ rows[..., None])[..., 0]
 
 
+def chord(rows: Floats, clock: Floats) -> Floats:
+    """The line through each row's two ends."""
+    along = (clock - clock[..., :1]) / (clock[..., -1:] - clock[..., :1])
+    return np.asarray(rows[:, :1] + along * (rows[:, -1:] - rows[:, :1]))
+
+
 def picked(rows: Array, places: Any) -> Any:
     """The item at its own place in each row."""
     return rows[np.arange(len(rows)), places] if np.ndim(places) else rows[places]
