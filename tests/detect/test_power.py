@@ -1,5 +1,7 @@
 """What the default test finds, and what it leaves alone."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from cases import jumps, white
@@ -116,8 +118,8 @@ def test_what_the_users_trend_holds_is_not_reported(rng):
 @pytest.mark.parametrize("order", [0, 2])
 def test_a_smoother_as_the_trend_makes_no_rhythm(rng, function, order):
     trend = FunctionTransformer(lambda X: savgol_filter(X, 21, order))
-    options = {"trend": trend, "n_simulations": 39, "random_state": 0}
-    assert sum(function(white(rng, 1024), **options).pvalue <= 0.05 for _ in range(30)) <= 5
+    test = partial(function, trend=trend, n_simulations=39)
+    assert sum(test(white(rng, 1024), random_state=k).pvalue <= 0.05 for k in range(30)) <= 5
 
 
 def test_a_strong_fast_line_leaves_no_slow_alias(rng):
