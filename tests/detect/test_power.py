@@ -122,6 +122,15 @@ def test_a_smoother_as_the_trend_makes_no_rhythm(rng, function, order):
     assert sum(test(white(rng, 1024), random_state=k).pvalue <= 0.05 for k in range(30)) <= 5
 
 
+def test_the_side_lobes_of_a_smoother_add_no_evidence_of_bursts(rng):
+    """What a moving mean leaves has half as much power again there, which would add 1.3."""
+    smoother = FunctionTransformer(lambda X: savgol_filter(X, 21, 0))
+    test = partial(skhff.find_bursts, n_simulations=19, random_state=0, period_range=(10, 18))
+    noises = [white(rng, 1024) for _ in range(20)]
+    gains = [test(y, trend=smoother).statistic - test(y, trend=0 * y).statistic for y in noises]
+    assert np.mean(gains) < 0.4
+
+
 def test_a_strong_fast_line_leaves_no_slow_alias(rng):
     """Averaging onto 128 cells turns a trace of 92 cycles into 36."""
     X = [2000 * sine(rng, 600, 92.3) + white(rng, 600) for _ in range(8)]

@@ -121,16 +121,16 @@ class ScanStatistic:
         Rounding may explain part of a cell's amplitude, and so may what `excuse` returns.
         """
         model = self.model
-        quiet = fft.irfft(model.quiet.spectrum, model.n, norm="ortho")
-        # The cells hold the residual, and so whatever the trend has put into it.
-        tail = tail_sums(np.maximum(model.quiet.reference, power_of(model.quiet.spectrum)))
+        # A trend can put power into the residual, as a moving mean does in its side lobes.
+        spectrum = model.quiet.spectrum
+        whole = np.abs(spectrum + model.residual.trend_spectrum)
+        spectrum = spectrum * np.minimum(whole / (np.abs(spectrum) + 1e-300), 1)
+        quiet = fft.irfft(spectrum, model.n, norm="ortho")
+        tail = tail_sums(np.maximum(model.quiet.reference, power_of(spectrum)))
         margin = _MARGIN + _UNEVEN_MARGIN * model.envelope.turned_down
         for scale, loudness in zip(self.scales, self._loudness, strict=True):
-            spectra = quieted = short_time_spectra(
-                model.residual.values, scale.starts, scale.window
-            )
-            if model.quiet is not model.plain:
-                quieted = short_time_spectra(quiet, scale.starts, scale.window)
+            spectra = short_time_spectra(model.residual.values, scale.starts, scale.window)
+            quieted = short_time_spectra(quiet, scale.starts, scale.window)
             floor = np.zeros(spectra.shape) if excuse is None else excuse(scale)
             floor += model.rounding.sawtooth(np.arange(spectra.shape[1]) / scale.length)
             evidence = np.zeros(spectra.shape)
