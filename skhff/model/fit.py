@@ -209,7 +209,7 @@ def _regressed(fit: Fit, most: int) -> tuple[Floats, Floats, dict[str, Any]]:
     The tallest harmonic keeps its weight, since the height and the phase stand for that.
     """
     samples, anchor = fit.samples, int(np.abs(fit.shape).argmax())
-    room = (samples.top - ALTERNATING) / fit.cycles
+    room = (samples.top - ALTERNATING) / fit.mean_pace
     count = max(int(min(room, most, samples.count // 6, 2 * fit.shape.size + 2)), anchor + 1)
     turn, loose = np.exp(1j * fit.angle), np.arange(count) != anchor
     waves = powers_of(turn * fit.envelope, turn, count)

@@ -10,7 +10,7 @@ from skhff.model.fit import MOST_HARMONICS, Fit
 from skhff.model.likelihood import OFF
 from skhff.model.modes import as_beat, as_modes, with_far_modes
 from skhff.model.samples import Samples
-from skhff.model.starts import Demodulated, can_change, demodulated
+from skhff.model.starts import Demodulated, can_change, demodulated, resolved
 from skhff.model.sweep import swept
 from skhff.signal.record import SPARSE
 
@@ -30,7 +30,14 @@ def steady_fit(samples: Samples, cycles: float, most: int = MOST_HARMONICS) -> F
 
 
 def best_fit(samples: Samples, cycles: float) -> Fit:
-    start = demodulated(samples := samples.pooled(cycles), cycles)
+    """One that ends next to an alternation has no definite height there, and starts anew as one."""
+    fit = _best_from(samples := samples.pooled(cycles), cycles)
+    slid = fit.cycles < samples.top == resolved(samples, fit.mean_pace)
+    return _best_from(samples, samples.top) if slid else fit
+
+
+def _best_from(samples: Samples, cycles: float) -> Fit:
+    start = demodulated(samples, cycles)
     steady, fit = _steady_or_changing(start)
     if samples.span[0] == samples.span[1] or samples.span[1] > SPARSE * samples.count:
         return fit if fit.is_steady else _plainest(fit)

@@ -121,7 +121,8 @@ def can_change(samples: Samples, cycles: float) -> bool:
     return bool(2 * widest_reach(cycles, samples) >= _FEWEST_CYCLES and samples.count >= 2 * cycles)
 
 
-def _resolved(samples: Samples, cycles: float) -> float:
+def resolved(samples: Samples, cycles: float) -> float:
+    """These cycles, unless they cannot be told from an alternation."""
     return samples.top if _within(samples, cycles)[0] >= samples.top else cycles
 
 
@@ -137,7 +138,7 @@ def demodulated(
     samples: Samples, cycles: float, lead: Floats | None = None, slowest: float = np.inf
 ) -> Demodulated:
     """Around a carrier that may have a `lead`, and is then as slow as `slowest` cycles."""
-    cycles = _resolved(samples, cycles)
+    cycles = resolved(samples, cycles)
     reach = min(trend_reach(min(cycles, slowest)), samples.count / 8)
     lead = np.zeros(samples.y.size) if lead is None else lead
     linear, y = _linear(samples, cycles, lead, reach, EVERY), samples.y
@@ -159,7 +160,7 @@ def demodulated(
 
 def sinusoid(samples: Samples, cycles: float) -> Fit:
     """Of one height, at just these cycles, beside a trend that is as free as the data ask."""
-    cycles = _resolved(samples, cycles)
+    cycles = resolved(samples, cycles)
     linear = _of_one_height(samples, cycles).climbed(samples.y, 6)[0]
     found = Demodulated(linear, 0 * samples.clock, linear.states(samples.y))
     return found.line(found.weight[0], cycles, 0.0, _within(samples, cycles))
@@ -167,7 +168,7 @@ def sinusoid(samples: Samples, cycles: float) -> Fit:
 
 def freedom_at(samples: Samples, cycles: float) -> tuple[bool, bool]:
     """What the sinusoids of a stack must share: whether their pace is held, and at the top."""
-    low, high = _within(samples, _resolved(samples, cycles))
+    low, high = _within(samples, resolved(samples, cycles))
     return low == high, low >= samples.top
 
 
@@ -177,8 +178,8 @@ def doubtful_sinusoids(samples: Samples, proposed: list[float]) -> tuple[Fit, Fl
     A free trend can all but cancel a tall sinusoid. So it makes room for one that is doubtful only
     as far as it would leave it anyway, and that share is given too.
     """
-    y, resolved = samples.y, [_resolved(samples, cycles) for cycles in proposed]
-    cycles, (low, high) = np.array(resolved), np.array([_within(samples, at) for at in resolved]).T
+    y, nearest = samples.y, [resolved(samples, cycles) for cycles in proposed]
+    cycles, (low, high) = np.array(nearest), np.array([_within(samples, at) for at in nearest]).T
     linear = _of_one_height(samples, cycles)
     found = Demodulated(linear, 0 * samples.clock, linear.states(y))
     weight, share = found.weight[:, 0], np.ones(len(y))

@@ -7,8 +7,10 @@ from rhythms import heartbeats, pulse_wave, sine
 from scipy.signal import lfilter
 
 import skhff
+from skhff.model.separation import separated
 from skhff.model.starts import smooth_part
 from skhff.noise.flat import flattened
+from skhff.noise.sharp import no_sharp
 from skhff.signal.record import make_record
 
 
@@ -56,6 +58,13 @@ def test_the_period_is_the_one_that_a_person_would_name(rng, make, period):
     for _ in range(3):
         result = skhff.hff_test(make(rng), n_simulations=39, random_state=0)
         assert (result.pvalue <= 0.05, result.period) == (True, pytest.approx(period, rel=0.05))
+
+
+def test_a_fit_that_slides_up_to_two_samples_a_cycle_is_no_taller_than_the_curve(rng):
+    for _ in range(4):
+        y = 8.0 * (np.arange(1200) % 24 == 3) + white(rng, 1200)
+        flat = flattened(make_record(y, "y", missing="raise"), np.ones(1200), (2, 600))
+        assert separated(flat, no_sharp(1200), 596.6).fit.envelope.max() < np.ptp(flat.y)
 
 
 def test_a_wandering_pulse_wave_is_followed_at_its_own_period(rng):
