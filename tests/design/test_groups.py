@@ -26,7 +26,7 @@ def test_peaks_on_either_side_of_the_start_are_neighbours():
 
 def test_halves_seldom_differ_and_intervals_cover(rng):
     pool = Pool(wells(rng, 40), HOURS)
-    tables = pd.concat({k: pool.compared(rng.permutation(40)[:10]) for k in range(300)})
+    tables = pd.concat({k: pool.compared(rng.permutation(40)[:10]) for k in range(600)})
     assert (tables["pvalue"].groupby(level=0).min() <= 0.05).mean() <= 0.065
     assert ((tables["low"] <= 0) & (tables["high"] >= 0)).groupby(level=1).mean().min() >= 0.92
 

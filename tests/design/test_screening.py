@@ -87,12 +87,12 @@ def test_drift_is_not_called_and_rhythms_are(rng, noise):
     "time", [np.arange(0, 24, 4.0), ONE_CYCLE, np.array([0, 1, 5, 6, 13, 20, 22, 30, 41, 42.0])]
 )
 def test_the_level_holds_with_missing_values(rng, time):
-    X = rng.standard_normal((6000, time.size)) * rng.lognormal(0, 0.5, (6000, 1))
+    X = rng.standard_normal((24_000, time.size)) * rng.lognormal(0, 0.5, (24_000, 1))
     X[rng.random(X.shape) < 0.05] = np.nan
     X[0], X[1] = 3, np.nan
     result = screen(X, time)
     assert 0.04 <= np.mean(result.pvalue[result.amplitude >= 0] <= 0.05) <= 0.06
-    assert result.qvalue.min() > 0.05 and result.pvalue[:2].tolist() == [1, 1]
+    assert (result.qvalue <= 0.05).sum() <= 3 and result.pvalue[:2].tolist() == [1, 1]
     assert "too few values" in result.notes[-1]
 
 

@@ -15,6 +15,7 @@ def test_it_picks_the_frames_that_scipy_would(rng, count):
     series = rng.standard_normal((count, 700), dtype=np.float32)
     for scale in scan.make_scales(700, 6, 350):
         bars = rng.uniform(0, 3, (count, scale.penalty.size)) + np.log(scale.length)
+        bars[0] = 0.1  # so that each scale has a frame to pick
         loudness = rng.uniform(1, 1.5, scale.starts.size)
         spectra = np.array([scan.short_time_spectra(y, scale.starts, scale.window) for y in series])
         highest = np.maximum.reduceat(power_of(spectra), scale.edges, axis=2)[..., :-1]

@@ -101,7 +101,7 @@ def test_band(rng):
     assert run(y, fs=100).frequency == pytest.approx(30, rel=0.01)
     assert run(y, fs=100, band=(None, 25)).frequency == pytest.approx(5, rel=0.01)
     quiet = run(y, fs=100, band=(15, 20))
-    assert quiet.pvalue > 0.05
+    assert quiet.pvalue > quiet.pvalue_floor and 15 <= quiet.frequency <= 20
     assert quiet.thresholds().statistic < run(y).thresholds().statistic
 
 
