@@ -7,6 +7,9 @@ from rhythms import clock, pulse_train, sine
 
 import skhff
 from skhff import AssumptionWarning
+from skhff.noise.timing import at_even_times
+from skhff.paper.trend import remove_line
+from skhff.signal.record import make_record
 
 
 def run(y, **options):
@@ -47,6 +50,16 @@ def test_a_clock_that_slips_at_even_steps_makes_no_rhythm(rng, truly):
     X = [20 * (written if truly else np.arange(600)) + white(rng, 600) for _ in range(10)]
     test = skhff.HFFeatureTest(time=written, n_simulations=199, random_state=0).fit(X)
     assert (test.pvalue_ <= 0.05).sum() <= 2
+
+
+def test_undoing_a_clocks_slips_leaves_no_more_than_noise_at_their_period(rng):
+    time = np.arange(600) + (np.arange(600) % 7) * 0.04
+    records = [
+        make_record(20 * time + white(rng, 600), "y", missing="raise", time=time)
+        for _ in range(600)
+    ]
+    left = remove_line(np.array([at_even_times(record).y for record in records]))
+    assert np.max(np.abs(np.fft.rfft(left, norm="ortho")[:, 86]) ** 2) < 15
 
 
 def test_a_harmless_change_flips_no_verdict(rng):
