@@ -38,7 +38,7 @@ def test_the_baseline_is_that_under_the_rhythm_and_must_be_positive_for_a_ratio(
 
 
 def test_quality_is_that_of_a_resonator_or_a_ring_down(rng):
-    found = [run(resonator(rng, 8) + rng.normal(0, 0.2, 1600)).rhythm.quality for _ in range(7)]
+    found = [run(resonator(rng, 8) + rng.normal(0, 0.2, 1600)).rhythm.quality for _ in range(19)]
     assert 6 <= np.median(found) <= 11
     noise = rng.normal(0, 0.01, 240)
     assert run(np.exp(-HOURS / 60) * np.cos(HOURS) + noise).rhythm.quality == pytest.approx(
