@@ -3,7 +3,9 @@
 import numpy as np
 from cases import Case, Signal, white
 from numpy.random import Generator
-from scipy.signal import bessel, lfilter
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import bessel, lfilter, savgol_filter
 from scipy.special import erfc, expit
 
 
@@ -177,11 +179,55 @@ def growth_rate(rng: Generator, n: int) -> Signal:
     return np.gradient(density + white(rng, n))
 
 
+def fatigue_crack(rng: Generator, n: int) -> Signal:
+    """Its length grows ever faster, and stalls after each overload."""
+    t = np.linspace(0, 1, n)
+    since = t[:, None] - rng.random(rng.integers(0, 6))
+    slowed = np.prod(1 - 0.9 * (since > 0) * np.exp(-15 * np.abs(since)), axis=1)
+    done = (slowed * rng.lognormal(0, 0.3, n)).cumsum()
+    return span(rng, 10, 500) / (1.1 - done / done[-1]) ** 0.7 + white(rng, n)
+
+
+def specific_rate(rng: Generator, n: int) -> Signal:
+    """The central differences of the log of a density, which are noisiest while it is low."""
+    grown = expit((np.linspace(0, 1, n) - rng.uniform(0.2, 0.7)) * rng.uniform(8, 40))
+    return np.gradient(np.log(0.05 + grown + span(rng, 0.0005, 0.008) * white(rng, n)))
+
+
+def mass_loss_rate(rng: Generator, n: int) -> Signal:
+    """The slope of a heated sample's mass, by a Savitzky-Golay filter."""
+    steps = expit((rng.uniform(0.2, 0.9, 2) - np.linspace(0, 1, n)[:, None]) * rng.uniform(15, 60))
+    mass = span(rng, 30, 3000) * steps @ rng.random(2) + white(rng, n)
+    return -savgol_filter(mass, int(rng.choice([5, 7, 11])), 2, deriv=1)
+
+
+def cooling_in_a_draught(rng: Generator, n: int) -> Signal:
+    """A tall decay, on which the room's temperature leaves smooth swells."""
+    room = gaussian_filter1d(white(rng, 3 * n), n * span(rng, 0.01, 0.06))[n : 2 * n]
+    decay = span(rng, 10, 300) * np.exp(-span(rng, 2, 15) * np.linspace(0, 1, n))
+    return span(rng, 1, 15) * (decay + room / room.std()) + white(rng, n)
+
+
+def raman(rng: Generator, n: int) -> Signal:
+    """Weak, broad bands on the steep tail of a fluorescence."""
+    t, at = np.linspace(0, 1, n), rng.random(rng.integers(3, 13))
+    bands = np.exp(-0.5 * ((t[:, None] - at) / span(rng, 0.01, 0.05)) ** 2)
+    tail = span(rng, 10, 300) * np.exp(-span(rng, 2, 10) * t)
+    return span(rng, 3, 40) * (tail + bands @ rng.lognormal(0, 0.5, at.size)) + white(rng, n)
+
+
+def upsampled(rng: Generator, n: int) -> Signal:
+    """Noisy readings on a slope, joined by a cubic spline to give two to six times as many."""
+    t = np.linspace(0, 1, max(int(n / rng.uniform(2, 6)), 8))
+    return CubicSpline(t, rng.normal(0, 3) * t + white(rng, t.size))(np.linspace(0, 1, n))
+
+
 PROCESSES: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
         chromatogram, battery, transcription, ion_channels, bleaching_steps, aftershocks,
         share_price, river, double_well, serrated_yield, auto_ranging, dosing, frozen_logger,
         speckle, eye_position, epidemic, skin_conductance, microtubule, melting, growth_rate,
+        fatigue_crack, specific_rate, mass_loss_rate, cooling_in_a_draught, raman, upsampled,
     )
 }  # fmt: skip

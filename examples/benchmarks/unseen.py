@@ -253,15 +253,6 @@ def pupil(rng: Generator, n: int) -> Signal:
     return span(rng, 2, 30) * (arousal - dips) + white(rng, n)
 
 
-def fatigue_crack(rng: Generator, n: int) -> Signal:
-    """Its length grows ever faster, and stalls after each overload."""
-    t = np.linspace(0, 1, n)
-    since = t[:, None] - rng.random(rng.integers(0, 6))
-    slowed = np.prod(1 - 0.9 * (since > 0) * np.exp(-15 * np.abs(since)), axis=1)
-    done = (slowed * rng.lognormal(0, 0.3, n)).cumsum()
-    return span(rng, 10, 500) / (1.1 - done / done[-1]) ** 0.7 + white(rng, n)
-
-
 def dissolution(rng: Generator, n: int) -> Signal:
     """Absorbance as a tablet breaks up, with bubbles that pass through the cell."""
     t = np.maximum(np.linspace(0, 1, n)[:, None] - rng.uniform(0, 0.5, 3), 0)
@@ -292,6 +283,79 @@ def profilometer(rng: Generator, n: int) -> Signal:
     return np.max([height[:-2] - 1, height[1:-1], height[2:] - 1], axis=0)
 
 
+def autocorrelogram(rng: Generator, n: int) -> Signal:
+    """The estimated correlation of scattered light, whose errors are alike at nearby lags."""
+    field = lfilter([1], [1, -np.exp(-span(rng, 6, 40) / n)], white(rng, 200 * n))
+    light = field / field.std() + white(rng, field.size)
+    return np.fft.irfft(np.abs(np.fft.rfft(light)) ** 2)[1 : n + 1]
+
+
+def survival(rng: Generator, n: int) -> Signal:
+    """The share of a cohort that still lives."""
+    lives = rng.weibull(rng.uniform(0.8, 4), int(span(rng, 30, 3000))) * rng.uniform(0.3, 0.9)
+    return (lives > np.linspace(0, 1, n)[:, None]).mean(axis=1)
+
+
+def running_mean(rng: Generator, n: int) -> Signal:
+    """The mean so far of a Markov chain, as it converges."""
+    chain = lfilter([1], [1, -rng.uniform(0, 0.9)], white(rng, n)) + rng.normal(0, 3)
+    return chain.cumsum() / np.arange(1, n + 1)
+
+
+def lidar(rng: Generator, n: int) -> Signal:
+    """Photons from layers of haze, corrected for their range."""
+    r = np.linspace(0.1, 1, n)
+    layers = np.exp(-(np.abs(_moments(rng, n, 4) / n / span(rng, 0.01, 0.06)) ** 1.5))
+    haze = 1 + layers @ rng.exponential(1, layers.shape[1])
+    back = haze * np.exp(-rng.uniform(0.5, 3) * haze.cumsum() / n) / r**2
+    return (rng.poisson(span(rng, 30, 3000) * back + 20) - 20) * r**2
+
+
+def read_depth(rng: Generator, n: int) -> Signal:
+    """Reads that cover a genome, with a bias from its bases and one duplication."""
+    bias = np.exp(0.1 * lfilter([1], [1, -0.9], white(rng, 2 * n)))
+    copies = 1 + (np.abs(np.linspace(-1, 1, 2 * n) - rng.random()) < rng.uniform(0, 0.1))
+    starts = rng.poisson(span(rng, 2, 200) * bias * copies)
+    return lfilter(np.ones(rng.integers(1, 3 + n // 40)), [1], starts)[n:]
+
+
+def nanoindentation(rng: Generator, n: int) -> Signal:
+    """Depth under a rising load, with pop-ins and thermal drift."""
+    t = np.linspace(0, 1, n)
+    pops = (_moments(rng, n, 4) > 0) * span(rng, 0.005, 0.05)
+    depth = t ** (2 / 3) + pops @ rng.exponential(1, pops.shape[1]) + rng.normal(0, 0.05) * t
+    return span(rng, 50, 3000) * depth + white(rng, n)
+
+
+def solver_residual(rng: Generator, n: int) -> Signal:
+    """The log residual of an iterative solver, which stagnates and then gains by turns."""
+    gaining = (rng.random(n) < min(0.4, span(rng, 4, 30) / n)).cumsum() % 2
+    return -((0.1 + gaining) * rng.gamma(2, 1, n)).cumsum() + rng.exponential(0.3, n)
+
+
+def body_weight(rng: Generator, n: int) -> Signal:
+    """A diet with lapses, and water that comes and goes, on scales that show tenths."""
+    lapses = (rng.random(n) < min(0.3, 5 / n)) * rng.exponential(1, n)
+    lost = rng.uniform(2, 15) * np.exp(-rng.uniform(1, 4) * np.linspace(0, 1, n))
+    water = lfilter([0.3], [1, -0.6], white(rng, n))
+    return np.round(lost + lfilter([1], [1, -np.exp(-15 / n)], lapses) + water, 1)
+
+
+def transmittance(rng: Generator, n: int) -> Signal:
+    """A sample's light over a blank's, from a lamp that is dim at both ends of its range."""
+    t, at = np.linspace(0, 1, n), rng.random(rng.integers(1, 6))
+    lamp = span(rng, 50, 2000) * (0.1 + np.sin(np.pi * t) ** 2)
+    absorbed = 1 / (1 + ((t[:, None] - at) / span(rng, 0.01, 0.1)) ** 2) @ rng.random(at.size)
+    return (lamp * 10**-absorbed + white(rng, n)) / (lamp + white(rng, n) / 2)
+
+
+def accuracy(rng: Generator, n: int) -> Signal:
+    """The share of recent trials that a learner got right, smoothed exponentially."""
+    skill = 0.5 + 0.45 * expit((np.linspace(0, 1, n) - rng.uniform(0, 0.6)) * rng.uniform(5, 30))
+    kept, right = rng.uniform(0.3, 0.95), rng.binomial(trials := rng.integers(1, 50), skill)
+    return lfilter([1 - kept], [1, -kept], right / trials - 0.5)
+
+
 UNSEEN: dict[str, Case] = {
     case.__name__.replace("_", " "): case
     for case in (
@@ -299,7 +363,9 @@ UNSEEN: dict[str, Case] = {
         gyroscope, allele_frequency, powder_pattern, strain_gauge,
         tracking_speed, sediment, centroid_drift, creep, glucose, queue_length, soil_moisture,
         binding, flares, reaction_times, network_delay, voltammogram, weighing,
-        fouling, thermal_camera, well_log, charge_traps, pupil, fatigue_crack, dissolution, radon,
+        fouling, thermal_camera, well_log, charge_traps, pupil, dissolution, radon,
         insurance_reserve, profilometer,
+        autocorrelogram, survival, running_mean, lidar, read_depth, nanoindentation,
+        solver_residual, body_weight, transmittance, accuracy,
     )
 }  # fmt: skip
