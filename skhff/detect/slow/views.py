@@ -135,7 +135,7 @@ class _Cells:
         middle = 4 + (3 * late - 6) * late * late, 4 + (3 * early - 6) * early * early
         self._shares = np.array([outer, *middle, inner]) * (weights / 6)
         self.weights, moments = self._sums(np.array([clock**0, clock]))
-        self._held = np.flatnonzero(self.weights > _EMPTY)
+        self._held = np.flatnonzero(self.weights > _EMPTY * weights.mean())
         self._times = np.maximum.accumulate(moments[self._held] / self.weights[self._held])
 
     def means(self, series: Floats) -> Floats:
