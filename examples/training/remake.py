@@ -20,12 +20,13 @@ from fingerprint import fingerprint
 import skhff.detect.slow
 from skhff.simulate import prior
 
-CURVES, STEPS, SETTINGS, NULLS = 1_000_000, 69_000, 5000, 240_000
+CURVES, STEPS, SETTINGS, NULLS = 1_000_000, 74_000, 5000, 240_000
 # Curves near the border, of which the broad prior draws too few: so many for each of the curves.
 EXTRA = (
     (prior.irregular, 0.2), (prior.textbook, 0.18), (prior.ripple, 0.09), (prior.ringdown, 0.03),
     (prior.expression, 0.045), (prior.chirp, 0.03), (prior.deceptive, 0.06),
-    (prior.lookalike, 0.12), (prior.hum, 0.03), (prior.rate, 0.04),
+    (prior.lookalike, 0.12), (prior.hum, 0.03), (prior.rate, 0.04), (prior.census, 0.03),
+    (prior.treated, 0.02),
 )  # fmt: skip
 
 

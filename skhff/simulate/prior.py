@@ -151,6 +151,29 @@ def hum(rng: Generator) -> Curve:
     return Curve(t, course + wave + noises.white(rng, n), np.ones(n), 0, False, (cycles,), True)
 
 
+def census(rng: Generator) -> Curve:
+    """Many booms of a population, each counted only a few times."""
+    cycles = log_uniform(rng, 8, 55)
+    t = even_clock(n := int(cycles * log_uniform(rng, 4.5, 12)))
+    size = rhythms.booms(rng, t, cycles) + log_uniform(rng, 0.03, 0.6)
+    y = size * np.exp(log_uniform(rng, 0.03, 0.3) * noises.white(rng, n))
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
+
+
+def treated(rng: Generator) -> Curve:
+    """A few clean cycles, until a treatment shifts the level and resets, weakens or ends them."""
+    cycles = log_uniform(rng, 4.5, 10)
+    t = even_clock(n := int(cycles * log_uniform(rng, 12, 200)))
+    since = t - rng.uniform(2.3, cycles - 1.5) / cycles
+    before, after = (rhythms.tone(rng, t, cycles * rng.uniform(0.96, 1.04)) for _ in range(2))
+    shift = rng.normal(0, 1) + rng.normal(0, 1) * np.exp(-np.abs(since) * log_uniform(rng, 1, 20))
+    y = np.where(since < 0, before, log_uniform(rng, 0.03, 1) * after + shift)
+    y = y * np.exp(-rng.uniform(-0.5, 2) * t) + rng.normal(0, 1.5) * trends.decay(rng, t)
+    y += log_uniform(rng, 0.02, 0.2) * wander(rng, t, cycles)
+    y += noises.white(rng, n) / log_uniform(rng, 8, 100)
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
+
+
 def expression(rng: Generator) -> Curve:
     """A transcript over two or three cycles of a known period. Its log cycles, and is noisy."""
     t = even_clock(n := round(log_uniform(rng, 12, 150)))

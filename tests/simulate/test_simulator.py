@@ -20,8 +20,10 @@ def test_each_family_gives_a_proper_curve_for_its_seed(family):
         assert (np.diff(one.clock) >= 0).all()
 
 
-@pytest.mark.parametrize("kind", [prior.ringdown, prior.hum], ids=lambda k: k.__name__)
-def test_a_ringing_curve_has_a_peak_at_its_label(rng, kind):
+@pytest.mark.parametrize(
+    "kind", [prior.ringdown, prior.hum, prior.census, prior.treated], ids=lambda k: k.__name__
+)
+def test_a_rhythm_near_the_border_has_a_peak_at_its_label(rng, kind):
     ratios = []
     for curve in (kind(rng) for _ in range(60)):
         power = np.abs(np.fft.rfft(np.diff(curve.y, prepend=curve.y[0]), 8 * curve.y.size)) ** 2
