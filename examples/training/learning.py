@@ -4,6 +4,8 @@ A classifier's logit tends to the log Bayes factor. Each family of featureless c
 in the loss, which rises while it raises too many alarms (Elliott, Müller and Watson, 2015).
 """
 
+import math
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +30,7 @@ WEIGHT_RATE, LOG_WEIGHTS = 0.04, (-1.3, 1.0)
 LENGTHS = [30, 80, 250, 1000]  # samples; families are weighed apart below, between and above these
 EASY = 0.15  # how often a curve without loss is drawn, beside 1 more for one with a loss of 1
 HUNTS = 0.3, 0.5, 0.7  # of the steps: when the nulls that fool it most are sought and added
+SECOND_STEPS, SECOND_PACE = 0.27, 0.25  # the second course, beside the first
 ABSENT = -1e4
 
 CYCLES = torch.tensor(network.CYCLES, dtype=torch.float32)
@@ -119,11 +122,8 @@ class Learner:
                 turn = _orthogonal(matrix.grad.lerp(momentum, 0.95))
                 matrix.mul_(1 - DECAY * MATRIX_RATE * pace).sub_(turn, alpha=MATRIX_RATE * pace)
 
-    def round(self, steps: int) -> float:
-        """Curves are drawn by their weight and their last loss, and the loss makes up for it.
-
-        Over a course of so many `steps`, the pace goes up at once, and then steadily down.
-        """
+    def round(self, pace: Callable[[int], float]) -> float:
+        """Curves are drawn by their weight and their last loss, and the loss makes up for it."""
         weights = self.log_weights[self.groups].exp()
         odds = torch.where(self.null, weights[:, 0], 1) * self.hardness
         known = torch.where(self.null, weights[:, 1] / weights[:, 0], 0.5)
@@ -132,8 +132,7 @@ class Learner:
         for rows, share in zip(drawn.split(BATCH), shares.split(BATCH), strict=True):
             batch = self._batch(rows) | {"known": known[rows]}
             loss, alarms = losses(self.model(batch["grid"], batch["facts"]), batch)
-            done = (self.step + 1) / steps
-            self._descend(mean := (loss * share).mean(), min(done / WARM_UP, max(1.005 - done, 0)))
+            self._descend(mean := (loss * share).mean(), pace(self.step + 1))
             self.hardness[rows] = EASY + loss.detach().clamp(max=2) ** 0.5
             excess = (alarms - AIM) * (share * self.null[rows])[:, None]
             self.log_weights.index_add_(0, self.groups[rows], WEIGHT_RATE * excess).clamp_(
@@ -155,28 +154,51 @@ class Learner:
         self.model.load_state_dict(model)
         self.adam.load_state_dict(adam)
         torch.set_rng_state(generator)
-        hardness = kept.pop("hardness")  # a hunt may have added curves since
-        self.hardness[: len(hardness)] = hardness
+        for name in ("hardness", "log_weights"):  # it may have more curves now, or fewer yet
+            own = getattr(self, name)
+            values = kept.pop(name)[: len(own)]
+            own[: len(values)] = values
         vars(self).update(kept)
 
 
-def learn(curves: Arrays, steps: int, settings: int, folder: Path, seed: int) -> Arrays:
-    """The weights after so many steps. It goes on from what `folder` holds."""
+def _pace(start: int, steps: int, fastest: float) -> Callable[[int], float]:
+    """Of a course of so many steps: up at once, and then steadily down."""
+    return lambda step: (
+        fastest * min((step - start) / steps / WARM_UP, 1.005 - (step - start) / steps)
+    )
+
+
+def learn(
+    first: Arrays, second: Arrays, steps: int, settings: int, folder: Path, seed: int
+) -> Arrays:
+    """The weights after so many steps on the `first` curves, and a shorter course on both.
+
+    It goes on from what `folder` holds.
+    """
     torch.set_num_threads(1)
-    learner, checkpoint = Learner(curves, seed), folder / "checkpoint.pt"
-    curves.clear()  # the learner's is then the only copy
+    learner, checkpoint = Learner(first, seed), folder / "checkpoint.pt"
+    first.clear()  # the learner's is then the only copy
     hunts = {share: folder / f"hunt-{share}.npz" for share in HUNTS}
     for path in filter(Path.exists, hunts.values()):
         learner.add(dict(np.load(path)))
     if checkpoint.exists():
         learner.load(checkpoint)
+
+    def take_round(pace: Callable[[int], float]) -> None:
+        loss = learner.round(pace)
+        learner.save(checkpoint)
+        print(f"step {learner.step}: loss {loss:.4f}", flush=True)
+
     while learner.step < steps:
         for share, path in hunts.items():
             if learner.step >= share * steps and not path.exists():
                 rng = np.random.default_rng([seed, round(100 * share)])
                 write(path, found := hunt(learner.model.arrays(), settings, rng))
                 learner.add(found)
-        loss = learner.round(steps)
-        learner.save(checkpoint)
-        print(f"step {learner.step}: loss {loss:.4f}", flush=True)
+        take_round(_pace(0, steps, 1))
+    learner.add(second)
+    learner.load(checkpoint)  # a run that was stopped in this course knows the new curves too
+    start, more = (ROUND * math.ceil(share * steps / ROUND) for share in (1, SECOND_STEPS))
+    while learner.step < start + more:
+        take_round(_pace(start, more, SECOND_PACE))
     return learner.model.arrays()

@@ -130,7 +130,7 @@ def _weighed(records: list[Record], rows: list[Parts], options: Options) -> list
     span, filled = options.span(records[0]), bridged(stacked(records, "y").y)
     flats = flattened_rows(records, list(map(sample_weights, records)), span)
     holes = find_holes(filled)
-    slows = _slow_evidence(rows, filled, flats, steps, options)
+    slows = _slow_evidence(rows, filled, flats, steps, holes, options)
     weighed, bar = [], bars(filled.shape[1], *span).clear
     each = zip(rows, filled, flats, slows, steps.tolist(), holes, strict=True)
     for given, y, flat, slow, step, hole in each:
@@ -148,15 +148,21 @@ def _slow_evidence(
     filled: Floats,
     flats: list[Flat],
     steps: Floats,
+    holes: list[Hole],
     options: Options,
 ) -> list[SlowEvidence]:
-    """A rhythm must show in what the user's trend leaves too."""
-    clock, seen = flats[0].clock, ~stacked(rows, "gaps").gaps
-    left = None if options.own_trend else where_seen(filled - stacked(rows, "trend").trend, seen)
+    """A rhythm must show in what the user's trend leaves too, and in the integral of a rate."""
+    clock, seen, others = flats[0].clock, ~stacked(rows, "gaps").gaps, []
+    if not options.own_trend:
+        others.append((list(range(len(rows))), filled - stacked(rows, "trend").trend))
+    if rates := [k for k, hole in enumerate(holes) if hole.differenced]:
+        spans = np.diff(clock, prepend=2 * clock[0] - clock[1])
+        others.append((rates, (stack([flats[k].y for k in rates]) * spans).cumsum(axis=1)))
+    others = [(places, where_seen(other, seen[places])) for places, other in others]
     samples = where_seen(np.broadcast_to(clock, seen.shape), seen), where_seen(filled, seen)
     sigmas = np.array([parts.white.sigma if parts.white else 0.0 for parts in rows])
     most, span = most_evidence(*samples, sigmas, steps), slow_span(clock.size, *flats[0].span)
-    return weigh_slow(*samples, stacked(flats, "weights").weights, span, left, most)
+    return weigh_slow(*samples, stacked(flats, "weights").weights, span, others, most)
 
 
 def _tone(parts: WeighedParts, cycles: float) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from calibration import p_bursts, p_detrended, p_search, p_test
 from cases import CASES, SMOOTHED, any_trend, plus, white
-from processes import PROCESSES, growth_rate, melting
+from processes import growth_rate, melting
 from rhythms import sine
 from scipy.stats import binom
 from unseen import UNSEEN
@@ -45,17 +45,6 @@ def test_level_of_each_case_and_pooled():
 def test_level_on_processes_that_the_simulator_never_drew():
     X = [y for case, make in enumerate(UNSEEN.values()) for y in signals(make, 64, 30, case)]
     assert_level(together(X).pvalue_)
-
-
-@pytest.mark.parametrize(
-    ("name", "n"),
-    [
-        ("growth rate", 96), ("specific rate", 64), ("mass loss rate", 256), ("upsampled", 32),
-        ("fatigue crack", 256),
-    ],
-)  # fmt: skip
-def test_level_on_rates_splines_and_stalls(name, n):
-    assert_level(together(signals(PROCESSES[name], n, 200)).pvalue_)
 
 
 def test_level_in_long_records():

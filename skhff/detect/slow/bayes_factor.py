@@ -60,13 +60,14 @@ def weigh_slow(
     y: Floats,
     weights: Floats,
     span: tuple[float, float] | None,
-    other: Floats | None = None,
+    others: Sequence[tuple[list[int], Floats]] = (),
     most: Sequence[Floats | None] = (),
 ) -> list[SlowEvidence]:
     """Of each row of y, at the samples that exist, in a `slow_span` of cycles a record.
 
     A row may have its own `weights`, and its own `clock` between the ends that all share.
-    A rhythm counts only as far as it also shows in an `other` form of the rows.
+    A rhythm counts only as far as it also shows in `others`: some rows' places, and a stack of
+    them in another form.
     A row may have a limit, its `most`, on the factor at each of `CYCLES`.
     """
     if span is None:
@@ -76,8 +77,10 @@ def weigh_slow(
     stretch = round(float(clock[0, -1] - clock[0, 0]) / (1 - 1 / n), 9)
     own = (clock - clock[0, 0]) / stretch + 0.5 / n
     factors = log_factors(*views(own, y, weights))
-    if other is not None:
-        factors = np.minimum(factors, log_factors(*views(own, other, weights)))
+    for rows, other in others:
+        factors[rows] = np.minimum(
+            factors[rows], log_factors(*views(own[rows], other, weights[rows]))
+        )
     for row, limit in zip(factors, most, strict=False):
         if limit is not None:
             np.minimum(row, np.interp(CYCLES / stretch, CYCLES, limit), out=row)
