@@ -32,5 +32,5 @@ def at_even_times(record: Record) -> Record:
     share = 0.0
     for _ in range(2):  # at first the term itself is taken for noise, and so weighs too little
         weighted = (made.conj() / fit_background(power_of(signal - share * made)))[1:]
-        share = (weighted @ signal[1:]).real / ((weighted @ made[1:]).real + 1e-300)
+        share = float((weighted @ signal[1:]).real / ((weighted @ made[1:]).real + 1e-300))
     return replace(record, y=record.y - np.clip(share, 0, 1) * scale * term)
