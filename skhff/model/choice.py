@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from skhff._base import Array, Floats
+from skhff.model.fit import Fit
 from skhff.model.fundamental import fundamental
 from skhff.model.separation import Separation, separated
 
@@ -39,8 +40,7 @@ def at_own_period(found: Separation) -> Separation:
 def at_tallest_mode(found: Separation) -> Separation:
     """A mode beside it may be taller, or be the rhythm of which it has followed a part."""
     fit = found.fit
-    fading = np.exp(-4 * np.pi * np.outer(fit.poles.imag, np.linspace(0, 1, _POINTS)))
-    heights = 2 * np.abs(fit.weights) * np.sqrt(fading.mean(axis=1))
+    heights = mode_heights(fit)
     low, high = found.flat.span
     heights *= (low <= fit.poles.real) & (fit.poles.real <= high)
     if not heights.size or heights.max() <= _height(fit.shape) * np.median(fit.envelope):
@@ -49,6 +49,14 @@ def at_tallest_mode(found: Separation) -> Separation:
     alike = other.fit.samples.count == fit.samples.count
     likelier = alike and other.fit.merit > fit.merit + _DECISIVE
     return other if likelier or visible_height(other) > visible_height(found) else found
+
+
+def mode_heights(fit: Fit) -> Floats:
+    """From trough to peak, as far as the samples show it, which may be little at n / 2 cycles."""
+    fading = np.exp(-4 * np.pi * np.outer(fit.poles.imag, np.linspace(0, 1, _POINTS)))
+    shown = fit.weights[:, None] * np.exp(2j * np.pi * np.outer(fit.poles, fit.samples.clock))
+    heights = 2 * np.abs(fit.weights) * np.sqrt(fading.mean(axis=1))
+    return np.asarray(np.minimum(heights, np.ptp(shown.real, axis=1)))
 
 
 def faster_beside(found: Separation, cycles: float) -> Separation:

@@ -1,7 +1,9 @@
 """The best fit near a frequency: the likelihood chooses among the fits from several starts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -26,14 +28,22 @@ _RIVAL = math.log(20)  # an alias that is a twentieth as likely is named
 
 def steady_fit(samples: Samples, cycles: float, most: int = MOST_HARMONICS) -> Fit:
     """With up to so many harmonics."""
-    return _across_gap(demodulated(samples.pooled(cycles), cycles).steady().settled(most), most)
+    return _definite(partial(_steady_from, most=most), samples.pooled(cycles), cycles)
 
 
 def best_fit(samples: Samples, cycles: float) -> Fit:
-    """One that ends next to an alternation has no definite height there, and starts anew as one."""
-    fit = _best_from(samples := samples.pooled(cycles), cycles)
-    slid = fit.cycles < samples.top == resolved(samples, fit.mean_pace)
-    return _best_from(samples, samples.top) if slid else fit
+    return _definite(_best_from, samples.pooled(cycles), cycles)
+
+
+def _definite(fit_from: Callable[[Samples, float], Fit], samples: Samples, cycles: float) -> Fit:
+    """A fit that ends next to an alternation has no definite height, and starts anew as one."""
+    fit = fit_from(samples, cycles)
+    slid = fit.within[0] < samples.top == resolved(samples, fit.mean_pace)
+    return fit_from(samples, samples.top) if slid else fit
+
+
+def _steady_from(samples: Samples, cycles: float, most: int) -> Fit:
+    return _across_gap(demodulated(samples, cycles).steady().settled(most), most)
 
 
 def _best_from(samples: Samples, cycles: float) -> Fit:

@@ -1,5 +1,7 @@
 """The trend, and the period that is named."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from cases import white
@@ -7,7 +9,8 @@ from rhythms import heartbeats, pulse_wave, sine
 from scipy.signal import lfilter
 
 import skhff
-from skhff.model.separation import separated
+from skhff.model.choice import mode_heights
+from skhff.model.separation import separated, with_steady
 from skhff.model.starts import smooth_part
 from skhff.noise.flat import flattened
 from skhff.noise.sharp import no_sharp
@@ -64,7 +67,18 @@ def test_a_fit_that_slides_up_to_two_samples_a_cycle_is_no_taller_than_the_curve
     for _ in range(4):
         y = 8.0 * (np.arange(1200) % 24 == 3) + white(rng, 1200)
         flat = flattened(make_record(y, "y", missing="raise"), np.ones(1200), (2, 600))
-        assert separated(flat, no_sharp(1200), 596.6).fit.envelope.max() < np.ptp(flat.y)
+        for found in (separated(flat, no_sharp(1200), 596.6), with_steady(flat, 596.6)):
+            assert found.fit.envelope.max() < np.ptp(flat.y)
+
+
+def test_a_mode_is_only_as_tall_as_the_samples_show_it(rng):
+    y = sine(rng, 84, 21) + 0.1 * white(rng, 84)
+    fit = with_steady(flattened(make_record(y, "y", missing="raise"), np.ones(84), (2, 42)), 21).fit
+    poles = np.array([30.3, 41.999]) + 0j
+    between = 5j * np.exp(-2j * np.pi * poles * fit.samples.clock[0])  # the first sample at a zero
+    plain, hidden = mode_heights(replace(fit, poles=poles, weights=between))
+    assert plain == pytest.approx(10, rel=0.02)
+    assert hidden < 0.1
 
 
 def test_a_wandering_pulse_wave_is_followed_at_its_own_period(rng):
