@@ -4,7 +4,7 @@ import numpy as np
 from cases import Case, Signal, white
 from numpy.random import Generator
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import bessel, lfilter, savgol_filter
 from scipy.special import erfc, expit
 
@@ -201,6 +201,22 @@ def mass_loss_rate(rng: Generator, n: int) -> Signal:
     return -savgol_filter(mass, int(rng.choice([5, 7, 11])), 2, deriv=1)
 
 
+def differential_capacity(rng: Generator, n: int) -> Signal:
+    """The slope of a cell's charge against its voltage, after a Gaussian or a moving mean."""
+    plateaus = expit((np.linspace(0, 1, n)[:, None] - rng.random(3)) * rng.uniform(10, 40))
+    charge = span(rng, 30, 3000) * plateaus @ rng.random(3) + white(rng, n)
+    width = round(span(rng, 3, max(4, n / 40)))
+    means = gaussian_filter1d(charge, width / 4), uniform_filter1d(charge, width)
+    return np.gradient(means[rng.integers(2)])
+
+
+def second_derivative(rng: Generator, n: int) -> Signal:
+    """The bend of an absorption spectrum with one broad band, by a Savitzky-Golay filter."""
+    band = np.exp(-0.5 * ((np.linspace(0, 1, n) - rng.random()) / rng.uniform(0.03, 0.2)) ** 2)
+    width = 2 * round(span(rng, 2, max(3, n / 60))) + 1
+    return savgol_filter(span(rng, 30, 3000) * band + white(rng, n), width, 3, deriv=2)
+
+
 def cooling_in_a_draught(rng: Generator, n: int) -> Signal:
     """A tall decay, on which the room's temperature leaves smooth swells."""
     room = gaussian_filter1d(white(rng, 3 * n), n * span(rng, 0.01, 0.06))[n : 2 * n]
@@ -229,5 +245,6 @@ PROCESSES: dict[str, Case] = {
         share_price, river, double_well, serrated_yield, auto_ranging, dosing, frozen_logger,
         speckle, eye_position, epidemic, skin_conductance, microtubule, melting, growth_rate,
         fatigue_crack, specific_rate, mass_loss_rate, cooling_in_a_draught, raman, upsampled,
+        differential_capacity, second_derivative,
     )
 }  # fmt: skip

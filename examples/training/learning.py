@@ -4,8 +4,6 @@ A classifier's logit tends to the log Bayes factor. Each family of featureless c
 in the loss, which rises while it raises too many alarms (Elliott, Müller and Watson, 2015).
 """
 
-import math
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -30,11 +28,21 @@ WEIGHT_RATE, LOG_WEIGHTS = 0.04, (-1.3, 1.0)
 LENGTHS = [30, 80, 250, 1000]  # samples; families are weighed apart below, between and above these
 EASY = 0.15  # how often a curve without loss is drawn, beside 1 more for one with a loss of 1
 HUNTS = 0.3, 0.5, 0.7  # of the steps: when the nulls that fool it most are sought and added
-SECOND_STEPS, SECOND_PACE = 0.27, 0.25  # the second course, beside the first
+# A screen decides at long odds, where a classifier's loss has gone flat. So a share more is taken
+# at these log odds, about those of p = 0.001 at a known period. The best logit stays the same.
+LONG_ODDS, AT_LONG_ODDS = 7.0, 0.1
 ABSENT = -1e4
 
 CYCLES = torch.tensor(network.CYCLES, dtype=torch.float32)
 PRIOR = torch.tensor(network.PRIOR, dtype=torch.float32)
+
+
+def _missed(logits: Tensor) -> Tensor:
+    return softplus(-logits) + AT_LONG_ODDS * softplus(LONG_ODDS - logits)
+
+
+def _raised(logits: Tensor) -> Tensor:
+    return softplus(logits) + AT_LONG_ODDS * np.exp(LONG_ODDS) * softplus(logits - LONG_ODDS)
 
 
 def losses(factors: Tensor, batch: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
@@ -45,21 +53,19 @@ def losses(factors: Tensor, batch: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
     logits = factors + PRIOR.log()
     evidence = logits.masked_fill(~default, ABSENT).logsumexp(1)
     findable = batch["cycles"].amax(1) > network.FEWEST_CYCLES
-    detection = torch.where(rhythmic, softplus(-evidence) * findable, softplus(evidence))
+    detection = torch.where(rhythmic, _missed(evidence) * findable, _raised(evidence))
 
     at = (1 - (CYCLES - cycles.clamp(min=2)).abs() / network.STEP).clamp(min=0) * present
     where = logits.masked_fill(~seen & (at[:, 0] == 0), ABSENT).log_softmax(1)
     location = -(at[:, 0] * where).sum(1) * ~present[:, 1, 0]
 
     # At a known period, a rhythm of another period is no rhythm. Its harmonics are left open.
-    found = (softplus(-(factors[:, None] + (at + 1e-30).log()).logsumexp(2)) * present[..., 0]).sum(
-        1
-    )
+    found = (_missed((factors[:, None] + (at + 1e-30).log()).logsumexp(2)) * present[..., 0]).sum(1)
     order = torch.where(
         batch["pure"][:, None, None], 1, (CYCLES / (cycles + 1e-9)).round().clamp(1)
     )
     near = present & ((CYCLES - order * cycles).abs() < 1 + 0.2 * cycles)
-    false = (softplus(factors) * PRIOR * (seen & ~near.any(1))).sum(1)
+    false = (_raised(factors) * PRIOR * (seen & ~near.any(1))).sum(1)
     loss = detection + LOCATION * location + ONE_FREQUENCY * (found + false * batch["known"])
     few = (factors[:, CYCLES <= FEW_CYCLES] > KNOWN_ALARM).float().mean(1)
     return loss, torch.stack([(evidence > ALARM).float(), few], 1)
@@ -122,8 +128,11 @@ class Learner:
                 turn = _orthogonal(matrix.grad.lerp(momentum, 0.95))
                 matrix.mul_(1 - DECAY * MATRIX_RATE * pace).sub_(turn, alpha=MATRIX_RATE * pace)
 
-    def round(self, pace: Callable[[int], float]) -> float:
-        """Curves are drawn by their weight and their last loss, and the loss makes up for it."""
+    def round(self, steps: int) -> float:
+        """Curves are drawn by their weight and their last loss, and the loss makes up for it.
+
+        Over a course of so many `steps`, the pace goes up at once, and then steadily down.
+        """
         weights = self.log_weights[self.groups].exp()
         odds = torch.where(self.null, weights[:, 0], 1) * self.hardness
         known = torch.where(self.null, weights[:, 1] / weights[:, 0], 0.5)
@@ -132,7 +141,8 @@ class Learner:
         for rows, share in zip(drawn.split(BATCH), shares.split(BATCH), strict=True):
             batch = self._batch(rows) | {"known": known[rows]}
             loss, alarms = losses(self.model(batch["grid"], batch["facts"]), batch)
-            self._descend(mean := (loss * share).mean(), pace(self.step + 1))
+            done = (self.step + 1) / steps
+            self._descend(mean := (loss * share).mean(), min(done / WARM_UP, max(1.005 - done, 0)))
             self.hardness[rows] = EASY + loss.detach().clamp(max=2) ** 0.5
             excess = (alarms - AIM) * (share * self.null[rows])[:, None]
             self.log_weights.index_add_(0, self.groups[rows], WEIGHT_RATE * excess).clamp_(
@@ -154,51 +164,28 @@ class Learner:
         self.model.load_state_dict(model)
         self.adam.load_state_dict(adam)
         torch.set_rng_state(generator)
-        for name in ("hardness", "log_weights"):  # it may have more curves now, or fewer yet
-            own = getattr(self, name)
-            values = kept.pop(name)[: len(own)]
-            own[: len(values)] = values
+        hardness = kept.pop("hardness")  # a hunt may have added curves since
+        self.hardness[: len(hardness)] = hardness
         vars(self).update(kept)
 
 
-def _pace(start: int, steps: int, fastest: float) -> Callable[[int], float]:
-    """Of a course of so many steps: up at once, and then steadily down."""
-    return lambda step: (
-        fastest * min((step - start) / steps / WARM_UP, 1.005 - (step - start) / steps)
-    )
-
-
-def learn(
-    first: Arrays, second: Arrays, steps: int, settings: int, folder: Path, seed: int
-) -> Arrays:
-    """The weights after so many steps on the `first` curves, and a shorter course on both.
-
-    It goes on from what `folder` holds.
-    """
+def learn(curves: Arrays, steps: int, settings: int, folder: Path, seed: int) -> Arrays:
+    """The weights after so many steps. It goes on from what `folder` holds."""
     torch.set_num_threads(1)
-    learner, checkpoint = Learner(first, seed), folder / "checkpoint.pt"
-    first.clear()  # the learner's is then the only copy
+    learner, checkpoint = Learner(curves, seed), folder / "checkpoint.pt"
+    curves.clear()  # the learner's is then the only copy
     hunts = {share: folder / f"hunt-{share}.npz" for share in HUNTS}
     for path in filter(Path.exists, hunts.values()):
         learner.add(dict(np.load(path)))
     if checkpoint.exists():
         learner.load(checkpoint)
-
-    def take_round(pace: Callable[[int], float]) -> None:
-        loss = learner.round(pace)
-        learner.save(checkpoint)
-        print(f"step {learner.step}: loss {loss:.4f}", flush=True)
-
     while learner.step < steps:
         for share, path in hunts.items():
             if learner.step >= share * steps and not path.exists():
                 rng = np.random.default_rng([seed, round(100 * share)])
                 write(path, found := hunt(learner.model.arrays(), settings, rng))
                 learner.add(found)
-        take_round(_pace(0, steps, 1))
-    learner.add(second)
-    learner.load(checkpoint)  # a run that was stopped in this course knows the new curves too
-    start, more = (ROUND * math.ceil(share * steps / ROUND) for share in (1, SECOND_STEPS))
-    while learner.step < start + more:
-        take_round(_pace(start, more, SECOND_PACE))
+        loss = learner.round(steps)
+        learner.save(checkpoint)
+        print(f"step {learner.step}: loss {loss:.4f}", flush=True)
     return learner.model.arrays()

@@ -9,7 +9,6 @@ give a new folder.
 
 import argparse
 import hashlib
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -21,19 +20,19 @@ from fingerprint import fingerprint
 import skhff.detect.slow
 from skhff.simulate import prior
 
-CURVES, STEPS, SETTINGS, NULLS = 1_000_000, 52_000, 5000, 240_000
-# Rhythms near the border, of which the broad prior draws too few: so many for each of the curves.
-EXTRA = (prior.irregular, 0.13), (prior.textbook, 0.09), (prior.ripple, 0.07)
-# What the first course leaves it worst at, and more of the rhythms that mending that would cost.
-SECOND = (
-    (prior.deceptive, 0.05), (prior.expression, 0.045), (prior.textbook, 0.09), (prior.chirp, 0.03),
-    (prior.irregular, 0.04), (prior.lookalike, 0.06),
+CURVES, STEPS, SETTINGS, NULLS = 1_000_000, 70_000, 5000, 240_000
+# Curves near the border, of which the broad prior draws too few: so many for each of the curves.
+EXTRA = (
+    (prior.irregular, 0.2), (prior.textbook, 0.18), (prior.ripple, 0.09), (prior.ringdown, 0.03),
+    (prior.expression, 0.045), (prior.chirp, 0.03), (prior.deceptive, 0.06),
+    (prior.lookalike, 0.12), (prior.hum, 0.03), (prior.rate, 0.07), (prior.census, 0.04),
+    (prior.treated, 0.02), (prior.two_days, 0.06), (prior.two_humps, 0.03), (prior.spectrum, 0.02),
 )  # fmt: skip
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", type=Path, help="a folder for 6 GB of curves, and checkpoints")
+    parser.add_argument("work", type=Path, help="a folder for 8 GB of curves, and checkpoints")
     parser.add_argument("--output", type=Path, default=Path(skhff.detect.slow.__path__[0]))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2, help="for simulating; training uses one")
@@ -49,15 +48,12 @@ def main() -> None:
     def simulate(draw: object, count: int, name: str, stream: int) -> corpus.Arrays:
         return corpus.simulate(draw, count, work / name, [args.seed, stream], args.jobs)
 
-    def extra(kinds: tuple, prefix: str, first_stream: int) -> Iterator[corpus.Arrays]:
-        for stream, (kind, share) in enumerate(kinds, first_stream):
-            draw = partial(corpus.curve_of, kind)
-            yield simulate(draw, int(share * args.curves), prefix + kind.__name__, stream)
-
-    first = [simulate(corpus.any_curve, args.curves, "curves", 0), *extra(EXTRA, "", 2)]
-    first = corpus.stacked(first, np.concatenate)
-    second = corpus.stacked([*extra(SECOND, "more-", 10)], np.concatenate)
-    weights = learn(first, second, args.steps, args.settings, work, args.seed)
+    parts = [simulate(corpus.any_curve, args.curves, "curves", 0)]
+    for stream, (kind, share) in enumerate(EXTRA, 10):
+        draw = partial(corpus.curve_of, kind)
+        parts.append(simulate(draw, int(share * args.curves), kind.__name__, stream))
+    parts = corpus.stacked(parts, np.concatenate)
+    weights = learn(parts, args.steps, args.settings, work, args.seed)
     version = hashlib.sha256(b"".join(map(np.ndarray.tobytes, weights.values()))).hexdigest()[:8]
     null = partial(tabulating.weighed_null, weights)
     nulls = simulate(partial(null, tabulating.EVERY), args.nulls, version, 1)

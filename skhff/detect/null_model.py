@@ -120,6 +120,8 @@ class NullModel:
             below = int(np.argmax(power_of(tone)))
             reference[:below] = power_of(remove_end_leak(signal - tone, n, terms=2)[:below])
         reference = fill_hole(reference, self.hole.reach) if self.hole.reach else reference
+        if self.hole.slope:
+            reference = np.maximum(reference, self.hole.slope.tops(reference, n))
         if self.averaged:
             reference = np.maximum(reference, lobe_tops(tested, self.averaged))
         return View(spectrum, tested, reference + self.doubt**2)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from skhff._base import Floats, Ints, Mask
+from skhff.noise.slope_filters import SlopeFilter, slope_filters
 from skhff.noise.spectrum import (
     detrending_reach,
     fit_background,
@@ -32,11 +33,13 @@ class Hole:
     """The bin below which the input came high-passed, or 0, and whether a trend's fit did it.
 
     If its noise is that of a derivative, it is `differenced`, and the hole reaches to the top.
+    If the derivative was a smoothed one, `slope` is its filter.
     """
 
     reach: int
     detrended: bool
     differenced: bool
+    slope: SlopeFilter | None
 
 
 def find_holes(y: Floats) -> list[Hole]:
@@ -44,12 +47,15 @@ def find_holes(y: Floats) -> list[Hole]:
     flat = remove_line(y)
     flat /= np.abs(flat).max(axis=1, keepdims=True)
     power = power_of(remove_end_leak(transform(flat), y.shape[1], terms=1))
-    differenced = was_differenced(power, y.shape[1])
+    slopes = slope_filters(flat)
+    differenced = was_differenced(power, y.shape[1]) | list(map(bool, slopes))
     reaches = np.maximum(hole_reach(power), differenced * power.shape[1])
-    rows = zip(flat, reaches.tolist(), was_detrended(y).tolist(), differenced.tolist(), strict=True)
+    rows = zip(
+        flat, reaches.tolist(), was_detrended(y).tolist(), differenced.tolist(), slopes, strict=True
+    )
     return [
-        Hole(max(reach, detrending_reach(row)) if detrended else reach, detrended, rises)
-        for row, reach, detrended, rises in rows
+        Hole(max(reach, detrending_reach(row)) if detrended else reach, detrended, rises, slope)
+        for row, reach, detrended, rises, slope in rows
     ]
 
 

@@ -129,4 +129,4 @@ def responses(rng: Generator, t: Floats) -> Floats:
 
 EVENTS: tuple[Part, ...] = (few_events, many_events, lines, switching, levels, staircase, resets)
 # They lie next to saws and to pulses of unlike heights, so each is held to the level by itself.
-LOOKALIKES: tuple[Part, ...] = (collapses, responses)
+IMITATIONS: tuple[Part, ...] = (collapses, responses)

@@ -102,15 +102,37 @@ def sluggish(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
 
 
 def detrending(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
-    """Less a polynomial, a smoother or an l1 trend; or differenced."""
+    """Less a polynomial, a smoother or an l1 trend."""
     y, cycles = curve + noise, log_uniform(rng, 1, min(12, t.size / 5))
     forms = (
         lambda: y - np.polynomial.Chebyshev.fit(t, y, int(min(cycles + 1, 4)))(t),
         lambda: y - blurred(y, y.size / cycles / 5),
         lambda: y - fit_trend(y, resolve_lam(y, "auto", cycles), tol=1e-3).trend,
-        lambda: np.diff(y, prepend=2 * y[0] - y[1]),
     )
     return np.asarray(pick(rng, forms)())
+
+
+def derivative(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
+    """A rate: by plain or central differences, or by the slope of a line through a window."""
+    y, reach = curve + noise, round(log_uniform(rng, 2, max(3, t.size / 40)))
+    padded = np.pad(y, reach, "reflect", reflect_type="odd")
+    forms = (
+        lambda: np.diff(y, prepend=2 * y[0] - y[1]),
+        lambda: np.gradient(y),
+        lambda: np.gradient(y),
+        lambda: np.correlate(padded, np.arange(-reach, reach + 1)),
+    )
+    return np.asarray(pick(rng, forms)())
+
+
+def smoothed_derivative(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
+    """The slope of a line through a window, of a blurred curve or across it; or its bend."""
+    reach = round(log_uniform(rng, 2, max(3, t.size / 30)))
+    steps = np.arange(-reach, reach + 1)
+    blur, across = np.exp(-4.5 * (steps / (reach + 1)) ** 2), np.abs(steps) == reach
+    bend = steps**2 - np.mean(steps**2)
+    weights = pick(rng, (steps, steps, steps * blur, steps * blur, steps * across, bend))
+    return np.correlate(np.pad(curve + noise, reach, "reflect", reflect_type="odd"), weights)
 
 
 def interference(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Floats:
@@ -123,5 +145,5 @@ def interference(rng: Generator, t: Floats, curve: Floats, noise: Floats) -> Flo
 
 INSTRUMENTS: tuple[Instrument, ...] = (
     rounding, few_digits, noise_with_level, exponential, saturation, counting, faults, sluggish,
-    detrending, interference, dropouts, shaking,
+    detrending, derivative, interference, dropouts, shaking,
 )  # fmt: skip

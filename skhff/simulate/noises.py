@@ -124,9 +124,18 @@ def moving_mean(rng: Generator, n: int) -> Floats:
     return unit(np.convolve(white(rng, n + width - 1), np.ones(width), "valid"))
 
 
+def splined(rng: Generator, n: int) -> Floats:
+    """Independent readings at even steps, joined by a cubic spline, which overshoots each."""
+    from scipy.ndimage import map_coordinates
+
+    count = log_uniform(rng, min(n / 2, 12), min(n / 1.5, 150))
+    at = even_clock(n) * count + 2 + rng.random()
+    return unit(map_coordinates(white(rng, int(count) + 6), [at], mode="mirror"))
+
+
 FAST: tuple[Noise, ...] = (heavy_tails, skewed, outliers, changing_level)
 DRIFTS: tuple[Noise, ...] = (
     autoregression, lags, power_law, walk, bounded_walk, smooth_walk, smoothed, resampled,
 )  # fmt: skip
 # Narrow kinds that raise far more alarms than the broad family that they belong to.
-DECEPTIVE: tuple[Noise, ...] = (smooth_drift, moving_mean)
+DECEPTIVE: tuple[Noise, ...] = (smooth_drift, moving_mean, splined)

@@ -20,7 +20,8 @@ from skhff.simulate.draws import (
     wander,
     zero_to_one,
 )
-from skhff.simulate.events import EVENTS, LOOKALIKES
+from skhff.simulate.events import EVENTS, IMITATIONS, lines
+from skhff.simulate.slopes import SLOPES
 
 SHORTEST, LONGEST = 12, 8192  # samples
 CYCLES = 1.8, 64.0
@@ -29,6 +30,7 @@ BROAD = (
     *trends.COURSES, *EVENTS, *noises.FAST, *noises.DRIFTS, *instruments.INSTRUMENTS,
     *sampling.UNEVEN,
 )  # fmt: skip
+LOOKALIKES = (*IMITATIONS, *SLOPES)
 FAMILIES = (*BROAD, *noises.DECEPTIVE, *LOOKALIKES)
 _KINDS = [(kind, fewest) for kind, share, fewest in rhythms.KINDS for _ in range(share)]
 _SINUSOIDS = rhythms.tone, rhythms.damped, rhythms.resonance
@@ -83,7 +85,8 @@ def irregular(rng: Generator) -> Curve:
     cycles = log_uniform(rng, 3.6, pick(rng, (6, 14))) if few else log_uniform(rng, 5, 18)
     sharp = kind in (rhythms.spike_train, rhythms.saw)
     most = 150 if sharp else pick(rng, (12, 20, 150))  # samples a cycle
-    t = even_clock(n := int(cycles * log_uniform(rng, 4.5, most)))
+    spacing = pick(rng, (*(sampling.even,) * 14, sampling.jittered, sampling.dropped))
+    t = _clock(spacing(rng, n := int(cycles * log_uniform(rng, 4.5, most))))
     wave = zero_to_one(kind(rng, t, cycles))
     course = rng.normal(0, 0.3) * pick(rng, trends.USUAL)(rng, t)
     noise = noises.white(rng, n) * (1 + rng.uniform(0, 3) * chance(rng, 0.5) * wave)
@@ -128,6 +131,51 @@ def ripple(rng: Generator) -> Curve:
     return Curve(t, y, np.ones(n), FAMILIES.index(fall), True, (cycles,) if kind else (), False)
 
 
+def ringdown(rng: Generator) -> Curve:
+    """A few damped cycles after a kick, on a level that relaxes and wanders."""
+    cycles = log_uniform(rng, 3.3, 14)
+    t = even_clock(n := int(cycles * log_uniform(rng, 6, 60)))
+    wave = rhythms.tone(rng, t, cycles) * np.exp(-t * cycles / log_uniform(rng, 1.3, 5))
+    level = either_sign(rng) * log_uniform(rng, 0.1, 30) * trends.decay(rng, t)
+    level += log_uniform(rng, 0.03, 0.5) * wander(rng, t, rng.uniform(1, cycles))
+    y = wave + level + noises.white(rng, n) / log_uniform(rng, 5, 60)
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), True)
+
+
+def hum(rng: Generator) -> Curve:
+    """A resonance that noise drives, on a plain course. The slope of noise lies next to it."""
+    cycles = log_uniform(rng, 14, 55)
+    t = even_clock(n := int(cycles * log_uniform(rng, 5, 50)))
+    course = _height(rng) * chance(rng, 0.5) * pick(rng, trends.USUAL)(rng, t)
+    wave = log_uniform(rng, 1, 10) * unit(rhythms.resonance(rng, t, cycles))
+    return Curve(t, course + wave + noises.white(rng, n), np.ones(n), 0, False, (cycles,), True)
+
+
+def census(rng: Generator) -> Curve:
+    """Many booms of a population, each counted only a few times, and some days not at all."""
+    cycles = log_uniform(rng, 8, 55)
+    n = int(cycles * log_uniform(rng, 4.5, 12))
+    t = _clock(rng.geometric(1 - rng.uniform(0, 0.15) * chance(rng, 0.3), n).cumsum() * 1.0)
+    kind = pick(rng, (rhythms.booms, rhythms.generations, rhythms.generations))
+    size = kind(rng, t, cycles) + log_uniform(rng, 0.02, 0.6)
+    y = size * np.exp(log_uniform(rng, 0.03, 0.3) * noises.white(rng, n))
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
+
+
+def treated(rng: Generator) -> Curve:
+    """A few clean cycles, until a treatment shifts the level and resets, weakens or ends them."""
+    cycles = log_uniform(rng, 4.5, 10)
+    t = even_clock(n := int(cycles * log_uniform(rng, 12, 200)))
+    since = t - rng.uniform(2.3, pick(rng, (3, 3, cycles - 1.5))) / cycles
+    before, after = (rhythms.tone(rng, t, cycles * rng.uniform(0.96, 1.04)) for _ in range(2))
+    shift = rng.normal(0, 1) + rng.normal(0, 1) * np.exp(-np.abs(since) * log_uniform(rng, 1, 20))
+    y = np.where(since < 0, before, log_uniform(rng, 0.02, pick(rng, (0.2, 1))) * after + shift)
+    y = y * np.exp(-rng.uniform(-0.5, 2) * t) + rng.normal(0, 1.5) * trends.decay(rng, t)
+    y += log_uniform(rng, 0.02, 0.2) * wander(rng, t, cycles)
+    y += noises.white(rng, n) / log_uniform(rng, 8, 100)
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
+
+
 def expression(rng: Generator) -> Curve:
     """A transcript over two or three cycles of a known period. Its log cycles, and is noisy."""
     t = even_clock(n := round(log_uniform(rng, 12, 150)))
@@ -143,6 +191,21 @@ def expression(rng: Generator) -> Curve:
     return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
 
 
+def two_days(rng: Generator) -> Curve:
+    """The commonest design with a known period: two cycles of a tone, faint or clear, in noise."""
+    t = even_clock(n := round(log_uniform(rng, 16, 200)))
+    size = log_uniform(rng, *pick(rng, ((2.8, 6), (6, 50), (10, 50)))) * 2 / n**0.5
+    line = rng.normal(0, size) * chance(rng, 0.25) * t
+    y = line + size * rhythms.tone(rng, t, 2.0) + noises.white(rng, n)
+    return Curve(t, y, np.ones(n), 0, False, (2.0,), True)
+
+
+def two_humps(rng: Generator) -> Curve:
+    """Courses that may rise and fall twice by chance, in the designs of `two_days`."""
+    family = pick(rng, (*(trends.meander, instruments.detrending) * 2, trends.peaks))
+    return featureless(rng, round(log_uniform(rng, 16, 200)), FAMILIES.index(family), False)
+
+
 def chirp(rng: Generator) -> Curve:
     """A wide sweep, which has little power at any one frequency, on a plain course."""
     cycles = log_uniform(rng, 10, 50)
@@ -155,6 +218,24 @@ def chirp(rng: Generator) -> Curve:
 def deceptive(rng: Generator) -> Curve:
     family = FAMILIES.index(pick(rng, (noises.smooth_drift, *noises.DECEPTIVE)))
     return featureless(rng, draw_length(rng), family, chance(rng, 0.2))
+
+
+def rate(rng: Generator) -> Curve:
+    """The derivative of a tall course or of its log, whose noise is then loud where it is low."""
+    t = even_clock(n := round(log_uniform(rng, 24, pick(rng, (500, 3000)))))
+    part = pick(rng, (*(trends.growth,) * 3, trends.phases, trends.decay, pick(rng, trends.USUAL)))
+    level = zero_to_one(part(rng, t if chance(rng, 0.7) else 1 - t)) + log_uniform(rng, 0.02, 0.5)
+    noise = noises.white(rng, n) / log_uniform(rng, 30, 3000)
+    if chance(rng, 0.5):
+        level, noise = np.log(level), noise / level
+    y = pick(rng, (instruments.derivative, instruments.smoothed_derivative))(rng, t, level, noise)
+    return Curve(t, y, np.ones(n), FAMILIES.index(instruments.derivative), True, (), False)
+
+
+def spectrum(rng: Generator) -> Curve:
+    """Unlike peaks, each of few samples. They lie next to `irregular` pulses."""
+    n = round(log_uniform(rng, 20, 300))
+    return featureless(rng, n, FAMILIES.index(lines), chance(rng, 0.2))
 
 
 def lookalike(rng: Generator) -> Curve:

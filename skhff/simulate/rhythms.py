@@ -188,6 +188,15 @@ def booms(rng: Generator, t: Floats, cycles: float) -> Floats:
     return 2 * zero_to_one(np.exp(log_uniform(rng, 0.3, 2) * (cycle + luck)))
 
 
+def generations(rng: Generator, t: Floats, cycles: float) -> Floats:
+    """A small population, whose booms chance hastens or delays so much that the phase is lost."""
+    spread = min(0.025 * cycles, 0.45) * rng.uniform(0.6, 1)
+    cycle = _sine(rng, _phase(rng, t, cycles, spread, 0), 0) * _heights(rng, t, cycles, 0.45)
+    luck = rng.uniform(0.2, 0.9) * wander(rng, t, cycles / log_uniform(rng, 1, 10))
+    luck += rng.uniform(0.2, 0.6) * rng.standard_normal(t.size)
+    return 2 * zero_to_one(np.exp(log_uniform(rng, 0.2, 1.2) * (cycle + luck)))
+
+
 def fringes(rng: Generator, t: Floats, cycles: float) -> Floats:
     """Interference on a log scale: round tops and sharp troughs, which fade."""
     depth = rng.uniform(0.2, 0.97) * np.exp(-rng.uniform(0, 0.5) * min(cycles, 8) * t)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from calibration import p_bursts, p_detrended, p_search, p_test
 from cases import CASES, SMOOTHED, any_trend, plus, white
-from processes import growth_rate, melting
+from processes import PROCESSES, growth_rate, melting
 from rhythms import sine
 from scipy.stats import binom
 from unseen import UNSEEN
@@ -45,6 +45,17 @@ def test_level_of_each_case_and_pooled():
 def test_level_on_processes_that_the_simulator_never_drew():
     X = [y for case, make in enumerate(UNSEEN.values()) for y in signals(make, 64, 30, case)]
     assert_level(together(X).pvalue_)
+
+
+@pytest.mark.parametrize(
+    ("name", "n"),
+    [
+        ("growth rate", 96), ("specific rate", 64), ("mass loss rate", 256), ("upsampled", 32),
+        ("fatigue crack", 256), ("mass loss rate", 1000), ("differential capacity", 1000),
+    ],
+)  # fmt: skip
+def test_level_on_rates_splines_and_stalls(name, n):
+    assert_level(together(signals(PROCESSES[name], n, 200 if n < 500 else 60)).pvalue_)
 
 
 def test_level_in_long_records():
@@ -131,3 +142,10 @@ def test_the_noise_of_a_derivative_is_no_rhythm_but_hides_none(make, rng):
     assert [round(256 / result.period) for result in wavy.results_ if result.pvalue < 0.05] == [
         30
     ] * 4
+
+
+def test_the_lobes_of_a_smoothed_derivative_hide_no_line(rng):
+    X = np.array([PROCESSES["mass loss rate"](rng, 1000) for _ in range(4)])
+    wavy = together(X + sine(rng, 1000, 130) * np.diff(X[:, -100:]).std(axis=1, keepdims=True))
+    cycles = [1000 / one.period for one in wavy.results_ if one.pvalue < 0.05]
+    assert cycles == pytest.approx([130] * 4, rel=0.1)

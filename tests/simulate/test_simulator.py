@@ -20,6 +20,18 @@ def test_each_family_gives_a_proper_curve_for_its_seed(family):
         assert (np.diff(one.clock) >= 0).all()
 
 
+@pytest.mark.parametrize(
+    "kind", [prior.ringdown, prior.hum, prior.census, prior.treated], ids=lambda k: k.__name__
+)
+def test_a_rhythm_near_the_border_has_a_peak_at_its_label(rng, kind):
+    ratios = []
+    for curve in (kind(rng) for _ in range(60)):
+        power = np.abs(np.fft.rfft(np.diff(curve.y, prepend=curve.y[0]), 8 * curve.y.size)) ** 2
+        at = np.rint(8 * curve.cycles[0] * np.array([0.6, 1, 1.6])).astype(int)
+        ratios.append(power[at[1]] / power[at[::2]])
+    assert (np.median(ratios, axis=0) > 2).all()
+
+
 STEADY = [kind for kind, _, _ in rhythms.KINDS if kind is not rhythms.sweep]
 
 

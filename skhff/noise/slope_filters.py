@@ -1,0 +1,130 @@
+"""Recognise the noise of a smoothed derivative, such as a slope by Savitzky and Golay.
+
+Its spectrum is the filter's gain: a broad lobe, and often lesser ones between notches. Each would
+pass for a peak. So the usual filters are tried, at each width.
+"""
+
+from bisect import bisect
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from skhff._base import Floats, Ints
+from skhff.noise.spectrum import power_of, transform, typical
+from skhff.signal.record import even_clock
+from skhff.signal.stacks import times
+
+# The bin that a filter's last lobe must reach. Lower ones are too coarse to tell from a resonance
+# or a comb of harmonics, and the network weighs them.
+_LOWEST_TOP = 48
+_WIDEST, _WIDTH_STEP = 401, 1.05  # samples; the last lobe is then at most a tenth of itself off
+_FITS = (1, 1), (3, 1), (2, 2)  # a polynomial's degree, and the order of its derivative
+_OCTAVES, _AN_OCTAVE = 10, 16  # of bands; the last lobe has six
+_LOBES, _FAINTEST = 4.5, 0.005  # read so far, or until the gain stays under this share of its top
+_TREND_ENDS = np.array([0.12, 0.3, 0.6, 1.1])  # times the frequency of the first lobe's top
+_ENDS = 0.06  # of the record, tapered: there a filter does something else, which fills the notches
+_FLOOR = 0.03  # of the next lobe; leaks and later rounding fill a notch so far
+_LINE = 7.0  # times a band's rough level; a taller bin counts no more, so no rhythm decides
+_CLEAR = 5.0  # in log likelihood, over the same gain with its notches and its hole filled
+# The misfit that is allowed: in its standard errors, and in each bin for a gain that is 40% off.
+_CHANCE, _ROUGH = 2.5, 0.08
+_EDGES = 0.5 * 2 ** np.linspace(-_OCTAVES, 0, _OCTAVES * _AN_OCTAVE + 1)  # cycles a sample
+_CENTRES = np.sqrt(_EDGES[1:] * _EDGES[:-1])
+
+
+@dataclass(frozen=True, eq=False)
+class SlopeFilter:
+    """Its weights, the bands in which it is read, and the frequency of the last lobe there."""
+
+    weights: Floats
+    bands: range
+    last_top: float
+
+    def tops(self, power: Floats, n: int) -> Floats:
+        """In each bin, the highest mean that the noise of this periodogram has there or above."""
+        gain = _floored(np.abs(np.fft.rfft(self.weights, n)) ** 2)
+        bins = slice(*_first_bins(n)[[self.bands.start, self.bands.stop]])
+        return typical(power[bins] / gain[bins]) * _tops(gain)
+
+
+def slope_filters(y: Floats) -> list[SlopeFilter | None]:
+    """For each row, the filter that its noise shows, if any."""
+    if (n := y.shape[1]) <= 2 * _LOWEST_TOP:
+        return [None] * len(y)
+    filters, gains, read = _bank()
+    if not (known := bisect(filters, -_LOWEST_TOP / n, key=lambda each: -each.last_top)):
+        return [None] * len(y)
+    edges = _first_bins(n)
+    used = np.flatnonzero(np.diff(edges))
+    starts, counts = edges[used] - edges[0], np.diff(edges)[used]
+    taper = np.minimum(np.sin(np.pi * even_clock(n)) / (np.pi * _ENDS), 1) ** 2
+    power = power_of(transform(y * taper))[:, edges[0] :] + 1e-300
+
+    def means(values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(values, starts, axis=1) / counts)
+
+    rough = np.exp(means(np.log(power)) + np.euler_gamma).repeat(counts, axis=1)
+    own, bins = means(np.minimum(power, _LINE * rough)), read[:known, used] * counts
+    total, bands = bins.sum(axis=1), np.count_nonzero(bins, axis=1)
+    free = times(bins, np.log(own))
+
+    def misfit(shapes: Floats) -> Floats:
+        """Whittle's, at the best level, beyond that of free bands."""
+        level = times(bins / shapes, own) / total
+        return np.asarray(total * np.log(level) + (bins * np.log(shapes)).sum(axis=1) - free)
+
+    left = misfit(gains := gains[:known, used])
+    fits = left < bands / 2 + _CHANCE * np.sqrt(bands / 2) + _ROUGH * total
+    won = (misfit(_tops(gains)) - left) * fits
+    return [_best(filters, row) for row in won]
+
+
+def _best(filters: list[SlopeFilter], won: Floats) -> SlopeFilter | None:
+    """None if a plain moving mean, which has like notches, explains the noise too."""
+    clear = [filters[k] for k in np.flatnonzero(won > _CLEAR)]
+    return filters[won.argmax()] if clear and all(f.weights.min() < 0 for f in clear) else None
+
+
+def _first_bins(n: int) -> Ints:
+    """Of each band, and the end of the last."""
+    return np.append(np.ceil(n * _EDGES[:-1]), n // 2 + 1).astype(np.int64)
+
+
+@cache
+def _bank() -> tuple[list[SlopeFilter], Floats, Floats]:
+    """The filters, by falling `last_top`, with their gains, and 1 in the bands that are read."""
+    ladder = np.geomspace(4, _WIDEST, round(np.log(_WIDEST / 4) / np.log(_WIDTH_STEP)))
+    turns = np.exp(2j * np.pi * np.outer(np.arange(_WIDEST + 2), _CENTRES))
+    bank = []
+    for width in np.unique(np.rint(ladder).astype(np.int64)):
+        for weights in _weights(np.linspace(-1, 1, width)):
+            gain = np.abs(weights @ turns[: weights.size]) ** 2
+            lobed = (weights.size * _CENTRES <= _LOBES) & (_tops(gain) > _FAINTEST * gain.max())
+            rises = np.diff(gain[lobed], prepend=0, append=0) > 0
+            tops = _CENTRES[lobed][rises[:-1] & ~rises[1:]]
+            top = max(tops[0], 0.25 / width)  # a mean's is at 0
+            firsts = np.searchsorted(_CENTRES, top * _TREND_ENDS)
+            for first in firsts[firsts < lobed.sum() - _AN_OCTAVE / 2]:
+                bank.append((SlopeFilter(weights, range(first, lobed.sum()), tops[-1]), gain))
+    filters, gains = zip(*sorted(bank, key=lambda each: -each[0].last_top), strict=True)
+    first, stop = np.array([[each.bands.start, each.bands.stop] for each in filters]).T[..., None]
+    band = np.arange(_CENTRES.size)
+    return list(filters), _floored(np.array(gains)), 1.0 * ((first <= band) & (band < stop))
+
+
+def _weights(x: Floats) -> list[Floats]:
+    """Slopes by polynomials, from end to end, and after a mean or a Gaussian. Then the mean."""
+    fits, mean = _FITS * (x.size % 2), np.ones(x.size - 2)
+    fitted = [np.linalg.pinv(np.vander(x, degree + 1))[degree - order] for degree, order in fits]
+    central = [np.convolve(each, [1, 0, -1]) for each in (mean, np.exp(-8 * x**2))]
+    return [*fitted, np.sign(x) * (np.abs(x) == 1), *central, mean]
+
+
+def _tops(gain: Floats) -> Floats:
+    return np.maximum.accumulate(gain[..., ::-1], axis=-1)[..., ::-1]
+
+
+def _floored(gain: Floats) -> Floats:
+    least = _FAINTEST**2 * gain.max(axis=-1, keepdims=True)
+    return gain + _FLOOR * np.maximum(_tops(gain), least)
