@@ -19,6 +19,7 @@ _SURE = 2.6  # of its standard errors; cycles of random height get there in unde
 _IN_TUNE = 0.01  # of a frequency
 _AS_TALL = 0.8  # a fit at the longer period has fewer harmonics to spare for a spike
 _DECISIVE = 100.0  # in log likelihood; two fits of the same modes differ by less
+_ASIDE = 1.4  # a fit that ends further from a mode, by this factor, is not of that mode
 _SHOWN = 3.0  # cycles; the eye takes a rhythm's height from so many of its tallest
 
 
@@ -45,10 +46,11 @@ def at_tallest_mode(found: Separation) -> Separation:
     heights *= (low <= fit.poles.real) & (fit.poles.real <= high)
     if not heights.size or heights.max() <= _height(fit.shape) * np.median(fit.envelope):
         return found
-    other = separated(found.flat, found.sharp, float(fit.poles.real[heights.argmax()]))
+    other = separated(found.flat, found.sharp, cycles := float(fit.poles.real[heights.argmax()]))
+    stays = other.fit.pace.min() / _ASIDE < cycles < other.fit.pace.max() * _ASIDE
     alike = other.fit.samples.count == fit.samples.count
     likelier = alike and other.fit.merit > fit.merit + _DECISIVE
-    return other if likelier or visible_height(other) > visible_height(found) else found
+    return other if likelier or (stays and visible_height(other) > visible_height(found)) else found
 
 
 def mode_heights(fit: Fit) -> Floats:

@@ -18,6 +18,7 @@ from skhff.signal.stacks import times
 # The bin that a filter's last lobe must reach. Lower ones are too coarse to tell from a resonance
 # or a comb of harmonics, and the network weighs them.
 _LOWEST_TOP = 48
+_SHORTEST = 128  # samples; in fewer, other noise is taken for a filter's as often as its own
 _WIDEST, _WIDTH_STEP = 401, 1.05  # samples; the last lobe is then at most a tenth of itself off
 _FITS = (1, 1), (3, 1), (2, 2)  # a polynomial's degree, and the order of its derivative
 _OCTAVES, _AN_OCTAVE = 10, 16  # of bands; the last lobe has six
@@ -26,7 +27,7 @@ _TREND_ENDS = np.array([0.12, 0.3, 0.6, 1.1])  # times the frequency of the firs
 _ENDS = 0.06  # of the record, tapered: there a filter does something else, which fills the notches
 _FLOOR = 0.03  # of the next lobe; leaks and later rounding fill a notch so far
 _LINE = 7.0  # times a band's rough level; a taller bin counts no more, so no rhythm decides
-_CLEAR = 5.0  # in log likelihood, over the same gain with its notches and its hole filled
+_CLEAR = 5.0  # in log likelihood, over white noise, and over the gain with its notches filled
 # The misfit that is allowed: in its standard errors, and in each bin for a gain that is 40% off.
 _CHANCE, _ROUGH = 2.5, 0.08
 _EDGES = 0.5 * 2 ** np.linspace(-_OCTAVES, 0, _OCTAVES * _AN_OCTAVE + 1)  # cycles a sample
@@ -50,11 +51,10 @@ class SlopeFilter:
 
 def slope_filters(y: Floats) -> list[SlopeFilter | None]:
     """For each row, the filter that its noise shows, if any."""
-    if (n := y.shape[1]) <= 2 * _LOWEST_TOP:
+    if (n := y.shape[1]) < _SHORTEST:
         return [None] * len(y)
     filters, gains, read = _bank()
-    if not (known := bisect(filters, -_LOWEST_TOP / n, key=lambda each: -each.last_top)):
-        return [None] * len(y)
+    known = bisect(filters, -_LOWEST_TOP / n, key=lambda each: -each.last_top)
     edges = _first_bins(n)
     used = np.flatnonzero(np.diff(edges))
     starts, counts = edges[used] - edges[0], np.diff(edges)[used]
@@ -76,7 +76,7 @@ def slope_filters(y: Floats) -> list[SlopeFilter | None]:
 
     left = misfit(gains := gains[:known, used])
     fits = left < bands / 2 + _CHANCE * np.sqrt(bands / 2) + _ROUGH * total
-    won = (misfit(_tops(gains)) - left) * fits
+    won = (np.minimum(misfit(_tops(gains)), misfit(np.ones_like(gains))) - left) * fits
     return [_best(filters, row) for row in won]
 
 
