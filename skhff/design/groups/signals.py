@@ -1,7 +1,6 @@
 """One number a signal for each quantity, measured so that a lost rhythm counts."""
 
 from collections.abc import Callable, Sequence
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -36,7 +35,7 @@ def measure_signals(
 
     A group without a rhythm gets a `closer` look, near the period that the others have shown. That
     range owes nothing to its own signals, so the look is a fair test, and a sharper one. A weak
-    clock fades early, so the last look is at the first half of each record.
+    clock fades early, so another look is at the first half of each record.
     """
     rhythmic = np.array([result.pvalue <= ALPHA for result in results])
     own = np.array([result.period for result in results])
@@ -46,23 +45,14 @@ def measure_signals(
     others = np.append(periods[reference], periods)
     fallback = known or next(iter(others[others > 0]), np.nan)
     results, shown, seen = list(results), rhythmic.copy(), np.ones(own.size)
-    for share, k in product(_LOOKS, range(periods.size)):
-        if not closer or known or not fallback > 0 or periods[k] > 0:
-            continue
-        cut = {
-            i: tolerate(_start_of, records[i], share) for i in np.flatnonzero(group == k).tolist()
-        }
-        parts = {i: part for i, part in cut.items() if isinstance(part, Record)}
-        near_others = fallback / SAME_RHYTHM, fallback * SAME_RHYTHM
-        again = closer(list(parts.values()), near_others) if parts else []
-        found = {i: r for i, r in zip(parts, again, strict=True) if isinstance(r, HFFResult)}
-        pvalues, named = np.reshape([(r.pvalue, r.period) for r in found.values()], (-1, 2)).T
-        if len(found) > 1:
-            periods[k] = period_of(named, pvalues <= ALPHA)
-        if periods[k] > 0:
-            for index, result in found.items():
-                results[index], own[index], seen[index] = result, result.period, share
-                shown[index] = result.pvalue <= ALPHA
+    for k in np.flatnonzero(np.isnan(periods)):
+        if not closer or known or not fallback > 0:
+            break
+        members = {i: records[i] for i in np.flatnonzero(group == k).tolist()}
+        periods[k], share, found = _best_look(members, closer, fallback)
+        for index, result in found.items():
+            results[index], own[index], seen[index] = result, result.period, share
+            shown[index] = result.pvalue <= ALPHA
     aims = np.where(periods > 0, periods, fallback)[group]
     near = shown & (np.abs(np.log(own / aims)) < np.log(SAME_RHYTHM))
     columns = np.full((5, len(results)), np.nan)
@@ -79,6 +69,29 @@ def measure_signals(
     )
     levels = dict(zip(LEVELS, more, strict=True))
     return Measures(rhythmic, period, amplitude, peak_time, damping, cycles, periods, levels)
+
+
+def _best_look(
+    members: dict[int, Record], closer: Closer, period: float
+) -> tuple[float, float, dict[int, HFFResult]]:
+    """Of the looks that show a group's rhythm, the one that shows it in the most signals.
+
+    That is its period, the share of each record that was seen, and each signal's result.
+    """
+    best: tuple[float, float, dict[int, HFFResult]] = np.nan, 1.0, {}
+    most = 0
+    for share in _LOOKS:
+        cut = {i: tolerate(_start_of, record, share) for i, record in members.items()}
+        parts = {i: part for i, part in cut.items() if isinstance(part, Record)}
+        if len(parts) <= max(most, 1):
+            continue
+        again = closer(list(parts.values()), (period / SAME_RHYTHM, period * SAME_RHYTHM))
+        found = {i: r for i, r in zip(parts, again, strict=True) if isinstance(r, HFFResult)}
+        pvalues, named = np.reshape([(r.pvalue, r.period) for r in found.values()], (-1, 2)).T
+        shown = pvalues <= ALPHA
+        if len(found) > 1 and shown.sum() > most and (own := period_of(named, shown)) > 0:
+            best, most = (own, share, found), int(shown.sum())
+    return best
 
 
 def _start_of(record: Record, share: float) -> Record:
