@@ -176,6 +176,20 @@ def treated(rng: Generator) -> Curve:
     return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
 
 
+def culture(rng: Generator) -> Curve:
+    """A few clean cycles of a fading clock, in proportion to cells that grow and then die."""
+    cycles = log_uniform(rng, 4.3, 8)
+    t = even_clock(n := int(cycles * log_uniform(rng, 12, 250)))
+    x = (t - rng.uniform(0.25, 0.8)) / log_uniform(rng, 0.12, 0.45)
+    cells = 1 / (1 + np.abs(x * np.where(x < 0, 1, log_uniform(rng, 0.7, 2))) ** rng.uniform(2, 4))
+    cells += rng.uniform(0.05, 0.4) + rng.uniform(0, 0.4) * t
+    cells *= np.exp(log_uniform(rng, 0.01, 0.1) * wander(rng, t, cycles))
+    depth = rng.uniform(0.2, 0.7) * np.exp(-((t * cycles / rng.uniform(2.5, 6)) ** 2))
+    y = cells * (1 + depth * rhythms.tone(rng, t + rng.normal(0, 0.03) * t**2, cycles))
+    y += noises.white(rng, n) / log_uniform(rng, 30, 400)
+    return Curve(t, y, np.ones(n), 0, True, (cycles,), False)
+
+
 def expression(rng: Generator) -> Curve:
     """A transcript over two or three cycles of a known period. Its log cycles, and is noisy."""
     t = even_clock(n := round(log_uniform(rng, 12, 150)))
