@@ -6,7 +6,7 @@ pass for a peak. So the usual filters are tried, at each width.
 
 from bisect import bisect
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -49,35 +49,47 @@ class SlopeFilter:
         return typical(power[bins] / gain[bins]) * _tops(gain)
 
 
+class _Reading:
+    """The bands that n samples fill, and what each filter's likelihood needs of them."""
+
+    def __init__(self, n: int) -> None:
+        self.filters, gains, read = _bank()
+        known = bisect(self.filters, -_LOWEST_TOP / n, key=lambda each: -each.last_top)
+        edges = _first_bins(n)
+        used = np.flatnonzero(np.diff(edges))
+        self.first, self.starts, self.counts = edges[0], edges[used], np.diff(edges)[used]
+        gains, self.bins = gains[:known, used], read[:known, used] * self.counts
+        self.total, bands = self.bins.sum(axis=1), np.count_nonzero(self.bins, axis=1)
+        self.allowed = bands / 2 + _CHANCE * np.sqrt(bands / 2) + _ROUGH * self.total
+        shapes = gains, _tops(gains), np.ones_like(gains)
+        self.shapes = [(self.bins / own, (self.bins * np.log(own)).sum(axis=1)) for own in shapes]
+
+    def means(self, values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(values, self.starts - self.first, axis=1) / self.counts)
+
+    def misfits(self, power: Floats) -> list[Floats]:
+        """Whittle's, beyond that of free bands: of each gain, of it without notches, and of 1."""
+        power = power[:, self.first :] + 1e-300
+        rough = np.exp(self.means(np.log(power)) + np.euler_gamma).repeat(self.counts, axis=1)
+        own = self.means(np.minimum(power, _LINE * rough))
+        free = times(self.bins, np.log(own))
+        return [
+            self.total * np.log(times(weights, own) / self.total) + logs - free
+            for weights, logs in self.shapes
+        ]
+
+
+_reading = lru_cache(maxsize=2)(_Reading)
+
+
 def slope_filters(y: Floats) -> list[SlopeFilter | None]:
     """For each row, the filter that its noise shows, if any."""
     if (n := y.shape[1]) < _SHORTEST:
         return [None] * len(y)
-    filters, gains, read = _bank()
-    known = bisect(filters, -_LOWEST_TOP / n, key=lambda each: -each.last_top)
-    edges = _first_bins(n)
-    used = np.flatnonzero(np.diff(edges))
-    starts, counts = edges[used] - edges[0], np.diff(edges)[used]
-    taper = np.minimum(np.sin(np.pi * even_clock(n)) / (np.pi * _ENDS), 1) ** 2
-    power = power_of(transform(y * taper))[:, edges[0] :] + 1e-300
-
-    def means(values: Floats) -> Floats:
-        return np.asarray(np.add.reduceat(values, starts, axis=1) / counts)
-
-    rough = np.exp(means(np.log(power)) + np.euler_gamma).repeat(counts, axis=1)
-    own, bins = means(np.minimum(power, _LINE * rough)), read[:known, used] * counts
-    total, bands = bins.sum(axis=1), np.count_nonzero(bins, axis=1)
-    free = times(bins, np.log(own))
-
-    def misfit(shapes: Floats) -> Floats:
-        """Whittle's, at the best level, beyond that of free bands."""
-        level = times(bins / shapes, own) / total
-        return np.asarray(total * np.log(level) + (bins * np.log(shapes)).sum(axis=1) - free)
-
-    left = misfit(gains := gains[:known, used])
-    fits = left < bands / 2 + _CHANCE * np.sqrt(bands / 2) + _ROUGH * total
-    won = (np.minimum(misfit(_tops(gains)), misfit(np.ones_like(gains))) - left) * fits
-    return [_best(filters, row) for row in won]
+    reading, taper = _reading(n), np.minimum(np.sin(np.pi * even_clock(n)) / (np.pi * _ENDS), 1)
+    left, filled, white = reading.misfits(power_of(transform(y * taper**2)))
+    won = (np.minimum(filled, white) - left) * (left < reading.allowed)
+    return [_best(reading.filters, row) for row in won]
 
 
 def _best(filters: list[SlopeFilter], won: Floats) -> SlopeFilter | None:
