@@ -10,6 +10,7 @@ from skhff.model.choice import at_own_period, at_tallest_mode, faster_beside, vi
 from skhff.model.separation import Separation, separated
 
 _PROPOSALS = 3  # of the network's, that are fitted
+_RIVAL = np.log(3)  # a smaller Bayes factor hardly tells two frequencies apart
 _OFF = 0.03  # of its frequency, and a cycle: how far a proposal lies from its line
 _TIPS = 0.005  # of the samples; narrow spikes take more, and outliers less
 
@@ -26,16 +27,17 @@ def named_rhythm(
 ) -> tuple[Separation, bool]:
     """Where the evidence is clear: the fit to report, and whether it is the fast range's.
 
-    The evidence proposes frequencies: the best, and any others that are beyond doubt. Fits on the
-    samples choose among them.
+    The evidence proposes frequencies: the best, its close rivals, and any others that are beyond
+    doubt. Fits on the samples choose among them.
     """
     flat, sharp, fast, limits = parts.flat, parts.sharp, weighed.fast, bars(scope.n, *scope.span)
     least, fits = min(weighed.evidence, limits.certain), []
+    least = min(least, max(weighed.evidence - _RIVAL, limits.clear))
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]
         fits.append(separated(flat, sharp, best))
         for evidence, cycles in others:
-            if evidence >= limits.certain and not _is_held(fits, cycles):
+            if evidence >= least and not _is_held(fits, cycles):
                 fits.append(separated(flat, sharp, cycles))
     count = len(fits)
     fast = fast if fast and fast.evidence >= least else None

@@ -108,6 +108,12 @@ def test_collections_of_rhythms(real_data, name, share):
     assert np.mean([s.is_called(s.test(**fewer)) for s in in_view]) >= share
 
 
+def test_of_two_periods_with_like_evidence_the_taller_is_named(real_data):
+    """Rotifers boom about weekly. A faint line at half a week has slightly more evidence."""
+    rotifers = real.load(real_data, "chemostats")[0]
+    assert rotifers.is_called(rotifers.test())
+
+
 def test_collections_of_featureless_curves(real_data):
     names = "growth", "aggregation", "hes1_controls", "loops_quiet", "metrics_quiet"
     curves = real.load(real_data, *names)
