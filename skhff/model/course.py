@@ -19,6 +19,7 @@ _FULL_SAY = 1 / 3  # of the peak; fainter cycles count less in the mean pace, as
 _TOP = 0.85  # a quantile, which is the peak unless that is one transient
 _BLUR, _FOOT = 2.0, 0.25  # smoothing spreads an edge by so many cycles, under this share of it
 _SHORTEST = 1.5  # cycles; a shorter stretch is one bump
+_RESTING = 0.5  # of the usual pace, and of a cycle; the slow end of a sweep still turns
 _DAMPED = 2.6  # standard errors, which the damping of 1 steady tone in 100 exceeds
 _STEEP = 2.0  # damping a record; beyond it a level height would belie the fitted curve
 _CREST = 0.7  # of the waveform's range; ripples on a flat top stay above it
@@ -69,8 +70,9 @@ def course_of(fit: Fit) -> Course:
     pace = np.maximum(carrier + fit.state_at(kalman.PACE, at) / (2 * np.pi), carrier / 8)
     noise = column(fit.noise.level) * np.interp(at, clock, fit.noise.spread) / fit.samples.count
     present = height >= np.minimum(np.sqrt(2 * noise * pace), column(height.max(axis=-1)) / 4)
+    running = steady or _running(pace, turns)
     if not steady:
-        present = _clear(present, _doubts(fit, at, {})[0], turns)
+        present = _clear(present & running, _doubts(fit, at, {})[0], turns)
         reach = 1 + 2 * int(_BLUR * count / fit.cycles)
         foot = height < _FOOT * maximum_filter1d(height, reach)
         present = (
@@ -88,11 +90,25 @@ def course_of(fit: Fit) -> Course:
     doubts = height * each[kalman.HEIGHT], each[kalman.PACE] / (2 * np.pi), each[kalman.PHASE]
     lines = fit.noise.settings == OFF
     level = lines[..., SWELL] & (np.abs(damping) <= np.minimum(_DAMPED * errors[3], _STEEP))
-    height = np.where(column(level), column(amplitude), height)
+    mean = amplitude / np.sqrt((present | steady).mean(axis=-1))
+    height = np.where(column(level), column(mean), height) * running
     pace = np.where(column(lines[..., WANDER]), column(cycles), pace)
     shape = fit.shape / abs(first) * (abs(first) / first) ** np.arange(1, fit.shape.size + 1)
     summary = np.array([cycles, amplitude, peak, damping])
     return Course(at, height, turns, pace, *doubts, present, shape, summary.T, errors.T)
+
+
+def _running(pace: Floats, turns: Floats) -> Mask:
+    """All but a rest at either end, as on the baseline before a step that sets off a ringing.
+
+    The fit describes that as a clock that stands at its crest or its trough.
+    """
+    usual = pace @ pace / pace.sum()  # the mean by cycles, to which a rest adds little
+    first, last = np.flatnonzero(pace >= _RESTING * usual)[[0, -1]]
+    running = np.ones(pace.size, bool)
+    running[:first] = turns[first] - turns[0] >= _RESTING
+    running[last + 1 :] = turns[-1] - turns[last] >= _RESTING
+    return running
 
 
 def _summing(

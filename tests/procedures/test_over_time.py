@@ -157,3 +157,15 @@ def test_a_long_record_is_followed_as_well_when_its_samples_are_pooled(rng):
     np.testing.assert_allclose(track.period, 1 / (40 + 8 * t), rtol=0.02)
     assert np.mean((track.amplitude_low <= height) & (height <= track.amplitude_high)) > 0.7
     assert np.median(track.amplitude_high - track.amplitude_low) < 0.15
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("fade", [90, np.inf])
+def test_the_baseline_before_a_step_response_is_no_slow_cycle(rng, fade, backwards):
+    for start in np.linspace(45, 75, 6):
+        since = np.maximum(np.arange(300) - start, 0)
+        y = 1 - np.exp(-since / fade) * np.cos(2 * np.pi * since / 25)
+        y = (y + 0.08 * rng.standard_normal(300))[:: -1 if backwards else 1]
+        rhythm = skhff.hff_test(y, n_simulations=99, random_state=0).rhythm
+        assert rhythm.period == pytest.approx(25, rel=0.07)
+        assert rhythm.track.amplitude[-10 if backwards else 10] < 0.4
