@@ -129,7 +129,7 @@ def _weighed(records: list[Record], rows: list[Parts], options: Options) -> list
     records = list(map(at_even_times, records))
     span, filled = options.span(records[0]), bridged(stacked(records, "y").y)
     flats = flattened_rows(records, list(map(sample_weights, records)), span)
-    holes = find_holes(filled)
+    holes = find_holes(filled, steps)
     slows = _slow_evidence(rows, filled, flats, steps, holes, options)
     weighed, bar = [], bars(filled.shape[1], *span).clear
     each = zip(rows, filled, flats, slows, steps.tolist(), holes, strict=True)

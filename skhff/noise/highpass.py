@@ -42,12 +42,12 @@ class Hole:
     slope: SlopeFilter | None
 
 
-def find_holes(y: Floats) -> list[Hole]:
-    """One for each row."""
+def find_holes(y: Floats, steps: Floats) -> list[Hole]:
+    """One for each row, which was rounded to its step."""
     flat = remove_line(y)
-    flat /= np.abs(flat).max(axis=1, keepdims=True)
+    flat /= (scales := np.abs(flat).max(axis=1))[:, None]
     power = power_of(remove_end_leak(transform(flat), y.shape[1], terms=1))
-    slopes = slope_filters(flat)
+    slopes = slope_filters(flat, steps / scales)
     differenced = was_differenced(power, y.shape[1]) | list(map(bool, slopes))
     reaches = np.maximum(hole_reach(power), differenced * power.shape[1])
     rows = zip(

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from skhff._base import Floats, Ints
+from skhff._base import Floats, Ints, Mask
 from skhff.noise.spectrum import power_of, transform, typical
 from skhff.signal.record import even_clock
 from skhff.signal.stacks import times
@@ -26,6 +26,7 @@ _LOBES, _FAINTEST = 4.5, 0.005  # read so far, or until the gain stays under thi
 _TREND_ENDS = np.array([0.12, 0.3, 0.6, 1.1])  # times the frequency of the first lobe's top
 _ENDS = 0.06  # of the record, tapered: there a filter does something else, which fills the notches
 _FLOOR = 0.03  # of the next lobe; leaks and later rounding fill a notch so far
+_LEAKS = 0.001  # of the gain's top; a trend and the record's ends leave less beyond the lobes
 _LINE = 7.0  # times a band's rough level; a taller bin counts no more, so no rhythm decides
 _CLEAR = 5.0  # in log likelihood, over white noise, and over the gain with its notches filled
 # The misfit that is allowed: in its standard errors, and in each bin for a gain that is 40% off.
@@ -63,39 +64,59 @@ class _Reading:
         self.allowed = bands / 2 + _CHANCE * np.sqrt(bands / 2) + _ROUGH * self.total
         shapes = gains, _tops(gains), np.ones_like(gains)
         self.shapes = [(self.bins / own, (self.bins * np.log(own)).sum(axis=1)) for own in shapes]
+        self.ceilings = np.maximum(shapes[1], _LEAKS * shapes[1][:, :1])
+        self.beyond = (_tops(self.bins) == 0) * self.counts
 
     def means(self, values: Floats) -> Floats:
         return np.asarray(np.add.reduceat(values, self.starts - self.first, axis=1) / self.counts)
 
-    def misfits(self, power: Floats) -> list[Floats]:
-        """Whittle's, beyond that of free bands: of each gain, of it without notches, and of 1."""
+    def levels(self, power: Floats) -> Floats:
+        """Of each band."""
         power = power[:, self.first :] + 1e-300
         rough = np.exp(self.means(np.log(power)) + np.euler_gamma).repeat(self.counts, axis=1)
-        own = self.means(np.minimum(power, _LINE * rough))
+        return self.means(np.minimum(power, _LINE * rough))
+
+    def misfits(self, own: Floats) -> list[Floats]:
+        """Whittle's, beyond that of free bands: of each gain, of it without notches, and of 1."""
         free = times(self.bins, np.log(own))
         return [
             self.total * np.log(times(weights, own) / self.total) + logs - free
             for weights, logs in self.shapes
         ]
 
+    def overflows(self, own: Floats, step: float, among: Ints) -> Mask:
+        """Whether a row has more power, beyond the bands that are read, than a filter lets by.
+
+        So it is with a wide sweep, which is like a lobe but stands on white noise. Rounding to
+        a `step` adds some of its own.
+        """
+        level = self.shapes[0][0][among] @ own / self.total[among]
+        over = np.maximum(own / (level[:, None] * self.ceilings[among] + step**2 / 12), 1)
+        bins = self.beyond[among]
+        return np.asarray(np.vecdot(bins, over - 1 - np.log(over) - _ROUGH) > _CLEAR)
+
 
 _reading = lru_cache(maxsize=2)(_Reading)
 
 
-def slope_filters(y: Floats) -> list[SlopeFilter | None]:
-    """For each row, the filter that its noise shows, if any."""
+def slope_filters(y: Floats, steps: Floats | float = 0.0) -> list[SlopeFilter | None]:
+    """For each row, the filter that its noise shows, if any. They were rounded to `steps`."""
     if (n := y.shape[1]) < _SHORTEST:
         return [None] * len(y)
     reading, taper = _reading(n), np.minimum(np.sin(np.pi * even_clock(n)) / (np.pi * _ENDS), 1)
-    left, filled, white = reading.misfits(power_of(transform(y * taper**2)))
+    levels = reading.levels(power_of(transform(y * taper**2)))
+    left, filled, white = reading.misfits(levels)
     won = (np.minimum(filled, white) - left) * (left < reading.allowed)
-    return [_best(reading.filters, row) for row in won]
+    return [_best(reading, *row) for row in zip(levels, steps + np.zeros(len(y)), won, strict=True)]
 
 
-def _best(filters: list[SlopeFilter], won: Floats) -> SlopeFilter | None:
+def _best(reading: _Reading, levels: Floats, step: float, won: Floats) -> SlopeFilter | None:
     """None if a plain moving mean, which has like notches, explains the noise too."""
-    clear = [filters[k] for k in np.flatnonzero(won > _CLEAR)]
-    return filters[won.argmax()] if clear and all(f.weights.min() < 0 for f in clear) else None
+    filters, clear = reading.filters, np.flatnonzero(won > _CLEAR)
+    if not clear.size or any(filters[k].weights.min() >= 0 for k in clear):
+        return None
+    clear = clear[~reading.overflows(levels, step, clear)]
+    return filters[clear[won[clear].argmax()]] if clear.size else None
 
 
 def _first_bins(n: int) -> Ints:

@@ -39,3 +39,17 @@ def test_other_noise_shows_no_filter(rng, n):
 def test_a_resonance_is_no_filter(rng):
     X = np.array([RHYTHMS["resonance, Q = 4, 40 cycles, n = 500"](rng)[0] for _ in range(40)])
     assert sum(map(bool, slope_filters(X - X.mean(axis=1, keepdims=True)))) <= 3
+
+
+@pytest.mark.parametrize("height", [1.5, 2.5, 5])
+def test_a_wide_sweep_in_white_noise_is_no_filter(rng, height):
+    pace = 5 ** np.linspace(0, 1, 2000)
+    turns = 70 * pace.cumsum() / pace.sum() + rng.random((40, 1))
+    X = height * np.cos(2 * np.pi * turns) + rng.standard_normal(turns.shape)
+    assert sum(map(bool, slope_filters(X))) <= 4
+
+
+@pytest.mark.parametrize("name", ["even mean", "Gaussian"])
+def test_a_filter_is_known_under_the_white_noise_of_later_rounding(rng, name):
+    X = FILTERS[name](rng.standard_normal((40, 2000)))
+    assert sum(map(bool, slope_filters(np.rint(X / X.std() / 0.6), 1.0))) >= 34
