@@ -165,6 +165,24 @@ def population(rng: Generator) -> tuple[Signal, float]:
     return rng.poisson(50 * np.exp(logs)).astype(float), float(np.ptp(turns))
 
 
+def sea(rng: Generator) -> tuple[Signal, float]:
+    """Waves with the broad spectrum of Pierson and Moskowitz, on a turning tide."""
+    n, cycles = 2048, rng.uniform(100, 160)
+    x = np.arange(1, n // 2 + 1) / cycles
+    gain = np.append(0, np.sqrt(x**-5 * np.exp(1.25 - 1.25 * x**-4)))
+    waves = np.fft.irfft(30 * gain * np.fft.rfft(white(rng, n)))
+    return waves + 10 * np.sin(np.linspace(0, 2.3, n)) + white(rng, n), 1.08 * cycles
+
+
+def breaths(rng: Generator) -> tuple[Signal, float]:
+    """Their lengths vary by 20% and their depths by 25%, with little noise."""
+    n, count = 3000, 100
+    ends = np.append(0, rng.lognormal(np.log(40), 0.2, count).cumsum())
+    turns = np.interp(np.arange(n), ends, np.arange(count + 1))
+    depths = rng.lognormal(0, 0.25, count + 1)[turns.astype(int)]
+    return 25 * depths * np.sin(np.pi * turns) ** 2 + white(rng, n), turns[-1]
+
+
 def steep_decay(rng: Generator, n: int) -> Signal:
     return 10 ** rng.uniform(1.7, 3) * np.exp(-rng.uniform(5, 25) * np.linspace(0, 1, n))
 
@@ -207,6 +225,8 @@ RHYTHMS: dict[str, Rhythm] = {
     "four pulses of unequal height, n = 48": unequal_pulses,
     "a saw with uneven teeth": uneven_saw,
     "irregular population cycles": population,
+    "waves on a tide, n = 2,048": sea,
+    "75 irregular breaths": breaths,
 }
 
 

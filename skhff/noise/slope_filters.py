@@ -26,7 +26,7 @@ _LOBES, _FAINTEST = 4.5, 0.005  # read so far, or until the gain stays under thi
 _TREND_ENDS = np.array([0.12, 0.3, 0.6, 1.1])  # times the frequency of the first lobe's top
 _ENDS = 0.06  # of the record, tapered: there a filter does something else, which fills the notches
 _FLOOR = 0.03  # of the next lobe; leaks and later rounding fill a notch so far
-_LEAKS = 0.001  # of the gain's top; a trend and the record's ends leave less beyond the lobes
+_LEAKS = 1e-4  # of the gain's top; with a tenth of this, leaks from a trend lose filters
 _LINE = 7.0  # times a band's rough level; a taller bin counts no more, so no rhythm decides
 _CLEAR = 5.0  # in log likelihood, over white noise, and over the gain with its notches filled
 # The misfit that is allowed: in its standard errors, and in each bin for a gain that is 40% off.

@@ -48,13 +48,15 @@ def _flat_start(power: Floats) -> bool:
 
 
 def lobe_tops(power: Floats, width: int) -> Floats:
-    """At each bin, the top of the lobe before it."""
+    """At each bin, the top of the lobe before it; 0 at the slow end, where no notch is near."""
     from scipy.ndimage import maximum_filter1d
 
     lobe = max(3, round(2 * power.size / width))
     span = max(2, lobe // 3)
     means = np.convolve(power, np.ones(span) / span)[: power.size]
-    return maximum_filter1d(means, lobe, origin=(lobe - 1) // 2)
+    tops: Floats = maximum_filter1d(means, lobe, origin=(lobe - 1) // 2)
+    tops[: lobe // 2] = 0
+    return tops
 
 
 def fast_fall(power: Floats) -> float:

@@ -136,3 +136,9 @@ def test_a_strong_fast_line_leaves_no_slow_alias(rng):
     X = [2000 * sine(rng, 600, 92.3) + white(rng, 600) for _ in range(8)]
     test = skhff.HFFeatureTest(fs=600, band=(20, 45), n_simulations=199, random_state=0).fit(X)
     assert (test.pvalue_ <= 0.05).sum() <= 1
+
+
+def test_a_short_moving_mean_hides_no_broad_rhythm_below_its_notch(rng):
+    X = [RHYTHMS["waves on a tide, n = 2,048"](rng)[0] for _ in range(10)]
+    results = [run(np.convolve(y, np.ones(3), "valid")) for y in X]
+    assert np.mean([result.pvalue <= 0.05 for result in results]) >= 0.8

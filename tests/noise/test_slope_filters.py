@@ -53,3 +53,8 @@ def test_a_wide_sweep_in_white_noise_is_no_filter(rng, height):
 def test_a_filter_is_known_under_the_white_noise_of_later_rounding(rng, name):
     X = FILTERS[name](rng.standard_normal((40, 2000)))
     assert sum(map(bool, slope_filters(np.rint(X / X.std() / 0.6), 1.0))) >= 34
+
+
+def test_irregular_breaths_are_no_filter(rng):
+    X = np.array([RHYTHMS["75 irregular breaths"](rng)[0] for _ in range(40)])
+    assert sum(map(bool, slope_filters(X - X.mean(axis=1, keepdims=True)))) <= 4
