@@ -8,6 +8,7 @@ from skhff._base import Array, Floats
 from skhff.model.fit import Fit
 from skhff.model.fundamental import fundamental
 from skhff.model.separation import Separation, separated
+from skhff.signal.waves import as_pair, sinusoids
 
 _POINTS = 128  # of a cycle, eight to its highest harmonic
 # What does not repeat k times a cycle must be so tall beside what does, for each k above 1 and at
@@ -19,6 +20,7 @@ _SURE = 2.6  # of its standard errors; cycles of random height get there in unde
 _IN_TUNE = 0.01  # of a frequency
 _AS_TALL = 0.8  # a fit at the longer period has fewer harmonics to spare for a spike
 _DECISIVE = 100.0  # in log likelihood; two fits of the same modes differ by less
+_LIKELIER = 10.0  # in log likelihood; a tall, smooth drift gains so much in about 1 of 100
 _ASIDE = 1.4  # a fit that ends further from a mode, by this factor, is not of that mode
 _SHOWN = 3.0  # cycles; the eye takes a rhythm's height from so many of its tallest
 
@@ -28,7 +30,7 @@ def at_own_period(found: Separation) -> Separation:
     flat, low, high = found.flat, *found.flat.span
     if low == high:
         return found
-    for propose in (_by_modes, _slower_beneath, _by_comb):
+    for propose in (_by_modes, _slower_beneath, _by_comb, _by_likelihood):
         if (cycles := propose(found)) and cycles >= low:
             other = separated(flat, found.sharp, min(cycles, high))
             own = _repeats_within(other.fit.shape) == 1
@@ -85,6 +87,26 @@ def _by_comb(found: Separation) -> float | None:
     left = y - np.polyval(np.polyfit(flat.clock, y, 2), flat.clock)
     cycles = fundamental(left, found.cycles, flat.span[0])
     return cycles if cycles < found.cycles / 1.5 else None
+
+
+def _by_likelihood(found: Separation) -> float | None:
+    """Half its cycles, if a fit there is clearly likelier.
+
+    In a few cycles the spectrum cannot tell a fundamental from a drift, and the trend takes it.
+    """
+    fit, flat, half = found.fit, found.flat, found.cycles / 2
+    if not fit.is_steady or half < flat.span[0]:
+        return None
+    samples = fit.samples
+    columns = np.hstack(
+        [as_pair(sinusoids(samples.clock, half, 0, 1)), np.vander(samples.clock, 4)]
+    )
+    pair = np.linalg.lstsq(columns[samples.seen], (samples.y - fit.wave)[samples.seen])[0][:2]
+    if 2 * np.hypot(*pair) < _OWN_HEIGHT * _height(fit.shape) * np.median(fit.envelope):
+        return None
+    other = separated(flat, found.sharp, half).fit
+    alike = other.samples.count == samples.count and other.is_steady and other.shape.size > 1
+    return half if alike and other.evidence > fit.evidence + _LIKELIER else None
 
 
 def _by_modes(found: Separation) -> float | None:

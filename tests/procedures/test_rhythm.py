@@ -70,6 +70,12 @@ def overtone(phase):
     return 0.4 * np.sin(phase) + np.sin(2 * phase)
 
 
+def test_five_days_with_two_unlike_peaks_have_the_period_of_a_day(rng):
+    phase = 2 * np.pi * np.arange(120) / 24
+    X = [overtone(phase + rng.uniform(0, 7)) + 0.25 * white(rng, 120) for _ in range(20)]
+    assert np.mean([abs(run(y).period - 24) < 1 for y in X]) >= 0.75
+
+
 @pytest.mark.parametrize("cycles", [5.3, 12.4, 41.7])
 @pytest.mark.parametrize("shape", [np.sin, square, sawtooth, heartbeat, overtone])
 def test_the_period_is_the_fundamental(rng, shape, cycles):
