@@ -27,7 +27,7 @@ EXTRA = (
     (prior.expression, 0.045), (prior.chirp, 0.03), (prior.deceptive, 0.06),
     (prior.lookalike, 0.12), (prior.hum, 0.03), (prior.rate, 0.07), (prior.census, 0.04),
     (prior.treated, 0.02), (prior.two_days, 0.06), (prior.two_humps, 0.03), (prior.spectrum, 0.02),
-    (prior.culture, 0.02),
+    (prior.culture, 0.02), (prior.few_readings, 0.02),
 )  # fmt: skip
 
 

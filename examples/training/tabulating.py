@@ -24,14 +24,15 @@ GROUPS = 2 * len(prior.FAMILIES)  # each family plain, and mixed with others
 # but in a narrow range a few are truly worse than the rest.
 WORST = (1, 2, 5, 5, 5)
 # The lengths of the table, and the share of each chance that is spent there, at each width. A group
-# is a mix too, and its most deceptive kinds raise 1.4 to 1.5 times its alarms: plain walks at one
-# frequency, and smooth drifts or random peaks in a search. In a few samples it is twice, as for a
-# spline through eight readings. A longer record leaves as much of its level to the fast range.
-SPENT = (
-    dict.fromkeys((15, 28), (0.55, 0.65, 0.7, 0.5, 0.5))
-    | dict.fromkeys((60, 90), (0.75,) * 5)
-    | dict.fromkeys((150, 500, 2860), (0.75, 0.9, 1, 1, 1))
-)
+# is a mix too, and its most deceptive kinds raise more than its alarms: 1.7 times for plain walks
+# at one frequency and for a spline through eight readings, and 1.2 for random peaks in a search.
+# A longer record leaves as much of its level to the fast range.
+SPENT = {
+    15: (0.55, 0.65, 0.7, 0.6, 0.6),
+    28: (0.55, 0.65, 0.7, 0.7, 0.7),
+    **dict.fromkeys((60, 90), (0.6, 0.75, 0.75, 0.85, 0.85)),
+    **dict.fromkeys((150, 500, 2860), (0.65, 0.9, 1, 1, 1)),
+}
 EVERY = np.tile(np.arange(GROUPS), (len(EDGES) - 1, 1))
 FEWEST = 50  # curves that a group needs in a range
 

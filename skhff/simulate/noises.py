@@ -126,11 +126,12 @@ def moving_mean(rng: Generator, n: int) -> Floats:
 
 def splined(rng: Generator, n: int) -> Floats:
     """Independent readings at even steps, joined by a cubic spline, which overshoots each."""
-    from scipy.ndimage import map_coordinates
+    from scipy.interpolate import CubicSpline
 
-    count = log_uniform(rng, min(n / 2, 12), min(n / 1.5, 150))
-    at = even_clock(n) * count + 2 + rng.random()
-    return unit(map_coordinates(white(rng, int(count) + 6), [at], mode="mirror"))
+    count = round(log_uniform(rng, min(max(n / 8, 6), 12), min(n / 1.5, 150)))
+    spare = 3 * chance(rng, 0.5)  # readings beyond either end; without them a spline swings wider
+    readings = np.arange(-spare, count + spare) + (rng.random() - 0.5) * bool(spare)
+    return unit(CubicSpline(readings, white(rng, readings.size))(np.linspace(0, count - 1, n)))
 
 
 FAST: tuple[Noise, ...] = (heavy_tails, skewed, outliers, changing_level)

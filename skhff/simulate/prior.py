@@ -234,6 +234,12 @@ def deceptive(rng: Generator) -> Curve:
     return featureless(rng, draw_length(rng), family, chance(rng, 0.2))
 
 
+def few_readings(rng: Generator) -> Curve:
+    """A short spline. Its few readings often rise and fall by turns, and then look clean."""
+    n = round(log_uniform(rng, SHORTEST, 48))
+    return featureless(rng, n, FAMILIES.index(noises.splined), chance(rng, 0.1))
+
+
 def rate(rng: Generator) -> Curve:
     """The derivative of a tall course or of its log, whose noise is then loud where it is low."""
     t = even_clock(n := round(log_uniform(rng, 24, pick(rng, (500, 3000)))))

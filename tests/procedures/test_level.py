@@ -52,6 +52,7 @@ def test_level_on_processes_that_the_simulator_never_drew():
     [
         ("growth rate", 96), ("specific rate", 64), ("mass loss rate", 256), ("upsampled", 32),
         ("fatigue crack", 256), ("mass loss rate", 1000), ("differential capacity", 1000),
+        ("upsampled", 20),
     ],
 )  # fmt: skip
 def test_level_on_rates_splines_and_stalls(name, n):
