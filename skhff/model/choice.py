@@ -101,8 +101,11 @@ def _by_likelihood(found: Separation) -> float | None:
     columns = np.hstack(
         [as_pair(sinusoids(samples.clock, half, 0, 1)), np.vander(samples.clock, 4)]
     )
-    pair = np.linalg.lstsq(columns[samples.seen], (samples.y - fit.wave)[samples.seen])[0][:2]
-    if 2 * np.hypot(*pair) < _OWN_HEIGHT * _height(fit.shape) * np.median(fit.envelope):
+    columns, left = columns[samples.seen], (samples.y - fit.wave)[samples.seen]
+    weights = np.linalg.lstsq(columns, left)[0]
+    size, noise = np.hypot(*weights[:2]), np.mean((left - columns @ weights) ** 2)
+    tall = 2 * size > _OWN_HEIGHT * _height(fit.shape) * np.median(fit.envelope)
+    if not (tall and samples.count * size**2 / 4 > _LIKELIER * noise):  # else the fit is wasted
         return None
     other = separated(flat, found.sharp, half).fit
     alike = other.samples.count == samples.count and other.is_steady and other.shape.size > 1
