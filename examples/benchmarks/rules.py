@@ -40,6 +40,7 @@ RULES = {
     "a slower fundamental, by its comb": ("model.choice._by_comb", giving(None)),
     "the same, by the modes": ("model.choice._by_modes", giving(None)),
     "the same, by the fit's phase": ("model.choice._slower_beneath", giving(None)),
+    "the same, by a likelier fit": ("model.choice._by_likelihood", giving(None)),
     "a waveform that all but repeats": ("model.choice._repeats_within", giving(1)),
     "a taller, faster rhythm": ("procedures.naming._overshadowed", giving(None)),
 }
