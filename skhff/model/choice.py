@@ -1,6 +1,8 @@
 """Settle on the period that a person would name, by fits near the frequencies proposed."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -30,14 +32,15 @@ def at_own_period(found: Separation) -> Separation:
     flat, low, high = found.flat, *found.flat.span
     if low == high:
         return found
-    for propose in (_by_modes, _slower_beneath, _by_comb, _by_likelihood):
+    fitted_at = cache(partial(separated, flat, found.sharp))
+    for propose in (_by_modes, _slower_beneath, _by_comb, partial(_by_likelihood, fitted_at)):
         if (cycles := propose(found)) and cycles >= low:
-            other = separated(flat, found.sharp, min(cycles, high))
+            other = fitted_at(min(cycles, high))
             own = _repeats_within(other.fit.shape) == 1
             if own and visible_height(other) > _AS_TALL * visible_height(found):
                 return other
     cycles = _repeats_within(found.fit.shape) * found.cycles
-    return separated(flat, found.sharp, cycles) if found.cycles < cycles <= high else found
+    return fitted_at(cycles) if found.cycles < cycles <= high else found
 
 
 def at_tallest_mode(found: Separation) -> Separation:
@@ -89,13 +92,13 @@ def _by_comb(found: Separation) -> float | None:
     return cycles if cycles < found.cycles / 1.5 else None
 
 
-def _by_likelihood(found: Separation) -> float | None:
+def _by_likelihood(fitted_at: Callable[[float], Separation], found: Separation) -> float | None:
     """Half its cycles, if a fit there is clearly likelier.
 
     In a few cycles the spectrum cannot tell a fundamental from a drift, and the trend takes it.
     """
-    fit, flat, half = found.fit, found.flat, found.cycles / 2
-    if not fit.is_steady or half < flat.span[0]:
+    fit, half = found.fit, found.cycles / 2
+    if not fit.is_steady or half < found.flat.span[0]:
         return None
     samples = fit.samples
     columns = np.hstack(
@@ -107,7 +110,7 @@ def _by_likelihood(found: Separation) -> float | None:
     tall = 2 * size > _OWN_HEIGHT * _height(fit.shape) * np.median(fit.envelope)
     if not (tall and samples.count * size**2 / 4 > _LIKELIER * noise):  # else the fit is wasted
         return None
-    other = separated(flat, found.sharp, half).fit
+    other = fitted_at(half).fit
     alike = other.samples.count == samples.count and other.is_steady and other.shape.size > 1
     return half if alike and other.evidence > fit.evidence + _LIKELIER else None
 

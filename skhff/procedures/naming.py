@@ -31,8 +31,8 @@ def named_rhythm(
     doubt. Fits on the samples choose among them.
     """
     flat, sharp, fast, limits = parts.flat, parts.sharp, weighed.fast, bars(scope.n, *scope.span)
-    least, fits = min(weighed.evidence, limits.certain), []
-    least = min(least, max(weighed.evidence - _RIVAL, limits.clear))
+    rival = max(weighed.evidence - _RIVAL, limits.clear)
+    least, fits = min(weighed.evidence, limits.certain, rival), []
     if parts.slow.evidence >= least:
         (_, best), *others = parts.slow.peaks[:_PROPOSALS]
         fits.append(separated(flat, sharp, best))
