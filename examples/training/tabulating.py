@@ -24,9 +24,9 @@ GROUPS = 2 * len(prior.FAMILIES)  # each family plain, and mixed with others
 # but in a narrow range a few are truly worse than the rest.
 WORST = (1, 2, 5, 5, 5)
 # The lengths of the table, and the share of each chance that is spent there, at each width. A group
-# is a mix too, and its most deceptive kinds raise more than its alarms: 1.7 times for plain walks
-# at one frequency and for a spline through eight readings, and 1.2 for random peaks in a search.
-# A longer record leaves as much of its level to the fast range.
+# is a mix too, and its most deceptive kinds raise more than its alarms: about 1.4 times for plain
+# walks at one frequency and random peaks in a search, and twice for a spline through eight
+# readings. A longer record leaves as much of its level to the fast range.
 SPENT = {
     15: (0.55, 0.65, 0.7, 0.6, 0.6),
     28: (0.55, 0.65, 0.7, 0.7, 0.7),
